@@ -1,0 +1,141 @@
+"""A norm set: band edges and cuts per window length, and where they came from."""
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from datetime import date
+from itertools import pairwise
+from statistics import NormalDist
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from norms.model import Model
+from norms.states import FACTORS, Factor, State, state_of
+
+FORMAT_VERSION = 1
+PERCENTILES = (0.1, 2.3, 15.9, 30.9, 69.1, 84.1, 97.7, 99.9)
+DEFAULT_CUT_PERCENTILE = 30.9
+WINDOW_LENGTHS = (256, 128, 64, 32, 16)
+CLASS_LENGTHS = WINDOW_LENGTHS[:-1]  # at 16 intervals the classes no longer match those at 256
+
+Sex = Literal["m", "f"]
+
+# Wide enough for any living heart, narrow enough to catch seconds typed for milliseconds or b1 in percent.
+_PLAUSIBLE: dict[Factor, tuple[float, float]] = {"sdnn": (0.5, 1000), "b1": (-1, 1.1), "mean_nn": (200, 3000)}
+_NORMAL = NormalDist()
+_SCORES = [_NORMAL.inv_cdf(percentile / 100) for percentile in PERCENTILES]
+
+
+class Placement(Model):
+    value: float
+    band: int  # 1 to 9
+    percentile: float  # held within the outer edges, 0.1 to 99.9
+
+
+class Scale(Model):
+    """One factor at one window length."""
+
+    edges: tuple[float, ...] = Field(min_length=len(PERCENTILES), max_length=len(PERCENTILES))
+    cut: float
+    cut_interval: tuple[float, float] | None = None  # 95 %, by a bootstrap over people
+    unsure_percentiles: tuple[float, ...] = ()  # those that the sample was too small to estimate
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if any(low >= high for low, high in pairwise(self.edges)):
+            raise ValueError(f"band edges must rise: {list(self.edges)}")
+        if not self.edges[0] <= self.cut <= self.edges[-1]:
+            raise ValueError(f"the cut {self.cut} lies outside the band edges")
+        return self
+
+    def place(self, value: float) -> Placement:
+        """Between two edges the percentile is interpolated in normal scores."""
+        percentile = 100 * _NORMAL.cdf(float(np.interp(value, self.edges, _SCORES)))
+        return Placement(value=value, band=bisect_right(self.edges, value) + 1, percentile=percentile)
+
+    def value_at(self, percentile: float) -> float:
+        return float(np.interp(_NORMAL.inv_cdf(percentile / 100), _SCORES, self.edges))
+
+
+class Group(Model):
+    """Whom a set describes. None means any."""
+
+    sex: Sex | None = None
+    age_from: int | None = None
+    age_to: int | None = None
+
+    def fits_sex(self, sex: Sex | None) -> bool:
+        return sex is None or self.sex in (None, sex)
+
+    def fits_age(self, age: int | None) -> bool:
+        return age is None or (self.age_from or 0) <= age <= (age if self.age_to is None else self.age_to)
+
+
+class Origin(Model):
+    kind: Literal["reconstruction", "cohort", "table"]
+    description: str = ""
+    created: date | None = None
+    product_version: str | None = None
+    people: int | None = None
+    stages: dict[str, int] = Field(default_factory=dict)  # recordings per stage
+
+
+class NormsSummary(Model):
+    """What a result says of the norms that it was placed on."""
+
+    name: str
+    provisional: bool
+    simulated: bool = False
+
+
+class NormSet(Model):
+    format_version: Literal[1]
+    name: str = Field(min_length=1, max_length=100)
+    provisional: bool
+    simulated: bool = False  # made from simulated people, so for practice only
+    group: Group = Field(default_factory=Group)
+    origin: Origin
+    percentiles: tuple[float, ...] = PERCENTILES
+    cut_percentiles: dict[Factor, float]
+    windows: dict[int, dict[Factor, Scale]] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _check_tables(self) -> Self:
+        if self.percentiles != PERCENTILES:
+            raise ValueError(f"percentiles must be {list(PERCENTILES)}")
+        if set(self.cut_percentiles) != set(FACTORS) or not all(
+            0.1 <= p <= 99.9 for p in self.cut_percentiles.values()
+        ):
+            raise ValueError(f"cut_percentiles needs a value from 0.1 to 99.9 for each of {list(FACTORS)}")
+        for length, scales in self.windows.items():
+            if length not in WINDOW_LENGTHS:
+                raise ValueError(f"window length {length} is not one of {list(WINDOW_LENGTHS)}")
+            if set(scales) != set(FACTORS):
+                raise ValueError(f"window length {length} needs each of {list(FACTORS)}")
+            for factor, scale in scales.items():
+                self._check_scale(length, factor, scale)
+        return self
+
+    def _check_scale(self, length: int, factor: Factor, scale: Scale) -> None:
+        low, high = _PLAUSIBLE[factor]
+        if scale.edges[0] < low or scale.edges[-1] > high:
+            raise ValueError(f"{factor} at window length {length} must lie from {low} to {high}")
+        # Inside a band the table only interpolates, so the cut has to share a band with its percentile, no more.
+        percentile = self.cut_percentiles[factor]
+        below = max(edge for edge, p in zip(scale.edges, PERCENTILES, strict=True) if p <= percentile)
+        above = min(edge for edge, p in zip(scale.edges, PERCENTILES, strict=True) if p >= percentile)
+        if not below <= scale.cut <= above:
+            raise ValueError(f"the {factor} cut {scale.cut} at window length {length} is not percentile {percentile}")
+
+    @property
+    def summary(self) -> NormsSummary:
+        return NormsSummary(name=self.name, provisional=self.provisional, simulated=self.simulated)
+
+    def flagged(self, factor: Factor, value: float, length: int) -> bool:
+        """SDNN and mean NN are low under their cuts; b1 is raised from its cut up."""
+        below = value < self.windows[length][factor].cut
+        return not below if factor == "b1" else below
+
+    def classify(self, factors: Mapping[Factor, float], length: int) -> State:
+        return state_of({factor: self.flagged(factor, factors[factor], length) for factor in FACTORS})

@@ -1,0 +1,57 @@
+"""How classes and indices are named and written, alike in the terminal, on paper and on the pages."""
+
+from norms.sets import NormsSummary
+from norms.states import State
+from reports.wording import Language, number, text
+
+NO_VALUE = "–"
+
+# The unit's key among the terms, and the decimals worth showing.
+_INDEX_STYLE: dict[str, tuple[str | None, int]] = {
+    "mean_nn": ("ms", 0),
+    "sdnn": ("ms", 1),
+    "b1": (None, 2),
+    "cv": ("percent", 1),
+    "rmssd": ("ms", 1),
+    "pnn50": ("percent", 1),
+    "mxdmn": ("ms", 0),
+    "mo": ("ms", 0),
+    "amo": ("percent", 1),
+    "si": (None, 0),
+    "nd": (None, 0),
+    "nrib": (None, 0),
+    "vlf": ("ms2", 0),
+    "lf": ("ms2", 0),
+    "hf": ("ms2", 0),
+    "tp": ("ms2", 0),
+    "hf_tp": (None, 2),
+    "hf_n": (None, 2),
+    "lf_hf": (None, 2),
+}
+_SHORTEST_WINDOW_WITH_VLF = 64
+
+
+def term(key: str, lang: Language) -> str:
+    """The name of a stage, a class, an index, a unit or a beat label."""
+    return text(f"terms.{key}", lang)
+
+
+def state_code(state: State | None, lang: Language) -> str:
+    return text("terms.state_code", lang, number=state[-1]) if state else NO_VALUE
+
+
+def index_label(key: str, lang: Language) -> str:
+    unit = _INDEX_STYLE[key][0]
+    return f"{term(key, lang)}, {term(unit, lang)}" if unit else term(key, lang)
+
+
+def index_value(key: str, value: float | None, lang: Language, *, window: int | None = None) -> str:
+    """VLF is left out for windows so short that the band holds one harmonic or none."""
+    if value is None or (key == "vlf" and window is not None and window < _SHORTEST_WINDOW_WITH_VLF):
+        return NO_VALUE
+    return number(value, lang, f"z.{_INDEX_STYLE[key][1]}f")
+
+
+def norms_label(norms: NormsSummary, lang: Language) -> str:
+    notes = [term(note, lang) for note in ("provisional", "simulated") if getattr(norms, note)]
+    return f"{norms.name} ({', '.join(notes)})" if notes else norms.name

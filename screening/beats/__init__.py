@@ -1,0 +1,1 @@
+"""From a signal to beats, and from beats to labels, corrections and gaps."""

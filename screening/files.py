@@ -1,0 +1,48 @@
+"""Writing files so that a failure leaves the old file or none, never half of a new one."""
+
+import errno
+import os
+import re
+import secrets
+from contextlib import suppress
+from pathlib import Path
+
+from norms.messages import UserError
+
+_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?", re.IGNORECASE)
+_LONGEST_NAME = 60  # two bytes a Cyrillic letter, and room for a folder within Windows' 260 characters
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Write beside the target, flush to disk, then rename. Missing folders are made."""
+    draft = path.parent / f".{secrets.token_hex(6)}.part"
+    try:
+        if path.is_dir():
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise write_error(path, error) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_error(path: Path, error: OSError) -> UserError:
+    if error.errno == errno.ENOSPC:
+        return UserError("files.disk_full", file=path)
+    if isinstance(error, PermissionError):
+        return UserError("files.locked", file=path)
+    if isinstance(error, IsADirectoryError):
+        return UserError("files.is_folder", file=path)
+    return UserError("files.unwritable", file=path, cause=error.strerror or error)
+
+
+def safe_name(text: str) -> str:
+    """Users' text as one file name that Windows accepts too."""
+    name = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", text)[:_LONGEST_NAME].strip(" .") or "_"
+    return f"_{name}" if _WINDOWS_DEVICES.fullmatch(name) else name

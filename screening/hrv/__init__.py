@@ -1,0 +1,1 @@
+"""Windows, indices, spectrum and stationarity: pure functions on arrays."""

@@ -1,0 +1,35 @@
+"""The three stages, and the words by which staff name them in files, columns and event marks."""
+
+import re
+import unicodedata
+from typing import Literal
+
+Stage = Literal["supine", "pre", "post"]
+STAGES: tuple[Stage, ...] = ("supine", "pre", "post")
+STAGE_SECONDS = 600
+
+STAGE_WORDS: dict[str, Stage] = {
+    "supine": "supine",
+    "lying": "supine",
+    "лежа": "supine",
+    "pre": "pre",
+    "pretest": "pre",
+    "before": "pre",
+    "до": "pre",
+    "перед": "pre",
+    "post": "post",
+    "posttest": "post",
+    "after": "post",
+    "после": "post",
+}
+
+
+def fold(text: str) -> str:
+    """Text for comparing: any letter case, ё as е, and composed as Windows composes it."""
+    return unicodedata.normalize("NFC", text).casefold().replace("ё", "е")
+
+
+def stage_named(text: str) -> Stage | None:
+    """The stage that a whole word of `text` names, unless it names none or several."""
+    named = {STAGE_WORDS[word] for word in re.findall(r"[^\W\d_]+", fold(text)) if word in STAGE_WORDS}
+    return named.pop() if len(named) == 1 else None

@@ -1,0 +1,126 @@
+"""What a file or a device gives: intervals between beats, or signals in which to find them."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from norms.messages import Message
+from norms.model import Model
+from screening.arrays import Flags, Floats
+
+Unit = Literal["ms", "s"]
+SignalKind = Literal["ecg", "ppg", "resp"]
+
+GAP_TOLERANCE_S = 0.005
+
+
+class Reading(Model):
+    """The user's word on how to read a file, where the file itself does not settle it."""
+
+    channel: str | None = None
+    resp: str | None = None  # a channel of the same file, or of `resp_file`
+    resp_file: str | None = None
+    resp_rate: float | None = None
+    rate: float | None = None
+    unit: Unit | None = None
+    signal: Literal["ecg", "ppg"] | None = None  # what a channel with no telling name holds
+
+
+class Source(Model):
+    """Where the beats came from, and how the file was taken."""
+
+    file: str
+    sha256: str = ""
+    format: str
+    channel: str | None = None
+    unit: str | None = None
+    rate_hz: float | None = None
+    optical: bool = False
+    inverted: bool | None = None  # None where no signal was searched for beats
+    respiration: str | None = None
+    started_at: datetime | None = None
+    simulated: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Intervals:
+    """Intervals as read or detected, never corrected.
+
+    `end_s` is the time of the beat that ends each interval, from the start of the recording. Two intervals are
+    neighbours when one starts where the other ends; otherwise a gap lies between them. `rejected` marks the intervals
+    that the device or the user disowned: they count as gap too.
+    """
+
+    rr_ms: Floats
+    end_s: Floats
+    rejected: Flags
+
+    @classmethod
+    def of(cls, rr_ms: ArrayLike, *, end_s: ArrayLike | None = None, rejected: ArrayLike | None = None) -> Self:
+        """Without `end_s`, the intervals follow one another from time zero."""
+        values = np.asarray(rr_ms, dtype=np.float64)
+        ends = np.cumsum(values) / 1000 if end_s is None else np.asarray(end_s, dtype=np.float64)
+        flags = np.zeros(len(values), dtype=bool) if rejected is None else np.asarray(rejected, dtype=bool)
+        return cls(values, ends, flags)
+
+    def __len__(self) -> int:
+        return len(self.rr_ms)
+
+    def __getitem__(self, chosen: Flags | slice) -> "Intervals":
+        return Intervals(self.rr_ms[chosen], self.end_s[chosen], self.rejected[chosen])
+
+    @property
+    def start_s(self) -> Floats:
+        return self.end_s - self.rr_ms / 1000
+
+    @property
+    def after_gap(self) -> Flags:
+        """Whether time is missing before each interval."""
+        flags = np.zeros(len(self), dtype=bool)
+        flags[1:] = np.abs(self.start_s[1:] - self.end_s[:-1]) > GAP_TOLERANCE_S
+        return flags
+
+    def between(self, from_s: float | None, to_s: float | None) -> "Intervals":
+        """The intervals that end after `from_s` and no later than `to_s`, so that adjoining ranges share none."""
+        ends = np.round(self.end_s, 6)
+        return self[(ends > (-np.inf if from_s is None else from_s)) & (ends <= (np.inf if to_s is None else to_s))]
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """An evenly sampled channel. Missing samples are NaN."""
+
+    name: str
+    kind: SignalKind
+    samples: Floats
+    rate_hz: float
+    start_s: float = 0.0
+    unit: str | None = None
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + len(self.samples) / self.rate_hz
+
+
+@dataclass(frozen=True)
+class Mark:
+    """An event noted in the file."""
+
+    time_s: float
+    text: str
+    duration_s: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """A reader fills `intervals` or `leads`. After beat detection both are there, with the chosen lead alone."""
+
+    source: Source
+    intervals: Intervals | None = None
+    leads: tuple[Signal, ...] = ()
+    respiration: Signal | None = None
+    marks: tuple[Mark, ...] = ()
+    warnings: tuple[Message, ...] = ()

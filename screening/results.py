@@ -1,0 +1,152 @@
+"""What an assessment finds. The archive stores these models, and every report is drawn from them alone."""
+
+from datetime import date
+from typing import Literal
+
+from pydantic import Field
+
+from norms.messages import Message
+from norms.model import Model
+from norms.sets import NormsSummary, Placement, Sex
+from norms.states import Factor, State
+from screening.beats.series import Label
+from screening.coupling.results import Coupling
+from screening.protocol import Stage
+from screening.recording import Source
+
+RESULT_VERSION = 1
+StationarityTest = Literal["runs", "spearman"]
+
+
+class Person(Model):
+    id: str | None = None
+    name: str | None = None
+    sex: Sex | None = None
+    age: int | None = Field(default=None, ge=0, le=120)  # on the day of the screening
+    birth_date: date | None = None
+
+
+class FactorEstimate(Model):
+    """One factor of a stage, with the interval within which a repeat recording would probably put it."""
+
+    placed: Placement
+    low: Placement
+    high: Placement
+    cut: float
+    cut_percentile: float
+
+
+class Doubt(Model):
+    """A factor whose interval reaches over its cut, and the class on the other side."""
+
+    factor: Factor
+    neighbour: State
+
+
+class Stationarity(Model):
+    test: StationarityTest
+    share: float
+    state: State | None  # from the stationary windows alone
+
+
+class Quality(Model):
+    intervals: int  # as read or detected
+    corrected: int = 0  # of those, how many a correction replaced
+    counts: dict[Label, int] = Field(default_factory=dict)
+    gaps: int = 0
+    gap_s: float = 0.0
+    duration_s: float = 0.0
+    coverage: float = 0.0  # the share of the stage that usable windows cover
+    windows: int = 0
+    edits: int = 0  # made by hand
+    cleaned: bool = True
+    state_without_correction: State | None = None
+
+
+class Fault(Model):
+    """An original interval that was not taken as it stood."""
+
+    end_s: float
+    rr_ms: float
+    label: Label
+
+
+class Tachogram(Model):
+    """The corrected series. Times count from the start of the recording."""
+
+    end_s: list[float]
+    nn_ms: list[float]
+    faults: list[Fault]
+    gaps: list[tuple[float, float]]
+
+
+class WindowSeries(Model):
+    """The usable windows, a list entry each."""
+
+    start_s: list[float]
+    end_s: list[float]
+    state: list[State | None]
+    stationary: list[bool]
+    p_value: list[float]
+    indices: dict[str, list[float | None]]
+
+
+class Spectrum(Model):
+    """The mean over the windows, with the axis corrected by mean NN."""
+
+    frequency_hz: list[float]
+    density: list[float]  # ms²/Hz
+
+
+class StageResult(Model):
+    """With no class, `reason` says why; whatever could still be measured is filled in."""
+
+    file: str | None = None
+    source: Source | None = None
+    from_s: float | None = None
+    to_s: float | None = None
+    state: State | None = None
+    firm: bool | None = None
+    reason: Message | None = None
+    window: int | None = None
+    indices: dict[str, float | None] = Field(default_factory=dict)
+    factors: dict[Factor, FactorEstimate] = Field(default_factory=dict)
+    doubts: list[Doubt] = Field(default_factory=list)
+    stationarity: Stationarity | None = None
+    quality: Quality | None = None
+    coupling: Coupling | None = None
+    norms: NormsSummary
+    warnings: list[Message] = Field(default_factory=list)
+    tachogram: Tachogram | None = None
+    windows: WindowSeries | None = None
+    spectrum: Spectrum | None = None
+
+
+class EarlierStage(Model):
+    state: State | None
+    firm: bool | None
+    factors: dict[Factor, float]
+
+
+class EarlierScreening(Model):
+    date: date
+    norms: str
+    stages: dict[Stage, EarlierStage]
+
+
+class Screening(Model):
+    """One person's visit. `stages` always holds all three, a missing one with its reason."""
+
+    version: int = RESULT_VERSION
+    product_version: str
+    person: Person
+    date: date
+    lab: str | None = None
+    specialist: str | None = None
+    conclusion: str | None = None
+    simulated: bool = False
+    norms: NormsSummary
+    stages: dict[Stage, StageResult]
+    paced: StageResult | None = None  # the optional paced-breathing stage: coupling only, never a class
+    warnings: list[Message] = Field(default_factory=list)  # those that concern the person, not one stage
+    earlier: list[EarlierScreening] = Field(default_factory=list)
