@@ -1,0 +1,1 @@
+"""The PDF reports, and the kit that they share: `style`, `blocks`, `drawing`, `chart` and `document`."""
