@@ -85,6 +85,8 @@ class Chart(Flowable):
         self.x, self.y = x, y
         self.left, self.right = left, width - 7
         self.bottom, self.top = 20 if x.title else 11, height - (14 if title or y.title else 4)
+        self.axis_level = self.bottom  # of the x axis; it stays when `bottom` is raised to make room under the plot
+        self.title_inset = 0.0
         self._lang, self._title = lang, title
         self._layers: list[Callable[[Canvas], object]] = []
 
@@ -153,18 +155,20 @@ class Chart(Flowable):
 
     def _draw_axes(self, canvas: Canvas) -> None:
         across = self.across(self.x.ticks)
-        ticks = [[(x, self.bottom), (x, self.bottom - _TICK)] for x in across]
-        stroke(canvas, [[(self.left, self.top), (self.left, self.bottom), (self.right, self.bottom)], *ticks], HAIR)
+        level = self.axis_level
+        ticks = [[(x, level), (x, level - _TICK)] for x in across]
+        bases = [[(self.left, y), (self.right, y)] for y in sorted({level, self.bottom})]
+        stroke(canvas, [[(self.left, self.top), (self.left, level)], *bases, *ticks], HAIR)
         for x, words in zip(across, self.x.labels(self._lang), strict=True):
-            label(canvas, (x, self.bottom - _TICK - LABEL_SIZE), words, anchor="middle")
+            label(canvas, (x, level - _TICK - LABEL_SIZE), words, anchor="middle")
         for y, words in zip(self.up(self.y.ticks), self.y.labels(self._lang), strict=True):
             label(canvas, (self.left - 3, y - LABEL_SIZE / 3), words, anchor="end")
 
     def _draw_titles(self, canvas: Canvas) -> None:
-        baseline, used = self.height - 7.5, 0.0
+        baseline, used = self.height - 7.5, self.title_inset
         if self._title:
             title = shortened(self._title, self.width, font=style.BOLD, size=8)
-            used = label(canvas, (0, baseline), title, size=8, font=style.BOLD, colour=style.INK) + 5
+            used += label(canvas, (used, baseline), title, size=8, font=style.BOLD, colour=style.INK) + 5
         if self.y.title:
             label(canvas, (used, baseline), shortened(self.y.title, self.width - used, size=LABEL_SIZE))
         if self.x.title:

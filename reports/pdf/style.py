@@ -58,6 +58,9 @@ def centred(style: ParagraphStyle) -> ParagraphStyle:
 
 
 TITLE = _style("title", 18, 22, BOLD, ACCENT)
+PAGE_TITLE = ParagraphStyle("page title", _style("page title", 13, 16, BOLD, ACCENT), spaceAfter=5)
+KICKER = _style("kicker", 10.5, 13.5, BOLD, ACCENT)
+NAME = _style("name", 17, 21.5, BOLD)
 SUBTITLE = _style("subtitle", 13, 16, BOLD)
 HEADING = ParagraphStyle(
     "heading", _style("heading", 10.5, 13, BOLD, ACCENT), spaceBefore=10, spaceAfter=3, keepWithNext=True
@@ -66,4 +69,5 @@ BODY = _style("body", 9, 12)
 STRONG = _style("strong", 9, 12, BOLD)
 SMALL = _style("small", 8, 10.2)
 SMALL_STRONG = _style("small strong", 8, 10.2, BOLD)
+FINE = _style("fine", 7.4, 9.2)
 NOTE = _style("note", 7.2, 9.2, colour=MUTED)

@@ -1,0 +1,66 @@
+"""A screening's warnings, each said once with the stages that it concerns."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+from norms.messages import Message
+from reports.terms import term
+from reports.wording import Language, render, text
+from screening.results import Screening, StageResult
+
+_BESIDE_THE_CLASS = "coupling."  # slow or fast breathing moves the factors themselves
+_NUMBER = re.compile(r"(?<= )(\d+(?:[.,]\d+)?)(?=[\s.,;:)]|$)")
+
+
+@dataclass(frozen=True)
+class Note:
+    lead: str  # the stages concerned; empty for a note on the person or the norms
+    text: str
+    beside_class: bool = False
+
+
+def recorded_parts(screening: Screening) -> dict[str, StageResult]:
+    """The three stages, and paced breathing if there was any."""
+    return dict([*screening.stages.items(), *([("paced", screening.paced)] if screening.paced else [])])
+
+
+def notes(screening: Screening, lang: Language) -> list[Note]:
+    general = [Note("", render(warning, lang), _beside_class(warning)) for warning in screening.warnings]
+    if screening.norms.provisional:
+        general.insert(0, Note(text("report.provisional_lead", lang), text("report.provisional", lang)))
+    alike: dict[tuple[bool, tuple[str, ...]], list[tuple[str, str]]] = defaultdict(list)
+    for part, result in recorded_parts(screening).items():
+        for warning in result.warnings:
+            sentence = render(warning, lang)
+            kind = part != "paced" and _beside_class(warning), tuple(_NUMBER.split(sentence)[::2])
+            if (part, sentence) not in alike[kind]:
+                alike[kind].append((part, sentence))
+    return general + [
+        Note(_lead(parts, lang), sentence, beside_class)
+        for (beside_class, _), said in alike.items()
+        for parts, sentence in _merged(said)
+    ]
+
+
+def _beside_class(warning: Message) -> bool:
+    return warning.key.startswith(_BESIDE_THE_CLASS)
+
+
+def _merged(said: list[tuple[str, str]]) -> list[tuple[list[str], str]]:
+    """Sentences that differ in one number become one, with the stages' numbers in order: "128 / 64"."""
+    parts = [part for part, _ in said]
+    pieces = list(zip(*(_NUMBER.split(sentence) for _, sentence in said), strict=True))
+    if sum(len(set(piece)) > 1 for piece in pieces) <= 1 and len(set(parts)) == len(parts):
+        return [(parts, "".join("\xa0/\xa0".join(piece) if len(set(piece)) > 1 else piece[0] for piece in pieces))]
+    parts_by_sentence = defaultdict(list)
+    for part, sentence in said:
+        parts_by_sentence[sentence].append(part)
+    return [(parts, sentence) for sentence, parts in parts_by_sentence.items()]
+
+
+def _lead(parts: list[str], lang: Language) -> str:
+    if len(parts) == 3 and "paced" not in parts:
+        return text("report.all_stages", lang)
+    first, *others = (term(part, lang) for part in parts)
+    return ", ".join([first, *(name.lower() for name in others)]) + "."

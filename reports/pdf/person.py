@@ -1,0 +1,36 @@
+"""The person's report: the finding, the evidence, and further pages where there is something for them."""
+
+from reportlab.platypus import Flowable, PageBreak
+
+from reports.pdf.document import build_document
+from reports.pdf.earlier_page import earlier_page
+from reports.pdf.evidence_page import evidence_page
+from reports.pdf.finding_page import finding_page, person_title
+from reports.pdf.formats import day
+from reports.pdf.notes import recorded_parts
+from reports.wording import Language
+from screening.results import Screening
+
+
+def person_report(screening: Screening, lang: Language) -> bytes:
+    """An A4 PDF. The same screening always gives the same bytes."""
+    story = finding_page(screening, lang)
+    for page in (evidence_page, _coupling_page, earlier_page):
+        if content := page(screening, lang):
+            story += [PageBreak(), *content]
+    return build_document(
+        story,
+        lang,
+        title=f"{person_title(screening.person, lang)}  ·  {day(screening.date, lang)}",
+        product_version=screening.product_version,
+        norms=screening.norms,
+        simulated=screening.simulated,
+    )
+
+
+def _coupling_page(screening: Screening, lang: Language) -> list[Flowable]:
+    if not any(result.coupling for result in recorded_parts(screening).values()):
+        return []
+    from reports.pdf.coupling_page import coupling_page
+
+    return coupling_page(screening, lang)

@@ -1,0 +1,54 @@
+"""What each stage's class rests on: how much data, how much of it corrected, and how steady."""
+
+from reportlab.platypus import Flowable
+
+from reports.pdf.blocks import table
+from reports.pdf.formats import duration, percent
+from reports.terms import NO_VALUE, state_code, term
+from reports.wording import Language, text
+from screening.results import Quality, Screening, StageResult
+
+_COLUMNS = {"stage": 62, "length": 52, "intervals": 53, "corrected": 56, "stationary": 72, "faults": 204}
+
+
+def quality_table(screening: Screening, lang: Language) -> list[Flowable]:
+    rows = [
+        [
+            term(stage, lang),
+            duration(quality.duration_s, lang),
+            str(quality.intervals),
+            _corrected(quality, lang),
+            _stationary(result, lang),
+            _faults(quality, lang),
+        ]
+        for stage, result in screening.stages.items()
+        if (quality := result.quality)
+    ]
+    header = [text(f"report.column_{name}", lang) for name in _COLUMNS]
+    apart = [("LEFTPADDING", (-1, 0), (-1, -1), 12)]
+    shares = list(_COLUMNS.values())
+    return [table(header, rows, shares, numeric=(1, 2, 3, 4), padding=1.2, commands=apart)] if rows else []
+
+
+def _corrected(quality: Quality, lang: Language) -> str:
+    if not quality.corrected:
+        return "0"
+    return f"{quality.corrected} ({percent(quality.corrected / quality.intervals, lang, decimals=1)})"
+
+
+def _stationary(result: StageResult, lang: Language) -> str:
+    if result.stationarity is None:
+        return NO_VALUE
+    share, state = percent(result.stationarity.share, lang), result.stationarity.state
+    return f"{share} · {state_code(state, lang)}" if state and result.state else share
+
+
+def _faults(quality: Quality, lang: Language) -> str:
+    found = [f"{term(kind, lang)}:\xa0{count}" for kind, count in quality.counts.items() if kind != "gap"]
+    if quality.gaps:
+        found.append(f"{term('gap', lang)}:\xa0{quality.gaps}\xa0({duration(quality.gap_s, lang)})")
+    if quality.edits:
+        found.append(text("report.edits", lang, count=quality.edits))
+    if not quality.cleaned:
+        found.insert(0, text("report.not_cleaned", lang))
+    return "; ".join(found) or text("report.no_faults", lang)
