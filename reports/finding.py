@@ -130,7 +130,7 @@ def _description(result: StageResult, lang: Language) -> list[str]:
     if not past:
         return [opening, text("report.none_past", lang, values=_listed(within))]
     rest = text("report.others_within", lang, values=_listed(within), count=len(within)) if within else ""
-    return [opening, text("report.some_past", lang, clauses=_listed(past)), rest]
+    return [opening, text("report.some_past", lang, clauses=_joined(past, lang)), rest]
 
 
 def _changes(before: StageResult, after: StageResult, baseline: Literal["rest", "waiting"], lang: Language) -> str:
@@ -141,7 +141,7 @@ def _changes(before: StageResult, after: StageResult, baseline: Literal["rest", 
     ]
     if not clauses:
         return text(f"report.same_as_{baseline}", lang, numbers=_all_numbers(before, after, lang))
-    return text(f"report.against_{baseline}", lang, clauses=clauses)
+    return text(f"report.against_{baseline}", lang, clauses=_joined(clauses, lang))
 
 
 def _distance_from_rest(rest: StageResult, after: StageResult, lang: Language) -> str:
@@ -152,7 +152,7 @@ def _distance_from_rest(rest: StageResult, after: StageResult, lang: Language) -
     ]
     if not clauses:
         return text("report.same_as_rest", lang, numbers=_all_numbers(rest, after, lang))
-    return text("report.against_rest", lang, clauses=clauses)
+    return text("report.against_rest", lang, clauses=_joined(clauses, lang))
 
 
 def _class_change(before: StageResult, after: StageResult, lang: Language) -> str:
@@ -184,6 +184,11 @@ def _numbers(factor: Factor, before: StageResult, after: StageResult, lang: Lang
 
 def _from_to(first: str, second: str) -> str:
     return f"{first}\xa0→\xa0{second}"
+
+
+def _joined(clauses: list[str], lang: Language) -> str:
+    *first, last = clauses
+    return text("report.and", lang, first=first, last=last) if first else last
 
 
 def _listed(items: list[str]) -> str:

@@ -17,6 +17,7 @@ Command = tuple[Any, ...]  # of a reportlab table style
 
 _CELL_PADDING = 4
 _HYPHEN_AS_MINUS = re.compile(r"(?<![^\s(\[])-(?=\d)")
+_SHORT_RUSSIAN_WORD = re.compile(r"(?<!\S)(?<!\d\s)([авикосу]|по|на|не|ни|за|из|от|до) ", re.IGNORECASE)
 _SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:%|ms²?|мс²?|Hz|Гц|min|мин|s|с)(?!\w))")
 
 
@@ -37,8 +38,9 @@ def _drawable_character(character: str) -> str:
 
 
 def typeset(sentence: str) -> str:
-    """For the product's own words and numbers: true minus signs, and no line break between a number and its unit."""
-    return _SPACE_BEFORE_UNIT.sub("\xa0", _HYPHEN_AS_MINUS.sub("−", sentence))
+    """For the product's own words: true minus signs, and no line break before a unit or after a short preposition."""
+    signed = _HYPHEN_AS_MINUS.sub("−", sentence)
+    return _SHORT_RUSSIAN_WORD.sub("\\1\xa0", _SPACE_BEFORE_UNIT.sub("\xa0", signed))
 
 
 def shortened(words: str, width: float, *, font: str = style.REGULAR, size: float) -> str:
@@ -67,7 +69,12 @@ def heading(words: str) -> Paragraph:
 
 
 def columns(
-    rows: Sequence[Sequence[Cell]], widths: Sequence[float], *, commands: Sequence[Command] = (), repeat: int = 0
+    rows: Sequence[Sequence[Cell]],
+    widths: Sequence[float],
+    *,
+    commands: Sequence[Command] = (),
+    repeat: int = 0,
+    splits: bool = True,
 ) -> Table:
     """Cells set side by side with no rules or padding. A row taller than a page continues on the next."""
     cells = [[paragraph(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
@@ -76,7 +83,15 @@ def columns(
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         *((f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")),
     ]
-    return Table(cells, list(widths), style=[*bare, *commands], hAlign="LEFT", repeatRows=repeat, splitInRow=1)
+    return Table(
+        cells,
+        list(widths),
+        style=[*bare, *commands],
+        hAlign="LEFT",
+        repeatRows=repeat,
+        splitByRow=splits,
+        splitInRow=splits,
+    )
 
 
 def table(

@@ -38,9 +38,9 @@ def _card(result: StageResult, lang: Language) -> list[Flowable]:
         reason = typeset(render(result.reason, lang)) if result.reason else ""
         no_class = paragraph(term("no_class", lang), style.SUBTITLE)
         return [Spacer(0, 6), no_class, Spacer(0, 3), paragraph(reason, style.SMALL)]
-    card: list[Flowable] = [_ClassLine(result, lang), paragraph(term(result.state, lang), style.STRONG)]
+    card: list[Flowable] = [_ClassLine(result, lang), paragraph(typeset(term(result.state, lang)), style.STRONG)]
     if result.doubts:
-        card += [Spacer(0, 2), paragraph(doubt_sentence(result, lang), style.FINE)]
+        card += [Spacer(0, 2), paragraph(typeset(doubt_sentence(result, lang)), style.FINE)]
     return card
 
 

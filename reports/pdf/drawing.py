@@ -1,5 +1,6 @@
 """Strokes, markers and labels in page points. Many points make one path, which keeps a PDF small and quick."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -20,7 +21,9 @@ Anchor = Literal["start", "middle", "end"]
 LABEL_SIZE = 6.8
 _ROUND = 1
 _SHARE_BEFORE: dict[Anchor, float] = {"start": 0, "middle": 0.5, "end": 1}
+_LARGEST_DOT = 3  # up to this size a circle is one round stroke, which takes far fewer bytes
 _CORNERS: dict[Shape, list[Point]] = {
+    "circle": [(math.cos(step * math.pi / 12) / 2, math.sin(step * math.pi / 12) / 2) for step in range(24)],
     "square": [(-0.44, -0.44), (0.44, -0.44), (0.44, 0.44), (-0.44, 0.44)],
     "triangle": [(-0.58, -0.44), (0.58, -0.44), (0, 0.58)],
     "diamond": [(-0.6, 0), (0, -0.6), (0.6, 0), (0, 0.6)],
@@ -76,7 +79,8 @@ def fill(canvas: Canvas, outlines: Iterable[Sequence[Point]], colour: Color) -> 
 
 
 def _path(points: Sequence[Point]) -> str:
-    (x, y), rest = points[0], points[1:] or points
+    x, y = points[0]
+    rest = points[1:] or [(x + 0.02, y)]  # some viewers skip a stroke of no length
     return f"{x:.2f} {y:.2f} m " + " ".join(f"{x:.2f} {y:.2f} l" for x, y in rest)
 
 
@@ -87,10 +91,8 @@ def box(left: float, bottom: float, right: float, top: float) -> list[Point]:
 
 def mark(canvas: Canvas, points: Sequence[Point], marker: Marker) -> None:
     size, pen = marker.size, Pen(marker.colour, 0.7)
-    if marker.shape == "circle":
+    if marker.shape == "circle" and size <= _LARGEST_DOT:
         stroke(canvas, ([point] for point in points), Pen(marker.colour, size))
-        if marker.hollow:
-            stroke(canvas, ([point] for point in points), Pen(style.WHITE, size - 2 * pen.width))
     elif marker.shape == "cross":
         arm = 0.42 * size
         stroke(canvas, ([(x - arm, y - s), (x + arm, y + s)] for x, y in points for s in (arm, -arm)), pen)

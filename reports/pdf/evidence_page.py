@@ -11,18 +11,20 @@ from reports.pdf.class_cards import StageName
 from reports.pdf.formats import percent
 from reports.pdf.notes import recorded_parts
 from reports.pdf.stage_charts import StageCharts
-from reports.terms import NO_VALUE, index_label, index_value, state_code, term
+from reports.terms import index_label, index_value, state_code, term
 from reports.wording import Language, text
 from screening.protocol import STAGES, Stage
 from screening.recording import Source
 from screening.results import Screening, StageResult
 
-_INDEX_GROUPS = (
-    ("mean_nn", "sdnn", "b1", "cv", "rmssd", "pnn50"),
-    ("mxdmn", "mo", "amo", "si", "nd", "nrib"),
-    ("vlf", "lf", "hf", "tp", "hf_tp", "hf_n", "lf_hf"),
-)
+# Three tables side by side, each with its columns' widths.
+_INDEX_GROUPS = {
+    ("mean_nn", "sdnn", "b1", "cv", "rmssd", "pnn50"): (64, 29, 31, 31),
+    ("mxdmn", "mo", "amo", "si", "nd", "nrib"): (53, 34, 34, 34),
+    ("vlf", "lf", "hf", "tp", "hf_tp", "hf_n", "lf_hf"): (41, 38, 38, 38),
+}
 _GUTTER = 16
+_PARTS_WIDTH = 120
 
 
 def evidence_page(screening: Screening, lang: Language) -> list[Flowable]:
@@ -64,14 +66,14 @@ def _indices(screening: Screening, lang: Language) -> list[Flowable]:
     width = (style.WIDTH - 2 * _GUTTER) / len(_INDEX_GROUPS)
     header = ["", *(text(f"report.short_{stage}", lang) for stage in STAGES)]
     cells: list[Cell] = []
-    for keys in _INDEX_GROUPS:
+    for keys, shares in _INDEX_GROUPS.items():
         rows = [
             [index_label(key, lang), *(index_value(key, r.indices.get(key), lang, window=r.window) for r in results)]
             for key in keys
         ]
         tight = [("LEFTPADDING", (0, 0), (-1, -1), 0), ("RIGHTPADDING", (0, 0), (-1, -1), 0)]
         cells += [
-            table(header, rows, (64, 29, 31, 31), width=width, numeric=(1, 2, 3), padding=0.8, commands=tight),
+            table(header, rows, shares, width=width, numeric=(1, 2, 3), padding=0.8, commands=tight),
             "",
         ]
     story = [heading(text("report.indices", lang)), columns([cells[:-1]], [width, _GUTTER, width, _GUTTER, width])]
@@ -96,8 +98,8 @@ def _sources(screening: Screening, lang: Language) -> list[Flowable]:
             about.append(paragraph(f"SHA-256 {source.sha256}", style.NOTE))
         rows.append([paragraph("\n".join(parts), style.FINE), about])
     spaced = [("BOTTOMPADDING", (0, 0), (-1, -1), 2)]
-    files = [columns(rows, [120, style.WIDTH - 120], commands=spaced)] if rows else []
-    return [heading(text("report.files", lang)), *files] if files else []
+    widths = [_PARTS_WIDTH, style.WIDTH - _PARTS_WIDTH]
+    return [heading(text("report.files", lang)), columns(rows, widths, commands=spaced)] if rows else []
 
 
 def _part_and_range(part: str, result: StageResult, lang: Language) -> str:
@@ -119,4 +121,4 @@ def _reading(source: Source, lang: Language) -> str:
         "inverted": source.inverted,
     }
     said = [text(f"report.read_{name}", lang, value=value) for name, value in facts.items() if value]
-    return "· " + " · ".join(said or [NO_VALUE])
+    return " ".join(f"· {fact}" for fact in said)

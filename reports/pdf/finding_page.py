@@ -1,6 +1,7 @@
 """Page 1: who, the three classes, the scales, the finding in words, the warnings, and the signature."""
 
 from io import BytesIO
+from typing import NamedTuple
 
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfgen.canvas import Canvas
@@ -19,14 +20,30 @@ from reports.terms import term
 from reports.wording import Language, text
 from screening.results import Person, Screening
 
-_TITLE_COLUMN = 78
+_TITLE_COLUMN = 80
+_LONG_NAME = 36  # characters
+
+
+class _Density(NamedTuple):
+    body: ParagraphStyle
+    small: ParagraphStyle
+    scale_row: float
+    gap: float  # between the parts of the page
+    spare: float  # room that has to be left over
+
+
+_DENSITIES = (
+    _Density(style.BODY, style.SMALL, scale_row=12.5, gap=7, spare=18),
+    _Density(style.BODY, style.SMALL, scale_row=10, gap=1, spare=0),
+    _Density(style.SMALL, style.FINE, scale_row=9.2, gap=0, spare=0),
+)
 
 
 def finding_page(screening: Screening, lang: Language) -> list[Flowable]:
-    """A crowded page is set in smaller type. If even that is too long, it runs on, with the signature last."""
-    for body, small in ((style.BODY, style.SMALL), (style.SMALL, style.FINE)):
-        story = _story(screening, lang, body=body, small=small)
-        if _height(story) < style.HEIGHT:
+    """A crowded page is set more tightly. If even that is too long, it runs on, with the signature last."""
+    for density in _DENSITIES:
+        story = _story(screening, lang, density)
+        if _height(story) + density.spare < style.HEIGHT:
             break
     return story
 
@@ -35,17 +52,18 @@ def person_title(person: Person, lang: Language) -> str:
     return " ".join((person.name or "").split()) or person.id or text("report.unnamed", lang)
 
 
-def _story(screening: Screening, lang: Language, *, body: ParagraphStyle, small: ParagraphStyle) -> list[Flowable]:
-    warnings = notes(screening, lang)
-    story = [*_head(screening, lang), Spacer(0, 9), class_cards(screening, lang)]
-    story += _alerts([note for note in warnings if note.beside_class], small)
+def _story(screening: Screening, lang: Language, density: _Density) -> list[Flowable]:
+    warnings, gap = notes(screening, lang), density.gap
+    story = [*_head(screening, lang), Spacer(0, 7 + gap), class_cards(screening, lang)]
+    story += _alerts([note for note in warnings if note.beside_class], density.small)
     if any(result.state for result in screening.stages.values()):
-        story += [Spacer(0, 9), Scales(screening, lang), paragraph(text("report.scales_key", lang), style.NOTE)]
-        story += [heading(text("report.finding", lang)), _findings(screening, lang, body)]
-    quality = quality_table(screening, lang) + _bullets([note for note in warnings if not note.beside_class], small)
-    if quality:
-        story += [heading(text("report.quality", lang)), *quality]
-    return story + conclusion_and_signature(screening, lang, body)
+        key = paragraph(typeset(text("report.scales_key", lang)), style.NOTE)
+        story += [Spacer(0, 7 + gap), Scales(screening, lang, row=density.scale_row), key, Spacer(0, gap)]
+        story += [heading(text("report.finding", lang)), _findings(screening, lang, density.body)]
+    others = _bullets([note for note in warnings if not note.beside_class], density.small)
+    if quality := quality_table(screening, lang) + others:
+        story += [Spacer(0, gap), heading(text("report.quality", lang)), *quality]
+    return [*story, Spacer(0, gap), *conclusion_and_signature(screening, lang, density.body)]
 
 
 def _height(story: list[Flowable]) -> float:
@@ -57,7 +75,7 @@ def _height(story: list[Flowable]) -> float:
 
 
 def _head(screening: Screening, lang: Language) -> list[Flowable]:
-    person = screening.person
+    person, name = screening.person, person_title(screening.person, lang)
     facts = [
         text("report.id", lang, id=person.id) if person.id and person.name else "",
         text("report.sex", lang, sex=term(person.sex, lang)) if person.sex else "",
@@ -66,7 +84,7 @@ def _head(screening: Screening, lang: Language) -> list[Flowable]:
     ]
     who = [
         paragraph(text("report.title", lang), style.KICKER),
-        paragraph(person_title(person, lang), style.NAME),
+        paragraph(name, style.NAME if len(name) < _LONG_NAME else style.SUBTITLE),
         paragraph("\xa0 · \xa0".join(filter(None, facts)), style.SMALL),
     ]
     when = [

@@ -8,7 +8,7 @@ from reports.terms import NO_VALUE, state_code, term
 from reports.wording import Language, text
 from screening.results import Quality, Screening, StageResult
 
-_COLUMNS = {"stage": 62, "length": 52, "intervals": 53, "corrected": 56, "stationary": 72, "faults": 204}
+_COLUMNS = {"stage": 60, "length": 56, "intervals": 56, "corrected": 58, "stationary": 88, "faults": 181}
 
 
 def quality_table(screening: Screening, lang: Language) -> list[Flowable]:
@@ -40,7 +40,7 @@ def _stationary(result: StageResult, lang: Language) -> str:
     if result.stationarity is None:
         return NO_VALUE
     share, state = percent(result.stationarity.share, lang), result.stationarity.state
-    return f"{share} · {state_code(state, lang)}" if state and result.state else share
+    return text("report.stationary_give", lang, share=share, code=state_code(state, lang)) if state else share
 
 
 def _faults(quality: Quality, lang: Language) -> str:

@@ -22,11 +22,10 @@ from screening.results import FactorEstimate, Screening
 _LEFT, _RIGHT = 158, style.WIDTH - 82
 _NAME_WIDTH = 96
 _VALUE_EDGE = style.WIDTH - 46
-_ROW, _CAPTION, _HEAD, _FOOT = 10, 11, 10, 10
-_BLOCK = _CAPTION + len(STAGES) * _ROW + 2
+_HEAD, _FOOT = 10, 13
 _OUTER_SCORE = 3.6  # the open outer bands get a nominal width
 _BEYOND_SCORE = 3.35  # where a value in one of them is drawn
-_BAND_EDGE = Pen(style.WHITE, 1)
+_BAND_EDGE = Pen(style.RULE, style.HAIRLINE)  # shows even where a printer drops the tints
 _CUT = Pen(style.INK, 1.1)
 _INTERVAL = Pen(style.ACCENT, 1.1)
 
@@ -51,23 +50,24 @@ _EDGES = [_at_percentile(percentile) for percentile in PERCENTILES]
 
 
 class Scales(Flowable):
-    """For a screening in which at least one stage has a class."""
+    """For a screening in which at least one stage has a class. `row` is the height of a stage's row."""
 
-    def __init__(self, screening: Screening, lang: Language) -> None:
+    def __init__(self, screening: Screening, lang: Language, *, row: float) -> None:
         super().__init__()
-        self.width, self.height = style.WIDTH, _HEAD + len(FACTORS) * _BLOCK + _FOOT
+        self._row, self._caption, self._bands = row, row + 1, len(STAGES) * row + 2
+        self.width, self.height = style.WIDTH, _HEAD + len(FACTORS) * (self._caption + self._bands) + _FOOT
         self._lang = lang
         self._classed = {stage: result for stage, result in screening.stages.items() if result.state}
 
     def draw(self) -> None:
         self._draw_axes()
         for index, factor in enumerate(FACTORS):
-            top = self.height - _HEAD - index * _BLOCK - _CAPTION
+            top = self.height - _HEAD - index * (self._caption + self._bands) - self._caption
             estimates = {stage: result.factors[factor] for stage, result in self._classed.items()}
             self._draw_name(factor, top)
             self._draw_bands(factor, list(estimates.values()), top)
             for row, stage in enumerate(STAGES):
-                self._draw_stage(stage, factor, estimates.get(stage), top - 1 - (row + 0.5) * _ROW)
+                self._draw_stage(stage, factor, estimates.get(stage), top - 1 - (row + 0.5) * self._row)
 
     def _draw_axes(self) -> None:
         canvas, lang, head = self.canv, self._lang, self.height - 7
@@ -76,18 +76,18 @@ class Scales(Flowable):
             label(canvas, ((left + right) / 2, head), str(band), anchor="middle", font=style.BOLD)
         label(canvas, (_VALUE_EDGE, head), text("report.value", lang), anchor="end")
         label(canvas, (self.width, head), text("report.percentile", lang), anchor="end")
-        label(canvas, (_LEFT - 6, 2), text("report.percentile", lang), anchor="end")
+        label(canvas, (_LEFT - 6, 5), text("report.percentile", lang), anchor="end")
         for edge, percentile in zip(_EDGES, PERCENTILES, strict=True):
-            label(canvas, (edge, 2), number(percentile, lang), anchor="middle")
+            label(canvas, (edge, 5), number(percentile, lang), anchor="middle")
 
     def _draw_name(self, factor: Factor, top: float) -> None:
         label(self.canv, (0, top - 8.4), index_label(factor, self._lang), size=9, font=style.BOLD, colour=style.INK)
         meaning = paragraph(text(f"report.meaning_{factor}", self._lang), style.NOTE)
-        _, height = meaning.wrap(_NAME_WIDTH, _BLOCK)
+        _, height = meaning.wrap(_NAME_WIDTH, self._bands)
         meaning.drawOn(self.canv, 0, top - 11.5 - height)
 
     def _draw_bands(self, factor: Factor, estimates: list[FactorEstimate], top: float) -> None:
-        canvas, bottom = self.canv, top - _BLOCK + _CAPTION
+        canvas, bottom = self.canv, top - self._bands
         cut = _at_percentile(estimates[0].cut_percentile)
         raised = factor == "b1"
         fill(canvas, [box(_LEFT, bottom, _RIGHT, top)], style.TINT)

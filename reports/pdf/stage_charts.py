@@ -1,5 +1,6 @@
 """Per stage, on axes that the stages share: the tachogram over its windows, the rhythm graph and the spectrum."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -19,15 +20,16 @@ from screening.beats.series import Label
 from screening.recording import Intervals
 from screening.results import StageResult, Tachogram
 
-_HEIGHT = 108
-_GRAPH_WIDTH, _SPECTRUM_WIDTH = 107, 116
+_HEIGHT = 126
+_GRAPH_WIDTH, _SPECTRUM_WIDTH = 122, 110
 _TACHOGRAM_WIDTH = style.WIDTH - _GRAPH_WIDTH - _SPECTRUM_WIDTH
-_LANES_IN_HEIGHT = 3  # further lanes make the row taller
 _LONGEST_IN_MINUTES_S = 3 * 3600
 _LARGEST_SHARED_RATIO = 5  # a stage this much shorter than the longest gets a time axis of its own
 _BANDS_HZ = {"vlf": (0, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
 _HIGHEST_HZ = 0.5
-_SPECTRUM_DECADES = 4
+_SPECTRUM_DECADES, _ROOM_FOR_BAND_NAMES = 4.5, 0.5
+_USUAL_RR_MS = (500.0, 1000.0)
+_SPIKE_RATIO = 1.5
 _GAP_COLOUR = style.ALERT_TINT
 _FAULT_MARKERS: dict[Label, Marker] = {
     "missed": Marker("triangle", 4.6, style.ALERT, hollow=True),
@@ -68,7 +70,8 @@ class StageCharts:
         """A stage without a class may hold any values, so it widens no other stage's axis."""
         sharing = [other for other in self.shown if other.state or other is result]
         values = [other.tachogram.nn_ms for other in sharing if other.tachogram and other.tachogram.nn_ms]
-        low, high = min(map(min, values), default=500), max(map(max, values), default=1000)
+        ranges = [_drawn_range(nn_ms) for nn_ms in values] or [_USUAL_RR_MS]
+        low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
         margin = max(0.05 * (high - low), 10)
         return Axis.between(max(low - margin, 0), high + margin, title=text("report.axis_rr", self.lang), steps=6)
 
@@ -77,7 +80,7 @@ class StageCharts:
         lengths = [high - low for low, high in (_span(other.tachogram) for other in self.shown if other.tachogram)]
         length = max(other for other in lengths if other <= _LARGEST_SHARED_RATIO * (end - start))
         unit, title = (60, "report.axis_minutes") if length <= _LONGEST_IN_MINUTES_S else (3600, "report.axis_hours")
-        ticks = Axis.between(0, 1.01 * length / unit, title=text(title, self.lang), steps=11).ticks
+        ticks = Axis.between(0, 1.01 * length / unit, steps=12).ticks  # a stage of 9 min 59 s still gets its "10"
         time_axis = Axis(0, max(length / unit, ticks[-1]), ticks, text(title, self.lang))
         chart = _TachogramChart(result, self._lanes(), x=time_axis, y=rr_axis, lang=self.lang, clock=(start, unit))
         gaps = chart.time(np.reshape(tachogram.gaps, (-1, 2)))
@@ -98,28 +101,28 @@ class StageCharts:
         return [state for state in (*STATES, None) if state in seen]
 
     def _graph(self, result: StageResult, nn: Intervals, rr_axis: Axis) -> Chart:
-        x = Axis.between(rr_axis.low, rr_axis.high, title=text("report.axis_rr_n", self.lang), steps=4)
+        x = Axis.between(rr_axis.low, rr_axis.high, title=text("report.axis_rr_n", self.lang), steps=5)
         y = replace(x, title=text("report.axis_rr_next", self.lang))
-        chart = Chart(_GRAPH_WIDTH, _HEIGHT, x=x, y=y, lang=self.lang)
-        chart.title_inset = 8
+        chart = Chart(_GRAPH_WIDTH, _HEIGHT, x=x, y=y, lang=self.lang, left=25)
+        chart.title_inset, chart.right = 6, chart.left + chart.top - chart.bottom  # square
         ends = np.array([x.low, x.high])
         chart.line(ends, ends, HAIR)
         joined = ~nn.after_gap[1:]
-        chart.markers(nn.rr_ms[:-1][joined], nn.rr_ms[1:][joined], Marker("circle", 1.1))
+        chart.markers(nn.rr_ms[:-1][joined], nn.rr_ms[1:][joined], Marker("circle", 1.2, style.ACCENT_LIGHT))
         mean, b1 = result.indices.get("mean_nn"), result.indices.get("b1")
         if mean is not None and b1 is not None:
-            chart.line(ends, mean + b1 * (ends - mean), Pen(style.ALERT, 0.8))
+            chart.line(ends, mean + b1 * (ends - mean), Pen(style.INK, 0.9))
             chart.note(x.low, x.high, typeset(f"b1 = {index_value('b1', b1, self.lang)}"), shift=(3, -7))
         return chart
 
     def _spectrum(self, result: StageResult) -> Chart:
         """The axis is logarithmic: on a linear one, shared by the stages, VLF would flatten all else."""
         peak = max(max(other.spectrum.density, default=0) for other in self.shown if other.spectrum)
-        top = int(np.ceil(np.log10(max(peak, 1)) + 0.3))
-        decades = range(top - _SPECTRUM_DECADES, top + 1)
+        top = math.log10(max(peak, 1)) + _ROOM_FOR_BAND_NAMES
+        decades = range(math.ceil(top - _SPECTRUM_DECADES), math.floor(top) + 1)
         names = [_power_of_ten(decade) for decade in decades]
-        y = Axis(decades[0], top, decades, text("report.axis_density", self.lang), names)
-        x = Axis(0, _HIGHEST_HZ, (0, 0.2, 0.4), text("report.axis_frequency", self.lang))
+        y = Axis(top - _SPECTRUM_DECADES, top, decades, text("report.axis_density", self.lang), names)
+        x = Axis(0, _HIGHEST_HZ, (0, 0.1, 0.2, 0.3, 0.4), text("report.axis_frequency", self.lang))
         chart = Chart(_SPECTRUM_WIDTH, _HEIGHT, x=x, y=y, lang=self.lang, left=22)
         chart.title_inset, chart.right = 6, _SPECTRUM_WIDTH
         if result.spectrum:
@@ -132,6 +135,12 @@ class StageCharts:
             if low:  # the VLF band is narrower than its name
                 chart.note((low + high) / 2, top, term(band, self.lang), anchor="middle", shift=(0, -7))
         return chart
+
+
+def _drawn_range(nn_ms: list[float]) -> tuple[float, float]:
+    """All of the series, unless a lone spike that was left uncorrected would flatten the rest."""
+    least, low, high, most = np.percentile(nn_ms, [0, 1, 99, 100]).tolist()
+    return max(least, low / _SPIKE_RATIO), min(most, high * _SPIKE_RATIO)
 
 
 def _power_of_ten(exponent: int) -> str:
@@ -160,8 +169,7 @@ class _TachogramChart(Chart):
         lang: Language,
         clock: tuple[float, float],
     ) -> None:
-        height = _HEIGHT + max(len(lanes) - _LANES_IN_HEIGHT, 0) * window_strip.LANE
-        super().__init__(_TACHOGRAM_WIDTH, height, x=x, y=y, lang=lang, left=21)
+        super().__init__(_TACHOGRAM_WIDTH, _HEIGHT, x=x, y=y, lang=lang, left=21)
         self._windows, self._lanes, self._clock = result.windows, lanes, clock
         if lanes:
             self.bottom += len(lanes) * window_strip.LANE + 4

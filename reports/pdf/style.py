@@ -26,9 +26,10 @@ GRID = HexColor("#dde1e6")
 TINT = HexColor("#f1f4f7")
 WHITE = HexColor("#ffffff")
 ACCENT = HexColor("#17456e")
+ACCENT_LIGHT = HexColor("#5b8db8")
 ACCENT_TINT = HexColor("#c5d6e6")
 ALERT = HexColor("#b23a12")
-ALERT_TINT = HexColor("#f6e0d0")
+ALERT_TINT = HexColor("#f3d8c4")
 HAIRLINE = 0.4
 
 

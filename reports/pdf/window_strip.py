@@ -10,7 +10,7 @@ from reports.pdf import style
 from reports.pdf.drawing import Pen, box, fill, label, stroke
 from reports.terms import state_code
 from reports.wording import Language
-from screening.arrays import Flags, Floats, true_runs
+from screening.arrays import Flags, Floats, Integers, true_runs
 
 LANE = 6.6
 STATIONARY, UNSTEADY = style.ACCENT, style.RULE
@@ -50,6 +50,6 @@ def draw_lanes(
             fill(canvas, [box(start, level - 2.4, end, level + 2.4) for start, end in runs], colour)
 
 
-def _count(first: np.ndarray, last: np.ndarray, columns: int) -> np.ndarray:
+def _count(first: Integers, last: Integers, columns: int) -> Integers:
     """How many of the spans lie over each column."""
     return np.cumsum(np.bincount(first, minlength=columns + 1) - np.bincount(last, minlength=columns + 1))[:columns]
