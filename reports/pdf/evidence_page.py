@@ -9,7 +9,6 @@ from reports.pdf import style
 from reports.pdf.blocks import Cell, columns, heading, paragraph, table, typeset
 from reports.pdf.class_cards import StageName
 from reports.pdf.formats import percent
-from reports.pdf.notes import recorded_parts
 from reports.pdf.stage_charts import StageCharts
 from reports.terms import index_label, index_value, state_code, term
 from reports.wording import Language, text
@@ -85,7 +84,7 @@ def _indices(screening: Screening, lang: Language) -> list[Flowable]:
 def _sources(screening: Screening, lang: Language) -> list[Flowable]:
     """Stages that come from one file share its entry, so its checksum stands once."""
     ranges: dict[Source, list[str]] = defaultdict(list)
-    for part, result in recorded_parts(screening).items():
+    for part, result in screening.parts.items():
         if result.source:
             ranges[result.source].append(_part_and_range(part, result, lang))
     rows: list[list[Cell]] = []

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from norms.messages import Message
 from reports.terms import term
 from reports.wording import Language, render, text
-from screening.results import Screening, StageResult
+from screening.results import Screening
 
 _BESIDE_THE_CLASS = "coupling."  # slow or fast breathing moves the factors themselves
 _NUMBER = re.compile(r"(?<= )(\d+(?:[.,]\d+)?)(?=[\s.,;:)]|$)")
@@ -20,17 +20,12 @@ class Note:
     beside_class: bool = False
 
 
-def recorded_parts(screening: Screening) -> dict[str, StageResult]:
-    """The three stages, and paced breathing if there was any."""
-    return dict([*screening.stages.items(), *([("paced", screening.paced)] if screening.paced else [])])
-
-
 def notes(screening: Screening, lang: Language) -> list[Note]:
     general = [Note("", render(warning, lang), _beside_class(warning)) for warning in screening.warnings]
     if screening.norms.provisional:
         general.insert(0, Note(text("report.provisional_lead", lang), text("report.provisional", lang)))
     alike: dict[tuple[bool, tuple[str, ...]], list[tuple[str, str]]] = defaultdict(list)
-    for part, result in recorded_parts(screening).items():
+    for part, result in screening.parts.items():
         for warning in result.warnings:
             sentence = render(warning, lang)
             kind = part != "paced" and _beside_class(warning), tuple(_NUMBER.split(sentence)[::2])

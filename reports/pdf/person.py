@@ -7,7 +7,6 @@ from reports.pdf.earlier_page import earlier_page
 from reports.pdf.evidence_page import evidence_page
 from reports.pdf.finding_page import finding_page, person_title
 from reports.pdf.formats import day
-from reports.pdf.notes import recorded_parts
 from reports.wording import Language
 from screening.results import Screening
 
@@ -29,7 +28,7 @@ def person_report(screening: Screening, lang: Language) -> bytes:
 
 
 def _coupling_page(screening: Screening, lang: Language) -> list[Flowable]:
-    if not any(result.coupling for result in recorded_parts(screening).values()):
+    if not any(result.coupling for result in screening.parts.values()):
         return []
     from reports.pdf.coupling_page import coupling_page
 

@@ -46,6 +46,15 @@ def position(placed: Placement, estimate: FactorEstimate) -> float:
     return own_side(_at_percentile(placed.percentile), _at_percentile(estimate.cut_percentile))
 
 
+def _cuts(factor: Factor, estimates: list[FactorEstimate], lang: Language) -> str:
+    """The one cut, or each stage's where window lengths differ, with the most decimals that any stage needs."""
+    written = [
+        max((value_and_cut(factor, other, lang)[1] for other in estimates if other.cut == estimate.cut), key=len)
+        for estimate in estimates
+    ]
+    return " / ".join(written if len(set(written)) > 1 else written[:1])
+
+
 _EDGES = [_at_percentile(percentile) for percentile in PERCENTILES]
 
 
@@ -94,11 +103,9 @@ class Scales(Flowable):
         fill(canvas, [box(cut, bottom, _RIGHT if raised else _LEFT, top)], style.ALERT_TINT)
         stroke(canvas, ([(edge, bottom), (edge, top)] for edge in _EDGES), _BAND_EDGE)
         stroke(canvas, [[(cut, bottom), (cut, top + 7)]], _CUT)
-        cuts = [value_and_cut(factor, estimate, self._lang)[1] for estimate in estimates]
-        written = max(cuts, key=len) if len({estimate.cut for estimate in estimates}) == 1 else " / ".join(cuts)
         side, caption = (1 if raised else -1), text(f"report.zone_{factor}", self._lang)
         label(canvas, (cut + 4 * side, top + 2.4), caption, anchor="start" if raised else "end", colour=style.ALERT)
-        caption = typeset(text("report.cut", self._lang, cut=written))
+        caption = typeset(text("report.cut", self._lang, cut=_cuts(factor, estimates, self._lang)))
         label(canvas, (cut - 4 * side, top + 2.4), caption, anchor="end" if raised else "start", colour=style.INK)
 
     def _draw_stage(self, stage: Stage, factor: Factor, estimate: FactorEstimate | None, middle: float) -> None:

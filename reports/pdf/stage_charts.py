@@ -80,7 +80,7 @@ class StageCharts:
         lengths = [high - low for low, high in (_span(other.tachogram) for other in self.shown if other.tachogram)]
         length = max(other for other in lengths if other <= _LARGEST_SHARED_RATIO * (end - start))
         unit, title = (60, "report.axis_minutes") if length <= _LONGEST_IN_MINUTES_S else (3600, "report.axis_hours")
-        ticks = Axis.between(0, 1.01 * length / unit, steps=12).ticks  # a stage of 9 min 59 s still gets its "10"
+        ticks = Axis.between(0, 1.01 * length / unit, steps=11).ticks  # a stage of 9 min 59 s still gets its "10"
         time_axis = Axis(0, max(length / unit, ticks[-1]), ticks, text(title, self.lang))
         chart = _TachogramChart(result, self._lanes(), x=time_axis, y=rr_axis, lang=self.lang, clock=(start, unit))
         gaps = chart.time(np.reshape(tachogram.gaps, (-1, 2)))

@@ -17,7 +17,7 @@ def said(screening, lang="en", **stages):
 def test_the_state_at_rest_names_each_factor_past_its_cut_with_both_numbers(screening):
     rest = said(screening, supine=stage(mean_nn=600, sdnn=25))[0]
     assert "100 bpm" in rest
-    assert "pulse is fast (mean NN 600 ms, cut 738)" in rest
+    assert f"pulse is fast (mean NN 600 ms, cut {builtin_norms().windows[256]['mean_nn'].cut:.0f})" in rest
     assert "variability is low (SDNN 25.0 ms, cut 37.6)" in rest
     assert "not past the cut (b1 0.50)" in rest
 
@@ -74,14 +74,15 @@ def test_a_stage_without_a_class_is_never_quoted(screening, lacking, lang):
 def test_a_borderline_class_names_its_factors_and_neighbours():
     assert doubt_sentence(stage(), "en") == ""
     assert all(part in doubt_sentence(stage(b1=0.7), "ru") for part in ("b1", "ФС3", "Эмоциональное возбуждение"))
-    assert "SDNN (may also be FS8), mean NN (may also be FS2)" in doubt_sentence(stage(sdnn=39, mean_nn=740), "en")
+    both = plain(doubt_sentence(stage(sdnn=39, mean_nn=745), "en"))
+    assert "SDNN (may also be FS8), mean NN (may also be FS2)" in both
 
 
 def test_rounding_never_hides_the_side_of_the_cut():
     assert value_and_cut("b1", stage(b1=0.708).factors["b1"], "ru") == ("0,708", "0,710")
-    assert value_and_cut("mean_nn", stage(mean_nn=737.8).factors["mean_nn"], "en") == ("737.8", "738.0")
+    assert value_and_cut("sdnn", stage(sdnn=37.58).factors["sdnn"], "en") == ("37.58", "37.60")
 
 
-@pytest.mark.parametrize(("sdnn", "written"), [(8, "<0.1"), (14.7, "0.1"), (54.3, "69"), (300, ">99.9")])
+@pytest.mark.parametrize(("sdnn", "written"), [(8, "<0.1"), (21.8, "2"), (54.3, "69"), (300, ">99.9")])
 def test_no_percentile_is_claimed_beyond_the_table(sdnn, written):
     assert percentile_text(stage(sdnn=sdnn).factors["sdnn"].placed, "en") == written

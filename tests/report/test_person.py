@@ -9,6 +9,7 @@ from pypdf import PdfReader
 
 from norms.messages import say
 from norms.sets import NormsSummary
+from reports.pdf.earlier_page import trend_values
 from reports.pdf.notes import notes
 from reports.pdf.person import person_report
 from reports.pdf.scales import position
@@ -183,3 +184,10 @@ def test_earlier_screenings_follow_this_one_newest_first_and_other_norms_are_poi
     assert page.count("FS6 borderline") == page.count("SDNN 31.5") == 2
     assert "different norms" not in page
     assert "different norms" in report(screening, earlier=[earlier[0].model_copy(update={"norms": "old"})])[2]
+
+
+def test_a_trend_leaves_out_sdnn_of_another_window_length_but_keeps_mean_nn():
+    stages = [EarlierStage(state="FS1", firm=True, factors={"sdnn": 40, "mean_nn": 800}, window=n) for n in (256, 64)]
+    visits = [EarlierScreening(date=date(2024, 1, 1), norms="a", stages={"pre": found}) for found in stages]
+    np.testing.assert_array_equal(trend_values(visits, "pre", "sdnn", 256), [40, np.nan])
+    assert trend_values(visits, "pre", "mean_nn", 256) == [800, 800]
