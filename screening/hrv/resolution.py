@@ -1,0 +1,36 @@
+"""The sampling step that a device left in its intervals."""
+
+import numpy as np
+
+from screening.arrays import Floats
+
+_BIN_MS = 1 / 8
+_TRANSFORM_LENGTH = 2**14
+_FINEST_STEP_MS, _COARSEST_STEP_MS = 0.45, 50
+_ON_GRID = 0.7  # 1 when every value lies on the grid, near 0 when there is none
+
+
+def sampling_step(rr_ms: Floats) -> float:
+    """The coarsest grid on which the values lie, in ms, or 0 when there is none.
+
+    A grid shows as a peak in the Fourier transform of the values' histogram. That survives rounding, which turns a
+    128 Hz step into a mix of 7 and 8 ms, and it survives some values off the grid.
+    """
+    if len(rr_ms) == 0:
+        return 0.0
+    bins = np.round((rr_ms - rr_ms.min()) / _BIN_MS).astype(np.intp) % _TRANSFORM_LENGTH
+    strength = np.abs(np.fft.rfft(np.bincount(bins, minlength=_TRANSFORM_LENGTH))) / len(rr_ms)
+    per_ms = np.fft.rfftfreq(_TRANSFORM_LENGTH, _BIN_MS)
+    inner = strength[1:-1]
+    peaks = 1 + np.flatnonzero((inner > _ON_GRID) & (inner > strength[:-2]) & (inner >= strength[2:]))
+    steps = 1 / per_ms[peaks]
+    steps = steps[(steps >= _FINEST_STEP_MS) & (steps <= _COARSEST_STEP_MS)]
+    return float(steps[0]) if len(steps) and np.ptp(rr_ms) > 0 else 0.0
+
+
+def b1_loss(step_ms: float, *, sdnn: float, b1: float) -> float:
+    """About how much the grid lowers b1.
+
+    Rounding beat times adds noise of variance step² / 6 to the intervals, with a lag-1 correlation of -0.5.
+    """
+    return min(step_ms**2 / 6 / sdnn**2, 1.0) * max(b1 + 0.5, 0.0)

@@ -1,0 +1,30 @@
+"""The spectrum of the beat series itself, with its axis corrected by mean NN (Mashin 2002)."""
+
+import numpy as np
+
+from screening.arrays import Floats
+
+BANDS_HZ = {"vlf": (0.0, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
+LONGEST_NN_WITH_WHOLE_HF = 1000 * 0.5 / BANDS_HZ["hf"][1]
+
+
+def periodogram(windows: Floats) -> Floats:
+    """One-sided power per bin in ms², under a periodic Hamming window."""
+    length = windows.shape[-1]
+    taper = np.hamming(length + 1)[:-1]
+    transform = np.fft.rfft((windows - windows.mean(axis=-1, keepdims=True)) * taper)
+    power: Floats = (transform.real**2 + transform.imag**2) / (length * (taper @ taper))
+    power[..., 1 : (length + 1) // 2] *= 2
+    return power
+
+
+def frequencies_hz(length: int, mean_nn: Floats | float) -> Floats:
+    """Cycles per beat become Hz when divided by the mean NN in seconds. A row per mean."""
+    return np.asarray(np.fft.rfftfreq(length) * (1000 / np.asarray(mean_nn))[..., None], dtype=np.float64)
+
+
+def band_powers(power: Floats, frequency_hz: Floats) -> dict[str, Floats]:
+    return {
+        band: np.sum(power, axis=-1, where=(frequency_hz > low) & (frequency_hz <= high))
+        for band, (low, high) in BANDS_HZ.items()
+    }
