@@ -4,7 +4,8 @@ import errno
 import os
 import re
 import secrets
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from norms.messages import UserError
@@ -14,15 +15,22 @@ _LONGEST_NAME = 60  # two bytes a Cyrillic letter, and room for a folder within 
 
 
 def write_file(path: Path, content: bytes) -> None:
-    """Write beside the target, flush to disk, then rename. Missing folders are made."""
+    with replacing(path) as draft:
+        draft.write_bytes(content)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft beside the target, flushed to disk and renamed when the block ends well. Missing folders are made."""
     draft = path.parent / f".{secrets.token_hex(6)}.part"
     try:
         if path.is_dir():
             raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+        if path.exists() and not path.is_file():  # renaming would replace a device or a pipe
+            raise OSError(errno.EINVAL, os.strerror(errno.EINVAL))
         path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
+        yield draft
+        with draft.open("r+b") as file:
             os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
@@ -42,7 +50,7 @@ def write_error(path: Path, error: OSError) -> UserError:
     return UserError("files.unwritable", file=path, cause=error.strerror or error)
 
 
-def safe_name(text: str) -> str:
+def safe_name(text: str, *, longest: int = _LONGEST_NAME) -> str:
     """Users' text as one file name that Windows accepts too."""
-    name = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", text)[:_LONGEST_NAME].strip(" .") or "_"
+    name = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", text)[:longest].strip(" .") or "_"
     return f"_{name}" if _WINDOWS_DEVICES.fullmatch(name) else name

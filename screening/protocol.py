@@ -5,7 +5,9 @@ import unicodedata
 from typing import Literal
 
 Stage = Literal["supine", "pre", "post"]
+Part = Literal["supine", "pre", "post", "paced"]  # a stage, or the optional paced breathing
 STAGES: tuple[Stage, ...] = ("supine", "pre", "post")
+PARTS: tuple[Part, ...] = (*STAGES, "paced")
 STAGE_SECONDS = 600
 
 STAGE_WORDS: dict[str, Stage] = {

@@ -3,18 +3,19 @@
 from datetime import date
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
-from norms.messages import Message
+from norms.messages import Message, UserError, printable
 from norms.model import Model
 from norms.sets import NormsSummary, Placement, Sex
 from norms.states import Factor, State
 from screening.beats.series import Label
 from screening.coupling.results import Coupling
-from screening.protocol import Stage
+from screening.protocol import Part, Stage
 from screening.recording import Source
 
 RESULT_VERSION = 1
+OLDEST = 120
 StationarityTest = Literal["runs", "spearman"]
 
 
@@ -22,8 +23,23 @@ class Person(Model):
     id: str | None = None
     name: str | None = None
     sex: Sex | None = None
-    age: int | None = Field(default=None, ge=0, le=120)  # on the day of the screening
+    age: int | None = Field(default=None, ge=0, le=OLDEST)  # on the day of the screening
     birth_date: date | None = None
+
+    @field_validator("id", "name")
+    @classmethod
+    def _trimmed(cls, typed: str | None) -> str | None:
+        return printable(typed or "").strip() or None
+
+    def on(self, day: date) -> "Person":
+        """With the age on that day, where the birth date gives one."""
+        born = self.birth_date
+        if born is None:
+            return self
+        age = day.year - born.year - ((day.month, day.day) < (born.month, born.day))
+        if not 0 <= age <= OLDEST:
+            raise UserError("assess.bad_birth_date", born=born.isoformat(), day=day.isoformat())
+        return self.model_copy(update={"age": age})
 
 
 class FactorEstimate(Model):
@@ -126,11 +142,13 @@ class EarlierStage(Model):
     state: State | None
     firm: bool | None
     factors: dict[Factor, float]
+    window: int | None = None
 
 
 class EarlierScreening(Model):
     date: date
     norms: str
+    provisional: bool = False
     stages: dict[Stage, EarlierStage]
 
 
@@ -150,3 +168,9 @@ class Screening(Model):
     paced: StageResult | None = None  # the optional paced-breathing stage: coupling only, never a class
     warnings: list[Message] = Field(default_factory=list)  # those that concern the person, not one stage
     earlier: list[EarlierScreening] = Field(default_factory=list)
+
+    @property
+    def parts(self) -> dict[Part, StageResult]:
+        """The three stages, and the paced breathing where there is one."""
+        parts: dict[Part, StageResult] = dict(self.stages.items())
+        return parts | {"paced": self.paced} if self.paced else parts
