@@ -1,0 +1,124 @@
+"""Opening the archive, migrating it, and transactions that survive a crash, a full disk and a second process."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from norms.messages import UserError
+from screening.archive import schema
+from screening.files import write_error
+
+Connection = sqlite3.Connection
+_PATIENCE_S = 60
+
+
+def default_folder() -> Path:
+    if chosen := os.environ.get("FSCREEN_LAB"):
+        return Path(chosen)
+    from platformdirs import user_data_path
+
+    return user_data_path("fscreen", appauthor=False)
+
+
+@dataclass(frozen=True)
+class Archive:
+    """Each transaction has a connection of its own, so threads and processes may share an archive."""
+
+    folder: Path
+
+    @property
+    def file(self) -> Path:
+        return self.folder / "archive.sqlite"
+
+    def unfiled(self, person: int) -> Path:
+        """The folder for a person's live recordings and uploads until they are filed. It is erased with the person."""
+        return self.folder / "unfiled" / str(person)
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """A consistent view. Reading creates nothing: where there is no archive yet, it sees an empty one."""
+        if self.folder.is_file():
+            raise UserError("archive.not_a_folder", folder=self.folder)
+        with self.connected(create=False) as db:
+            db.execute("BEGIN")
+            yield db
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """All or nothing, and on the disk once the block ends."""
+        with self.connected(create=True) as db:
+            db.execute("BEGIN IMMEDIATE")
+            yield db
+            db.execute("COMMIT")
+
+    @contextmanager
+    def connected(self, *, create: bool) -> Iterator[Connection]:
+        """Outside any transaction. Closing the connection rolls back one that was left open."""
+        if create:
+            try:
+                self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            except OSError as error:
+                raise write_error(self.folder, error) from error
+        with explained(self.file), closing(connect(self.file if create or self.file.exists() else ":memory:")) as db:
+            migrate(db, self.file)
+            yield db
+
+
+def connect(file: Path | str) -> Connection:
+    db = sqlite3.connect(file, timeout=_PATIENCE_S, isolation_level=None)
+    db.row_factory = sqlite3.Row
+    try:
+        # The default rollback journal, unlike a write-ahead log, leaves no old pages behind and works on a shared drive.
+        for pragma in ("foreign_keys = ON", "secure_delete = ON", "synchronous = EXTRA"):
+            db.execute(f"PRAGMA {pragma}")
+    except sqlite3.Error:
+        db.close()
+        raise
+    return db
+
+
+def migrate(db: Connection, file: Path) -> None:
+    """The steps and the new version number are committed together."""
+    latest = len(schema.MIGRATIONS)
+    if checked_version(db, file) == latest:
+        return
+    db.execute("BEGIN IMMEDIATE")
+    for migration in schema.MIGRATIONS[checked_version(db, file) :]:  # another process may have been quicker
+        for statement in migration:
+            db.execute(statement)
+    db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+    db.execute(f"PRAGMA user_version = {latest}")
+    db.execute("COMMIT")
+
+
+def checked_version(db: Connection, file: Path) -> int:
+    """0 for an empty database."""
+    application, version, tables = db.execute(
+        "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
+    ).fetchone()
+    if application != schema.APPLICATION_ID and (tables or version):
+        raise UserError("archive.foreign", file=file)
+    if version > len(schema.MIGRATIONS):
+        raise UserError("archive.too_new", file=file, version=version, known=len(schema.MIGRATIONS))
+    return int(version)
+
+
+@contextmanager
+def explained(file: Path) -> Iterator[None]:
+    """Turn the failures that come from the machine, not from our SQL, into advice."""
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        match getattr(error, "sqlite_errorcode", 0) & 0xFF:
+            case sqlite3.SQLITE_FULL:
+                raise UserError("files.disk_full", file=file) from error
+            case sqlite3.SQLITE_BUSY | sqlite3.SQLITE_LOCKED:
+                raise UserError("archive.busy", file=file) from error
+            case sqlite3.SQLITE_CORRUPT | sqlite3.SQLITE_NOTADB:
+                raise UserError("archive.damaged", file=file) from error
+            case sqlite3.SQLITE_IOERR | sqlite3.SQLITE_CANTOPEN | sqlite3.SQLITE_READONLY | sqlite3.SQLITE_PERM:
+                raise UserError("archive.unusable", file=file, cause=error) from error
+        raise

@@ -1,0 +1,155 @@
+"""Putting a screening into the archive, and assessing a stored one again."""
+
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from norms.messages import Message, UserError, say
+from norms.sets import NormSet
+from screening.archive import log, norm_sets, originals, people, screenings, settings
+from screening.archive.database import Archive, Connection
+from screening.protocol import Part
+from screening.results import Screening
+from screening.visit import Visit, assess_visit
+
+_LARGEST_UNREAD_FILE = 50_000_000  # a file that could not be read is kept too, unless its size was the trouble
+
+
+@dataclass(frozen=True)
+class Filed:
+    screening: int
+    result: int
+    assessed: Screening
+    new: bool  # False when the archive held these recordings for this person already
+
+
+def file_screening(archive: Archive, visit: Visit, assessed: Screening, norms: NormSet) -> Filed:
+    """Store a visit with its result. Recordings that the person's history holds already join that screening."""
+    prints = _fingerprints(assessed)
+    if not prints:
+        raise UserError("archive.nothing_to_save")
+    dated = {"date": visit.date} if visit.date else {}  # a second import keeps the stored date unless it gives one
+    visit = visit.model_copy(update={"date": assessed.date, "simulated": assessed.simulated})
+    with archive.writing() as db:
+        person = people.enrol(db, assessed.person).key
+        known = _same_screening(db, person, prints)
+        if known is None:
+            key = screenings.put_visit(db, person, visit)
+            _store_parts(db, key, visit, prints)
+            result, assessed = _add_result(db, key, assessed, norms, say("archive.log_screening_added", key=key))
+            return Filed(key, result, assessed, new=True)
+        merged = _merge(db, known, visit, prints)
+    return revise(archive, known, merged | dated, norms, say("archive.log_imported_again", key=known))
+
+
+def revise(archive: Archive, screening: int, changes: Mapping[str, object], norms: NormSet, why: Message) -> Filed:
+    """Change fields of a stored visit, assess it from its originals, and add the result if it is another."""
+    with stored_visit(archive, screening, changes) as visit:
+        assessed = assess_visit(visit, norms)
+    with archive.writing() as db:
+        _change_visit(db, screening, changes)
+        return Filed(screening, *_add_result(db, screening, assessed, norms, why), new=False)
+
+
+def conclude(archive: Archive, screening: int, *, conclusion: str | None, specialist: str | None) -> Filed:
+    """Add the specialist's words to the current result, without assessing anew."""
+    changes = {"conclusion": conclusion, "specialist": specialist}
+    with archive.writing() as db:
+        current = screenings.load_result(db, screenings.results_of(db, screening)[-1].key)
+        _change_visit(db, screening, changes)
+        why = say("archive.log_concluded", key=screening)
+        return Filed(screening, *_add_result(db, screening, current.model_copy(update=changes), None, why), new=False)
+
+
+@contextmanager
+def stored_visit(archive: Archive, screening: int, changes: Mapping[str, object] | None = None) -> Iterator[Visit]:
+    """The visit with the person's present details, its files in a temporary folder for the length of the block."""
+    with tempfile.TemporaryDirectory(prefix="fscreen-") as folder:
+        with archive.reading() as db:
+            record = screenings.get_visit(db, screening)
+            visit = record.visit.model_copy(update=changes)
+            person = people.get(db, record.person).person.model_copy(update={"age": visit.person.age})
+            inputs = {
+                part: originals.extract(db, screening, part, given, Path(folder))
+                for part, given in visit.inputs.items()
+            }
+        yield visit.model_copy(update={"inputs": inputs, "person": person})
+
+
+def _change_visit(db: Connection, screening: int, changes: Mapping[str, object]) -> None:
+    record = screenings.get_visit(db, screening)
+    screenings.put_visit(db, record.person, record.visit.model_copy(update=changes), screening=screening)
+
+
+def _add_result(
+    db: Connection, screening: int, assessed: Screening, norms: NormSet | None, why: Message
+) -> tuple[int, Screening]:
+    if norms:
+        norm_sets.add(db, norms)
+    person = screenings.get_visit(db, screening).person
+    warnings = [warning for warning in assessed.warnings if warning.key != "archive.filed_elsewhere"]
+    if _filed_for_another(db, screening, person):
+        warnings.append(say("archive.filed_elsewhere"))
+    earlier = screenings.earlier_than(db, person, assessed.date, screening)
+    assessed = assessed.model_copy(update={"lab": settings.lab_name(db), "earlier": earlier, "warnings": warnings})
+    result, new = screenings.add_result(db, screening, assessed)
+    if new:
+        log.record(db, why, person=person)
+    return result, assessed
+
+
+def _fingerprints(assessed: Screening) -> dict[Part, str]:
+    """What makes each readable part the beats that it is."""
+    return {
+        part: f"{found.source.sha256} {found.source.channel} {found.from_s or 0.0} {found.to_s}"
+        for part, found in assessed.parts.items()
+        if found.source
+    }
+
+
+def _stored_fingerprints(db: Connection, screening: int) -> dict[Part, str]:
+    return dict(map(tuple, db.execute("SELECT part, fingerprint FROM parts WHERE screening = ?", (screening,))))
+
+
+def _same_screening(db: Connection, person: int, prints: Mapping[Part, str]) -> int | None:
+    """One that shares a part with these and differs in none."""
+    for (key,) in db.execute("SELECT key FROM screenings WHERE person = ?", (person,)).fetchall():
+        stored = _stored_fingerprints(db, key)
+        if (shared := stored.keys() & prints.keys()) and all(stored[part] == prints[part] for part in shared):
+            return int(key)
+    return None
+
+
+def _filed_for_another(db: Connection, screening: int, person: int) -> bool:
+    query = """SELECT 1 FROM parts AS own JOIN parts AS other USING (fingerprint)
+        JOIN screenings ON key = other.screening WHERE own.screening = ? AND person != ?"""
+    return db.execute(query, (screening, person)).fetchone() is not None
+
+
+def _store_parts(db: Connection, screening: int, visit: Visit, prints: Mapping[Part, str]) -> None:
+    for part, given in visit.inputs.items():
+        if part in prints:
+            db.execute("INSERT INTO parts VALUES (?, ?, ?)", (screening, part, prints[part]))
+        if part in prints or (given.file.is_file() and given.file.stat().st_size <= _LARGEST_UNREAD_FILE):
+            originals.store(db, screening, part, given)
+
+
+def _merge(db: Connection, screening: int, visit: Visit, prints: Mapping[Part, str]) -> dict[str, object]:
+    """Store the parts that the screening lacked, and return what else changes. Manual edits and the conclusion stay."""
+    stored, had = screenings.get_visit(db, screening).visit, _stored_fingerprints(db, screening)
+    added = {part: given for part, given in visit.inputs.items() if part not in had}
+    _store_parts(db, screening, visit.model_copy(update={"inputs": added}), prints)
+    inputs = stored.inputs | added
+    for part in had.keys() & prints.keys():
+        given = visit.inputs[part]
+        if given.reading != inputs[part].reading:  # such as a respiration file given this time
+            originals.store(db, screening, part, given)
+            inputs[part] = given.model_copy(update={"edits": inputs[part].edits})
+        if given.edits:
+            inputs[part] = inputs[part].model_copy(update={"edits": given.edits})
+    _change_visit(db, screening, {"inputs": inputs, "simulated": stored.simulated or visit.simulated})
+    words = {name: value for name in ("conclusion", "specialist") if (value := getattr(visit, name))}
+    person = stored.person if visit.person.age is None else visit.person
+    return {"settings": visit.settings, "person": person, **words}

@@ -1,0 +1,100 @@
+"""The lab's norm sets, and which of them are in use."""
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from norms.messages import UserError, say
+from norms.sets import Group, NormSet
+from norms.storage import builtin_norms, dump_norms, parse_norms, read_norms
+from screening.archive import log
+from screening.archive.database import Connection
+from screening.protocol import fold
+from screening.results import OLDEST, Person
+
+_BUILTIN_ALIASES = ("builtin", "built-in")
+
+
+def all_sets(db: Connection) -> list[NormSet]:
+    """The built-in set, then the lab's in the order that they were made."""
+    rows = db.execute("SELECT folded_name, content FROM norm_sets ORDER BY rowid")
+    return [builtin_norms(), *(parse_norms(content, origin=name) for name, content in rows)]
+
+
+def find(db: Connection, name: str) -> NormSet | None:
+    if fold(name) in (fold(builtin_norms().name), *_BUILTIN_ALIASES):
+        return builtin_norms()
+    row = db.execute("SELECT content FROM norm_sets WHERE folded_name = ?", (fold(name),)).fetchone()
+    return parse_norms(row["content"], origin=name) if row else None
+
+
+def resolve(db: Connection, name_or_file: str) -> NormSet:
+    if found := find(db, name_or_file):
+        return found
+    if os.path.isfile(name_or_file):  # noqa: PTH113 - unlike Path's, it takes a name too long to be a path
+        return read_norms(Path(name_or_file))
+    raise UserError("normsets.unknown", name=name_or_file, names=[norms.name for norms in all_sets(db)])
+
+
+def add(db: Connection, norms: NormSet) -> None:
+    """Adding the very same set again does nothing; another set never replaces one."""
+    if known := find(db, norms.name):
+        if known != norms:
+            raise UserError("normsets.name_taken", name=norms.name)
+        return
+    db.execute("INSERT INTO norm_sets VALUES (?, ?)", (fold(norms.name), dump_norms(norms)))
+    log.record(db, say("archive.log_norms_added", name=norms.name))
+
+
+def in_use(db: Connection) -> list[NormSet]:
+    row = db.execute("SELECT names FROM norms_in_use ORDER BY key DESC LIMIT 1").fetchone()
+    return [resolve(db, name) for name in json.loads(row["names"])] if row else [builtin_norms()]
+
+
+def use(db: Connection, names: Sequence[str]) -> list[NormSet]:
+    """Put one set in use, or several for different groups. A set given as a file is added first."""
+    chosen = list({norms.name: norms for norms in (resolve(db, name) for name in names)}.values())
+    for place, norms in enumerate(chosen):
+        add(db, norms)
+        if twin := next((other for other in chosen[:place] if other.group == norms.group), None):
+            raise UserError("normsets.same_group", first=twin.name, second=norms.name)
+    if chosen != in_use(db):
+        db.execute("INSERT INTO norms_in_use (names) VALUES (?)", (json.dumps([norms.name for norms in chosen]),))
+        log.record(db, say("archive.log_norms_used", names=[norms.name for norms in chosen]))
+    return chosen
+
+
+def go_back(db: Connection) -> list[NormSet]:
+    """Return to the sets that were in use before."""
+    if db.execute("DELETE FROM norms_in_use WHERE key = (SELECT max(key) FROM norms_in_use)").rowcount == 0:
+        raise UserError("normsets.nothing_earlier")
+    restored = in_use(db)
+    log.record(db, say("archive.log_norms_used", names=[norms.name for norms in restored]))
+    return restored
+
+
+def pick(sets: Sequence[NormSet], person: Person) -> NormSet:
+    """The narrowest set whose group holds the person; if none does, the nearest, for which the result will warn."""
+    if certain := [norms for norms in sets if _surely_holds(norms.group, person)]:
+        return min(certain, key=lambda norms: (norms.group.sex is None, _ages(norms.group)[1] - _ages(norms.group)[0]))
+    possible = [norms for norms in sets if norms.group.fits_sex(person.sex) and norms.group.fits_age(person.age)]
+    if len(possible) > 1:
+        raise UserError("normsets.which_set", names=[norms.name for norms in possible])
+    return min(
+        possible or sets, key=lambda norms: (not norms.group.fits_sex(person.sex), _years_off(norms.group, person))
+    )
+
+
+def _ages(group: Group) -> tuple[int, int]:
+    return group.age_from or 0, OLDEST if group.age_to is None else group.age_to
+
+
+def _years_off(group: Group, person: Person) -> int:
+    low, high = _ages(group)
+    return 0 if person.age is None else max(low - person.age, person.age - high, 0)
+
+
+def _surely_holds(group: Group, person: Person) -> bool:
+    age_known = person.age is not None or _ages(group) == (0, OLDEST)
+    return group.sex in (None, person.sex) and age_known and group.fits_age(person.age)

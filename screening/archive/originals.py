@@ -1,0 +1,86 @@
+"""The files of a screening, kept byte for byte under their checksums."""
+
+import hashlib
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from norms.messages import UserError, printable
+from screening.archive.database import Connection
+from screening.files import safe_name, write_error
+from screening.formats import companion_files
+from screening.inputs import StageInput
+from screening.protocol import Part
+
+_PIECE_BYTES = 2**24  # so that a day of ECG never sits in memory whole
+
+
+def store(db: Connection, screening: int, part: Part, given: StageInput) -> None:
+    db.execute("DELETE FROM originals WHERE screening = ? AND part = ?", (screening, part))
+    for role, path in _files(given):
+        try:
+            checksum = _store_content(db, path)
+        except OSError as error:
+            raise UserError("archive.cannot_copy", file=path, cause=error.strerror) from error
+        db.execute(
+            "INSERT OR IGNORE INTO originals VALUES (?, ?, ?, ?, ?)",
+            (screening, part, role, printable(path.name), checksum),
+        )
+
+
+def extract(db: Connection, screening: int, part: Part, given: StageInput, folder: Path) -> StageInput:
+    """Write a part's files into `folder`, and return its input pointed at them."""
+    heart, reading = folder / part / "absent", given.reading
+    rows = db.execute("SELECT role, name, sha256 FROM originals WHERE screening = ? AND part = ?", (screening, part))
+    for role, name, checksum in rows.fetchall():
+        # Companions must keep their names and sit beside the file that names them.
+        path = folder / part / ("respiration" if role.startswith("resp") else "") / safe_name(name, longest=200)
+        _extract_content(db, checksum, path)
+        if role == "heart":
+            heart = path
+        elif role == "resp":
+            reading = reading.model_copy(update={"resp_file": str(path)})
+    return given.model_copy(update={"file": heart, "reading": reading, "name": given.shown})
+
+
+def drop_unused(db: Connection) -> None:
+    db.execute("DELETE FROM contents WHERE sha256 NOT IN (SELECT sha256 FROM originals)")
+
+
+def _files(given: StageInput) -> Iterator[tuple[str, Path]]:
+    named = {"heart": given.file} | ({"resp": Path(given.reading.resp_file)} if given.reading.resp_file else {})
+    for role, path in named.items():
+        if path.is_file():
+            yield role, path
+            yield from ((f"{role} companion", companion) for companion in companion_files(path))
+
+
+def _store_content(db: Connection, path: Path) -> str:
+    with path.open("rb") as file:
+        checksum = hashlib.file_digest(file, "sha256").hexdigest()
+        if not db.execute("SELECT 1 FROM contents WHERE sha256 = ?", (checksum,)).fetchone():
+            file.seek(0)
+            stored = hashlib.sha256()
+            for number, piece in enumerate(iter(lambda: file.read(_PIECE_BYTES), b"")):
+                stored.update(piece)
+                db.execute("INSERT INTO contents VALUES (?, ?, ?)", (checksum, number, zlib.compress(piece, 1)))
+            if stored.hexdigest() != checksum:
+                raise UserError("archive.file_changing", file=path)
+    return checksum
+
+
+def _extract_content(db: Connection, checksum: str, path: Path) -> None:
+    written = hashlib.sha256()
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("wb") as file:
+            for (zipped,) in db.execute("SELECT zipped FROM contents WHERE sha256 = ? ORDER BY piece", (checksum,)):
+                piece = zlib.decompress(zipped)
+                written.update(piece)
+                file.write(piece)
+    except OSError as error:
+        raise write_error(path, error) from error
+    except zlib.error as error:
+        raise UserError("archive.original_damaged", file=path.name) from error
+    if written.hexdigest() != checksum:
+        raise UserError("archive.original_damaged", file=path.name)
