@@ -1,6 +1,6 @@
 """How classes and indices are named and written, alike in the terminal, on paper and on the pages."""
 
-from norms.sets import NormsSummary
+from norms.sets import Group, NormsSummary
 from norms.states import State
 from reports.wording import Language, number, text
 
@@ -55,3 +55,11 @@ def index_value(key: str, value: float | None, lang: Language, *, window: int | 
 def norms_label(norms: NormsSummary, lang: Language) -> str:
     notes = [term(note, lang) for note in ("provisional", "simulated") if getattr(norms, note)]
     return f"{norms.name} ({', '.join(notes)})" if notes else norms.name
+
+
+def group_label(group: Group, lang: Language) -> str:
+    """Whom a norm set describes."""
+    who = term(f"group_{group.sex or 'all'}", lang)
+    if group.age_from is None and group.age_to is None:
+        return who
+    return text("terms.group_aged", lang, who=who, low=group.age_from or "…", high=group.age_to or "…")

@@ -1,0 +1,68 @@
+"""Assessing files from Python, without an archive."""
+
+from os import PathLike
+from pathlib import Path
+
+from fscreen.errors import worded
+from norms.sets import NormSet
+from norms.storage import builtin_norms, read_norms
+from reports.wording import Language
+from screening.assessment import Settings, assess_stage
+from screening.caveats import person_caveats
+from screening.files import write_file
+from screening.inputs import StageInput, load_recording
+from screening.protocol import STAGES, Part
+from screening.results import Person, Screening, StageResult
+from screening.visit import Visit, assess_visit
+
+File = str | PathLike[str]
+
+
+@worded()
+def analyze(
+    stage: File | StageInput,
+    *,
+    norms: NormSet | None = None,
+    settings: Settings | None = None,
+    person: Person | None = None,
+) -> StageResult:
+    """Assess one recording, by default on the built-in norms. A file that cannot be read raises UserError."""
+    given, norms = _as_input(stage), norms or builtin_norms()
+    recording = load_recording(given.file, given.reading)
+    result = assess_stage(recording, norms, settings, from_s=given.from_s, to_s=given.to_s, edits=given.edits)
+    return result.model_copy(update={"warnings": [*result.warnings, *person_caveats(person or Person(), norms)]})
+
+
+@worded()
+def screen(
+    supine: File | StageInput | None = None,
+    pre: File | StageInput | None = None,
+    post: File | StageInput | None = None,
+    *,
+    norms: NormSet | None = None,
+    settings: Settings | None = None,
+    person: Person | None = None,
+) -> Screening:
+    """Assess the three stages. One that is absent or cannot be read gets a reason in place of a class."""
+    inputs: dict[Part, StageInput] = {
+        stage: _as_input(given) for stage, given in zip(STAGES, (supine, pre, post), strict=True) if given is not None
+    }
+    visit = Visit(inputs=inputs, person=person or Person(), settings=settings or Settings())
+    return assess_visit(visit, norms or builtin_norms())
+
+
+@worded()
+def write_report(screening: Screening, file: File, *, lang: Language = "en") -> None:
+    from reports.pdf.person import person_report
+
+    write_file(Path(file), person_report(screening, lang))
+
+
+@worded()
+def load_norms(file: File | None = None) -> NormSet:
+    """A norm set from its JSON file, or the provisional built-in one."""
+    return builtin_norms() if file is None else read_norms(Path(file))
+
+
+def _as_input(stage: File | StageInput) -> StageInput:
+    return stage if isinstance(stage, StageInput) else StageInput(file=Path(stage))

@@ -1,0 +1,78 @@
+"""`analyze` and `beats`: single recordings."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fscreen.cli.framework import FAILED, argument, command, group, option
+from fscreen.cli.options import AgeOption, AnalysisOptions, AsJson, Common, NormsName, ReadingOptions, SexOption
+from fscreen.cli.output import show, show_json, warn
+from norms.messages import UserError, printable
+from reports.wording import render
+
+app = group("cli.about")
+WindowsCsv = Annotated[Path | None, option("cli.windows_csv", "--windows-csv", metavar="OUT")]
+
+
+@command(app, "analyze", "cli.analyze")
+def analyze_files(
+    common: Common,
+    analysis: AnalysisOptions,
+    reading: ReadingOptions,
+    files: Annotated[list[Path], argument("cli.files", metavar="FILE...", readable=False)],
+    as_json: AsJson = False,
+    norms: NormsName = None,
+    sex: SexOption = None,
+    age: AgeOption = None,
+    windows_csv: WindowsCsv = None,
+) -> None:
+    from fscreen.api import analyze
+    from fscreen.cli.results import show_stages, warn_of
+    from reports.public_json import to_json
+    from reports.tables import window_rows, write_table
+    from screening.results import Person
+
+    lang, person, settings = common.lang, Person(sex=sex, age=age), analysis.settings
+    norm_set = common.lab.norms(norms, person=person)
+    windows, classified = [], 0
+    for file in files:
+        name = printable(str(file))
+        try:
+            result = analyze(reading.of(file), norms=norm_set, settings=settings, person=person)
+        except UserError as error:
+            warn(render(error.message, lang))
+            if as_json:
+                show_json({"file": name, "error": render(error.message, lang)})
+            continue
+        if as_json:
+            show_json(to_json(result, lang=lang))
+        else:
+            show_stages({name: result}, lang)
+            show()
+        warn_of(name, result, lang)
+        classified += result.state is not None
+        windows += [(name, result)] if windows_csv else []
+    if windows_csv and windows:
+        write_table(windows_csv, window_rows(windows), lang=None)
+    if classified < len(files):
+        raise typer.Exit(FAILED)
+
+
+@command(app, "beats", "cli.beats")
+def list_beats(
+    common: Common,
+    reading: ReadingOptions,
+    file: Annotated[Path, argument("cli.file", metavar="FILE", readable=False)],
+) -> None:
+    from screening.assessment import stage_intervals
+    from screening.beats.cleaning import clean_beats
+    from screening.inputs import load_recording
+    from screening.measurement import implausibility
+
+    recording = load_recording(file, reading.reading)
+    beats = clean_beats(stage_intervals(recording, reading.from_s, reading.to_s))
+    rows = zip(beats.original.end_s.tolist(), beats.original.rr_ms.tolist(), beats.labels.tolist(), strict=True)
+    show("\n".join(["time_s,rr_ms,label", *(f"{end:.4f},{round(rr, 4):.10g},{label}" for end, rr, label in rows)]))
+    for message in filter(None, (*recording.warnings, implausibility(beats) or beats.refusal, *beats.warnings)):
+        warn(render(message, common.lang))

@@ -1,0 +1,21 @@
+"""The commands, put together."""
+
+from typing import Annotated
+
+import typer
+
+from fscreen.cli import analyze, norms, screen
+from fscreen.cli.framework import group, option
+from screening.version import VERSION
+
+app = group("cli.about")
+for commands in (screen.app, analyze.app):
+    app.add_typer(commands)
+app.add_typer(norms.app, name="norms")
+
+
+@app.callback(invoke_without_command=True)
+def show_version(version: Annotated[bool, option("cli.version", "--version")] = False) -> None:
+    if version:
+        print(f"fscreen {VERSION}")
+        raise typer.Exit

@@ -1,0 +1,121 @@
+"""`norms`: seeing the sets, and choosing those in use."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from fscreen.cli.framework import argument, command, group, option
+from fscreen.cli.options import AgeOption, AsJson, Common, NormsName, SexOption
+from fscreen.cli.output import show, show_json, show_table, warn
+from norms.messages import UsageError
+from reports.wording import Language, number, text
+
+if TYPE_CHECKING:
+    from norms.sets import NormSet
+
+app = group("cli.norms_about")
+
+
+@command(app, "list", "cli.norms_list")
+def list_sets(common: Common, as_json: AsJson = False) -> None:
+    from reports.terms import NO_VALUE, group_label, norms_label
+    from screening.archive import norm_sets
+
+    with common.lab.archive.reading() as db:
+        sets, in_use = norm_sets.all_sets(db), norm_sets.in_use(db)
+    if as_json:
+        show_json([s.model_dump(mode="json", exclude={"windows"}) | {"in_use": s in in_use} for s in sets])
+        return
+    lang = common.lang
+    rows = [
+        [
+            norms_label(norms.summary, lang),
+            text("cli.yes", lang) if norms in in_use else "",
+            group_label(norms.group, lang),
+            str(norms.origin.people or NO_VALUE),
+            str(norms.origin.created or NO_VALUE),
+        ]
+        for norms in sets
+    ]
+    show_table([[text(f"cli.column_{key}", lang) for key in ("norms", "in_use", "group", "people", "made")], *rows])
+
+
+@command(app, "show", "cli.norms_show")
+def show_set(
+    common: Common,
+    name: Annotated[str | None, argument("cli.norms", metavar="[NAME_OR_FILE]")] = None,
+    window: Annotated[int | None, option("cli.only_window", "--window", metavar="N")] = None,
+    norms: NormsName = None,
+    sex: SexOption = None,
+    age: AgeOption = None,
+    as_json: AsJson = False,
+) -> None:
+    from reports.terms import group_label, norms_label
+    from screening.results import Person
+
+    chosen, lang = common.lab.norms(name or norms, person=Person(sex=sex, age=age)), common.lang
+    if window and window not in chosen.windows:
+        raise UsageError("assess.no_norms_for_length", name=chosen.name, length=window)
+    if as_json:
+        show_json(chosen.model_dump(mode="json"))
+        return
+    show(text("cli.norms_line", lang, norms=norms_label(chosen.summary, lang)))
+    show(f"{text('cli.column_group', lang)}: {group_label(chosen.group, lang)}")
+    show(text(f"cli.origin_{chosen.origin.kind}", lang, people=chosen.origin.people))
+    for length in [window] if window else chosen.windows:
+        show()
+        show_table(_scale_rows(chosen, length, lang))
+    show()
+    show(text("cli.cuts_rule", lang))
+    if any(scale.unsure_percentiles for scales in chosen.windows.values() for scale in scales.values()):
+        show(text("cli.unsure_note", lang))
+
+
+@command(app, "use", "cli.norms_use")
+def use_sets(
+    common: Common,
+    names: Annotated[list[str] | None, argument("cli.norms_use_names", metavar="[NAME_OR_FILE]...")] = None,
+    back: Annotated[bool, option("cli.norms_back", "--back")] = False,
+) -> None:
+    from reports.terms import group_label, norms_label
+    from screening.archive import norm_sets
+
+    if back == bool(names):
+        raise UsageError("cli.use_what")
+    with common.lab.archive.writing() as db:
+        chosen = norm_sets.use(db, names) if names else norm_sets.go_back(db)
+    lang = common.lang
+    for norms in chosen:
+        show(text("cli.now_in_use", lang, norms=norms_label(norms.summary, lang), group=group_label(norms.group, lang)))
+
+
+@command(app, "export", "cli.norms_export")
+def export_set(
+    common: Common,
+    name: Annotated[str, argument("cli.norms", metavar="NAME")],
+    out: Annotated[Path | None, option("cli.norms_out", "--out", metavar="FILE.json")] = None,
+) -> None:
+    from norms.storage import dump_norms
+    from screening.files import write_file
+
+    norms = common.lab.norms(name)
+    if out is None:
+        show_json(norms.model_dump(mode="json"))
+        return
+    write_file(out, dump_norms(norms))
+    warn(text("cli.written", common.lang, file=out))
+
+
+def _scale_rows(norms: "NormSet", length: int, lang: Language) -> list[list[str]]:
+    from reports.terms import index_label, index_value
+
+    title = text("cli.window_title", lang, length=length)
+    rows = [[title, *(number(percentile, lang) for percentile in norms.percentiles), text("cli.column_cut", lang)]]
+    for factor, scale in norms.windows[length].items():
+        edges = [
+            index_value(factor, edge, lang) + ("*" if percentile in scale.unsure_percentiles else "")
+            for edge, percentile in zip(scale.edges, norms.percentiles, strict=True)
+        ]
+        interval = "–".join(index_value(factor, bound, lang) for bound in scale.cut_interval or ())
+        cut = index_value(factor, scale.cut, lang) + (f" ({interval})" if interval else "")
+        rows.append([index_label(factor, lang), *edges, cut])
+    return rows

@@ -1,0 +1,67 @@
+"""Results as the JSON that programs rely on: keys are only ever added. Messages become text; curves are left out."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from pydantic import BaseModel
+
+from norms.messages import Message
+from reports.wording import Language, render
+from screening.results import Screening, StageResult
+
+
+def to_json(result: StageResult | Screening, *, lang: Language = "en") -> dict[str, Any]:
+    fields = _screening(result) if isinstance(result, Screening) else _stage(result)
+    return {key: plain(value, lang) for key, value in fields.items()}
+
+
+def plain(value: object, lang: Language) -> Any:
+    if isinstance(value, Message):
+        return render(value, lang)
+    if isinstance(value, BaseModel):
+        return {name: plain(field, lang) for name, field in value if name != "curves"}
+    if isinstance(value, Mapping):
+        return {key: plain(item, lang) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, lang) for item in value]
+    return value.isoformat() if isinstance(value, date) else value
+
+
+def _stage(result: StageResult) -> dict[str, object]:
+    factors = result.factors.items()
+    return {
+        "file": result.file,
+        "state": result.state,
+        "firm": result.firm,
+        "reason": result.reason,
+        "window": result.window,
+        "indices": result.indices,
+        "bands": {factor: estimate.placed.band for factor, estimate in factors},
+        "percentiles": {factor: round(estimate.placed.percentile, 2) for factor, estimate in factors},
+        "intervals": {factor: [estimate.low.value, estimate.high.value] for factor, estimate in factors},
+        "cuts": {factor: estimate.cut for factor, estimate in factors},
+        "doubts": result.doubts,
+        "stationarity": result.stationarity,
+        "quality": result.quality,
+        "coupling": result.coupling,
+        "norms": result.norms,
+        "source": result.source,
+        "from_s": result.from_s,
+        "to_s": result.to_s,
+        "warnings": result.warnings,
+    }
+
+
+def _screening(screening: Screening) -> dict[str, object]:
+    from screening.coupling.changes import changes_between
+
+    def with_person(stage: StageResult) -> dict[str, object]:
+        return _stage(stage) | {"warnings": [*stage.warnings, *screening.warnings]}
+
+    couplings = {part: result.coupling for part, result in screening.parts.items() if result.coupling}
+    return dict(screening) | {
+        "stages": {name: with_person(stage) for name, stage in screening.stages.items()},
+        "paced": _stage(screening.paced) if screening.paced else None,
+        "coupling_changes": changes_between(couplings) if couplings else None,
+    }
