@@ -1,0 +1,70 @@
+"""Pulses of a photoplethysmogram, timed at their steepest rise, which the reflected wave disturbs least."""
+
+import numpy as np
+
+from screening.arrays import Floats
+from screening.beats.detection.beats import Beats
+from screening.beats.detection.peaks import Peaks, search_back
+from screening.beats.detection.quality import in_reach, readable, share_nearby
+from screening.beats.detection.shapes import match, summits, usual_shape
+from screening.beats.detection.trace import Trace
+
+BAND_HZ = (0.5, 8.0)
+REFRACTORY_S = 0.27
+RISE_REACH_S = 0.12
+PULSE_REACH_S = 0.4
+SLACK_S = 0.05
+REFLECTED_WAVE_S = 0.48
+
+# Heights are shares of a nearby pulse's steepest slope.
+PULSE_HEIGHT = 0.45
+FAINT_HEIGHT = 0.2
+SPIKE_HEIGHT = 3.0
+WAVE_SHARE = 0.7
+
+SURE_LIKENESS = 0.88
+NOISE_REACH_S = 4.0
+DOUBTFUL_SHARE = 0.45
+MOST_RISES_A_PULSE = 4
+
+
+def find_pulses(trace: Trace, inverted: bool | None) -> Beats:
+    slope = np.gradient(trace.band(*BAND_HZ))
+    if inverted is None:
+        inverted = _falls_faster(slope, trace)
+    if inverted:
+        slope = -slope
+    peaks = _choose(Peaks.of(slope, trace, apart_s=REFRACTORY_S))
+    if len(peaks) < 3 or _is_hum(slope, peaks):
+        return Beats()
+    slack = trace.count(SLACK_S)
+    pulse = usual_shape(slope, peaks.places, reach=trace.count(PULSE_REACH_S), slack=slack)
+    likeness = match(slope, peaks.places, pulse, slack=slack).likeness
+    # The rise alone sets the time: the rest of a pulse changes with the intervals around it.
+    middle, reach = len(pulse) // 2, trace.count(RISE_REACH_S)
+    rise = pulse[middle - reach : middle + reach + 1]
+    times_s = trace.time_s(match(slope, peaks.places, rise, slack=slack).places + summits(rise[None])[0][0] - reach)
+    sure = likeness > SURE_LIKENESS
+    noisy = (share_nearby(~sure, times_s, NOISE_REACH_S) > DOUBTFUL_SHARE) | (peaks.heights > SPIKE_HEIGHT)
+    beats = Beats(times_s, in_reach(times_s) & ~trace.follows_blank(times_s), likeness, inverted)
+    return readable(beats, noisy=noisy, sure=sure)
+
+
+def _falls_faster(slope: Floats, trace: Trace) -> bool:
+    """A pulse rises faster than it falls; a sensor that reports the light received shows the reverse."""
+    starts = np.arange(0, len(slope), trace.count(2.0))
+    rises, falls = np.maximum.reduceat(slope, starts), -np.minimum.reduceat(slope, starts)
+    # Each stretch votes by its own scale, so that neither a movement nor a long silence decides.
+    return bool(((rises - falls) / np.maximum(np.abs(rises) + np.abs(falls), np.finfo(float).tiny)).sum() < 0)
+
+
+def _choose(peaks: Peaks) -> Peaks:
+    chosen = peaks.heights > PULSE_HEIGHT
+    chosen[chosen] = ~peaks[chosen].overshadowed(before_s=0, after_s=REFLECTED_WAVE_S, share=WAVE_SHARE)
+    return peaks[search_back(peaks, chosen, peaks.heights > FAINT_HEIGHT, clear_s=REFRACTORY_S)]
+
+
+def _is_hum(slope: Floats, peaks: Peaks) -> bool:
+    """Hum repeats as faithfully as a pulse, but many times between two peaks."""
+    rises = np.flatnonzero((slope[:-1] <= 0) & (slope[1:] > 0))
+    return bool(np.median(np.diff(np.searchsorted(rises, peaks.places))) > MOST_RISES_A_PULSE)

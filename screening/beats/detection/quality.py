@@ -1,0 +1,33 @@
+"""Turning doubts about single beats into gaps."""
+
+import numpy as np
+
+from screening.arrays import Flags, Floats
+from screening.beats.detection.beats import Beats
+
+LONGEST_INTERVAL_S = 3.0
+SHORTEST_RUN = 4  # beats
+
+
+def share_nearby(flags: Flags, times_s: Floats, reach_s: float) -> Floats:
+    """The share of flagged beats among those within `reach_s` of each."""
+    first, last = np.searchsorted(times_s, times_s - reach_s), np.searchsorted(times_s, times_s + reach_s, "right")
+    totals = np.concatenate([[0], np.cumsum(flags)])
+    return np.asarray((totals[last] - totals[first]) / (last - first))
+
+
+def readable(beats: Beats, *, noisy: Flags, sure: Flags) -> Beats:
+    """Leave out the noisy beats, and the runs between gaps that have too few sure ones. A run ends on sure beats."""
+    beats, sure = beats[~noisy], sure[~noisy]
+    if not len(beats):
+        return beats
+    runs = np.cumsum(~beats.joined) - 1
+    counts = np.bincount(runs, weights=sure).astype(np.intp)
+    so_far = np.cumsum(sure) - (np.cumsum(counts) - counts)[runs]
+    inside = (so_far > 0) & (sure | (so_far < counts[runs]))
+    return beats[inside & (counts[runs] >= SHORTEST_RUN)]
+
+
+def in_reach(times_s: Floats) -> Flags:
+    """Whether each beat follows the one before soon enough to make an interval with it."""
+    return np.diff(times_s, prepend=-np.inf) <= LONGEST_INTERVAL_S
