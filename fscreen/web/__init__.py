@@ -1,0 +1,1 @@
+"""The workbench: local pages over a lab folder. No science here."""

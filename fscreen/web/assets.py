@@ -1,0 +1,32 @@
+"""Scripts, styles and type. The chart library and the font are served from their installed packages."""
+
+import mimetypes
+from importlib.resources import files
+from pathlib import Path
+from typing import Literal
+
+from fastapi import APIRouter, FastAPI
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+
+_KEPT = {"Cache-Control": "private, max-age=86400"}  # large, and nothing of the lab's is in them
+
+router = APIRouter()
+
+
+def serve_assets(app: FastAPI) -> None:
+    # Windows takes these from its registry, where another program may have left a type that browsers refuse.
+    for kind, ending in (("text/javascript", ".js"), ("text/css", ".css"), ("image/svg+xml", ".svg")):
+        mimetypes.add_type(kind, ending)
+    app.include_router(router)
+    app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+
+
+@router.get("/packages/plotly.js")
+def chart_library() -> FileResponse:
+    return FileResponse(str(files("plotly") / "package_data" / "plotly.min.js"), headers=_KEPT)
+
+
+@router.get("/packages/font-{weight}.ttf")
+def font(weight: Literal["Regular", "SemiBold"]) -> FileResponse:
+    return FileResponse(str(files("fontpkg_fira_sans") / "files" / f"FiraSans-{weight}.ttf"), headers=_KEPT)

@@ -1,0 +1,88 @@
+"""What every page works with: the lab, the language, and the ways to answer."""
+
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Annotated
+
+from fastapi import Depends, Form, Path, Request
+from fastapi.responses import HTMLResponse, JSONResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from fscreen.lab import Lab
+from fscreen.web.guard import LARGEST_UPLOAD
+from reports import finding, terms
+from reports.pdf import formats
+from reports.wording import Language, number, render, text
+from screening.protocol import PARTS, STAGES
+from screening.version import VERSION
+
+Key = Annotated[int, Path(ge=1, lt=2**63)]  # of a person, a screening or a result
+Typed = Annotated[str, Form()]
+
+_IN_LANGUAGE = (
+    number,
+    render,
+    terms.term,
+    terms.state_code,
+    terms.index_label,
+    terms.index_value,
+    terms.norms_label,
+    terms.group_label,
+    finding.doubt_sentence,
+    finding.percentile_text,
+    formats.day,
+    formats.duration,
+    formats.percent,
+)
+
+
+@dataclass
+class Desk:
+    """One for the whole server: a lab computer has one user at a time."""
+
+    lab: Lab
+    lang: Language
+
+    def html(self, template: str, /, **values: object) -> str:
+        return _templates(self.lang).get_template(template).render(values)
+
+    def page(self, template: str, /, **values: object) -> HTMLResponse:
+        return HTMLResponse(self.html(template, **values))
+
+    def go(self, address: str, notice: str | None = None) -> JSONResponse:
+        """A form's answer: the page to open next, and the catalogue key of a notice to show there.
+
+        A form that fails raises UserError instead, and the message appears beside it.
+        """
+        return JSONResponse({"go": address, "notice": text(notice, self.lang) if notice else None})
+
+
+def desk_of(request: Request) -> Desk:
+    desk: Desk = request.app.state.desk
+    return desk
+
+
+AtDesk = Annotated[Desk, Depends(desk_of)]
+
+
+@cache
+def _templates(lang: Language) -> Environment:
+    """Templates get `t(key, ...)` and the wording functions with the language filled in."""
+    templates = Environment(
+        loader=PackageLoader("fscreen.web"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.globals |= {function.__name__: partial(function, lang=lang) for function in _IN_LANGUAGE}
+    templates.globals |= {
+        "t": lambda key, /, **values: text(key, lang, **values),
+        "lang": lang,
+        "STAGES": STAGES,
+        "PARTS": PARTS,
+        "NO_VALUE": terms.NO_VALUE,
+        "VERSION": VERSION,
+        "LARGEST_UPLOAD": LARGEST_UPLOAD,
+    }
+    return templates

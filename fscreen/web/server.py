@@ -1,0 +1,54 @@
+"""The server: loopback only, with a new token at each start."""
+
+import secrets
+import socket
+
+import uvicorn
+
+from fscreen.lab import Lab
+from fscreen.web.app import create_app
+from fscreen.web.guard import LOOPBACK, Guard
+from norms.messages import UserError
+from reports.wording import Language
+
+_LAST_REQUESTS_S = 3
+
+
+class Workbench:
+    """Listens from construction, so that its address may be opened at once. Port 0 takes any free one."""
+
+    def __init__(self, lab: Lab, lang: Language, *, port: int = 0) -> None:
+        try:
+            self._socket = socket.create_server((LOOPBACK, port))
+        except OSError as error:
+            raise UserError("web.port_taken", port=port) from error
+        self.port: int = self._socket.getsockname()[1]
+        self.token = secrets.token_urlsafe(32)
+        self.lab, self.app = lab, create_app(lab, lang)
+        config = uvicorn.Config(
+            Guard(self.app, self.token, self.port),
+            interface="asgi3",
+            ws="none",
+            log_config=None,
+            access_log=False,  # the first address holds the token
+            proxy_headers=False,
+            server_header=False,
+            timeout_graceful_shutdown=_LAST_REQUESTS_S,
+        )
+        self._server = uvicorn.Server(config)
+
+    @property
+    def origin(self) -> str:
+        return f"http://{LOOPBACK}:{self.port}"
+
+    @property
+    def address(self) -> str:
+        return f"{self.origin}/?token={self.token}"
+
+    def run(self) -> None:
+        """Until Ctrl+C, or `stop` from another thread."""
+        with self._socket:
+            self._server.run(sockets=[self._socket])
+
+    def stop(self) -> None:
+        self._server.should_exit = True
