@@ -7,10 +7,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from norms.messages import Message
-from screening.arrays import Flags, Floats
+from screening.arrays import Flags
 from screening.recording import Intervals
 
 Label = Literal["normal", "missed", "extra", "premature", "misplaced", "partial", "gap"]
+
+
+@dataclass(frozen=True, eq=False)
+class NormalIntervals(Intervals):
+    """Corrected intervals whose beats stay on the recording's clock.
+
+    A premature beat that resets the sinus node takes time out of the rhythm itself. Its interval gets the value that
+    its neighbours predict and keeps its `end_s`, so value and clock differ there although nothing is missing.
+    """
+
+    resumed: Flags
+
+    @property
+    def after_gap(self) -> Flags:
+        return self.resumed
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,3 +37,4 @@ class CleanedBeats:
     counts: dict[Label, int] = field(default_factory=dict)  # faults by kind: beats or events, not intervals touched
     refusal: Message | None = None  # why no class may be given: a rhythm outside the method, or too many faults
     warnings: tuple[Message, ...] = ()
+    if_corrected: "CleanedBeats | None" = None  # with automatic correction off: what it would have made of the faults

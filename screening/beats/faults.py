@@ -1,0 +1,179 @@
+"""The likeliest account of each cluster of suspect intervals, and the intervals that should stand in its place."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from screening.arrays import Flags, true_runs
+from screening.beats.running import bridged
+from screening.beats.series import Label
+from screening.beats.suspects import FEWEST_INTERVALS, find_suspects
+from screening.recording import Intervals
+
+MOST_MISSED_IN_A_ROW = 4
+MOST_EXTRA_IN_A_ROW = 3
+MOST_FAULTS_IN_A_ROW = 4  # more are a burst, where a correction would be invention
+
+# How unlikely each account is, as a negative log-probability; its misfit is added to that.
+_COMMON = 3.0
+_NO_PAUSE = 4.5
+_SHORT_PAUSE = 6.0
+_RARE = 9.0
+_UNEXPLAINED = 12.0
+
+_LEAST_SPREAD = 0.025
+_FITS_WITHIN = 3.0  # spreads
+_EARLIEST = 0.3  # of the expected interval: the heart is refractory before that
+_LONGEST_PAUSE = 1.75
+
+
+@dataclass(frozen=True)
+class Fault:
+    """The intervals from `start` up to `stop`, and what replaces them: nothing, where they are left out."""
+
+    label: Label
+    start: int
+    stop: int
+    nn_ms: tuple[float, ...] = ()
+    count: int = 1
+
+
+@dataclass(frozen=True)
+class _Cluster:
+    """Suspect intervals with a sound neighbour on each side, which may turn out to be part of the fault."""
+
+    rr: list[float]
+    expected: list[float]
+    suspect: list[bool]
+    spread: float
+
+    def misfit(self, value: float, expected: float) -> float:
+        """Student's t with five degrees of freedom, since a sinus rhythm has heavy tails."""
+        return 3 * math.log1p((math.log(value / expected) / self.spread) ** 2 / 5)
+
+
+# Its cost, its label, the intervals that it takes and the intervals that it gives.
+_Account = tuple[float, Label, int, int]
+
+
+def find_faults(intervals: Intervals, locked: Flags) -> list[Fault]:
+    """In order, for intervals that are all positive. No fault spans a gap or touches a locked interval."""
+    if len(intervals) < FEWEST_INTERVALS:
+        return []
+    rr = intervals.rr_ms
+    suspects = find_suspects(rr)
+    partial = suspects.partial & ~locked
+    flags = suspects.flags & ~locked & ~partial
+    # The interval after a short one may be its pause, so it says nothing of what to expect.
+    short = suspects.flags & (rr < bridged(rr, suspects.flags))
+    expected = bridged(rr, suspects.flags | np.append(False, short[:-1]))
+    faults = [Fault("partial", place, place + 1) for place in np.flatnonzero(partial).tolist()]
+    for start, stop in _clusters(flags, locked | partial, intervals.after_gap):
+        span = slice(start, stop)
+        spread = max(float(suspects.step[start]), _LEAST_SPREAD)
+        cluster = _Cluster(rr[span].tolist(), expected[span].tolist(), flags[span].tolist(), spread)
+        found = [fault for row in _in_rows(_explain(cluster)) for fault in _without_burst(row)]
+        faults += [Fault(f.label, f.start + start, f.stop + start, f.nn_ms, f.count) for f in found]
+    return sorted(faults, key=lambda fault: fault.start)
+
+
+def _clusters(flags: Flags, barred: Flags, after_gap: Flags) -> Iterator[tuple[int, int]]:
+    near = flags.copy()
+    near[1:] |= flags[:-1] & ~after_gap[1:]
+    near[:-1] |= flags[1:] & ~after_gap[1:]
+    for start, stop in zip(*(edges.tolist() for edges in true_runs(near & ~barred)), strict=True):
+        cuts = (start + 1 + np.flatnonzero(after_gap[start + 1 : stop])).tolist()
+        yield from zip([start, *cuts], [*cuts, stop], strict=True)
+
+
+def _explain(cluster: _Cluster) -> list[Fault]:
+    """The cheapest chain of accounts that covers the cluster, by dynamic programming from its end."""
+    size = len(cluster.rr)
+    costs = [0.0] * (size + 1)
+    best: dict[int, _Account] = {}
+    for place in reversed(range(size)):
+        costs[place], best[place] = min((a[0] + costs[place + a[2]], a) for a in _accounts(cluster, place))
+    faults, place = [], 0
+    while place < size:
+        _, label, taken, given = best[place]
+        if label != "normal":
+            nn_ms = _replacement(cluster, place, taken, given)
+            faults.append(Fault(label, place, place + taken, nn_ms, max(abs(given - taken), 1) if given else 1))
+        place += taken
+    return faults
+
+
+def _accounts(cluster: _Cluster, place: int) -> Iterator[_Account]:
+    value, expected = cluster.rr[place], cluster.expected[place]
+    if not cluster.suspect[place]:
+        yield cluster.misfit(value, expected), "normal", 1, 1
+    else:
+        yield _UNEXPLAINED, "gap", 1, 0
+        beats = round(value / expected)
+        if 2 <= beats <= MOST_MISSED_IN_A_ROW + 1:
+            yield _COMMON + cluster.misfit(value / beats, expected), "missed", 1, beats
+        if _EARLIEST * expected < value < expected:
+            yield _NO_PAUSE, "premature", 1, 1
+        elif expected <= value < _LONGEST_PAUSE * expected:
+            yield _RARE, "misplaced", 1, 1
+    total = value
+    for taken in range(2, min(MOST_EXTRA_IN_A_ROW + 1, len(cluster.rr) - place) + 1):
+        total += cluster.rr[place + taken - 1]
+        if total > 1.5 * expected:
+            break
+        if any(cluster.suspect[place : place + taken]):
+            yield _COMMON * (taken - 1) + cluster.misfit(total, expected), "extra", taken, 1
+    if place + 1 < len(cluster.rr):
+        yield from _accounts_of_a_pair(cluster, place)
+
+
+def _accounts_of_a_pair(cluster: _Cluster, place: int) -> Iterator[_Account]:
+    first, second = cluster.rr[place : place + 2]
+    expected = (cluster.expected[place] + cluster.expected[place + 1]) / 2
+    mean = (first + second) / 2
+    if cluster.suspect[place] and first < expected < second:
+        yield (
+            _COMMON + cluster.misfit(mean, expected),
+            "premature" if first > _EARLIEST * expected else "misplaced",
+            2,
+            2,
+        )
+        if mean < expected:
+            yield _SHORT_PAUSE, "premature", 2, 2
+    elif cluster.suspect[place + 1] and second < expected < first:
+        yield _NO_PAUSE + cluster.misfit(mean, expected), "misplaced", 2, 2
+    if cluster.suspect[place] and cluster.suspect[place + 1] and round(2 * mean / expected) == 3:
+        yield _RARE + cluster.misfit(2 * mean / 3, expected), "missed", 2, 3
+
+
+def _replacement(cluster: _Cluster, place: int, taken: int, given: int) -> tuple[float, ...]:
+    """A line between the neighbours, scaled to the time that it replaces unless the rhythm itself was reset."""
+    if given == 0:
+        return ()
+    before = cluster.expected[max(place - 1, 0)]
+    after = cluster.expected[min(place + taken, len(cluster.rr) - 1)]
+    line = [before + (after - before) * (beat + 1) / (given + 1) for beat in range(given)]
+    stretch = sum(cluster.rr[place : place + taken]) / sum(line)
+    if taken == given == 1 or abs(math.log(stretch)) > _FITS_WITHIN * cluster.spread:
+        return tuple(line)
+    return tuple(value * stretch for value in line)
+
+
+def _in_rows(faults: list[Fault]) -> list[list[Fault]]:
+    """Grouped so that no sound interval lies within a group."""
+    rows: list[list[Fault]] = []
+    for fault in faults:
+        if not rows or rows[-1][-1].stop < fault.start:
+            rows.append([])
+        rows[-1].append(fault)
+    return rows
+
+
+def _without_burst(faults: list[Fault]) -> list[Fault]:
+    if len(faults) <= MOST_FAULTS_IN_A_ROW and all(fault.nn_ms for fault in faults):
+        return faults
+    if all(fault.label == "premature" for fault in faults):
+        return [replace(fault, nn_ms=()) for fault in faults]  # left out, but still counted as ectopic
+    return [Fault("gap", faults[0].start, faults[-1].stop)]

@@ -1,0 +1,166 @@
+"""Which intervals cannot be this person's sinus rhythm. All sizes are logarithms of ratios: 0.1 is about 10 %."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from screening.arrays import Flags, Floats
+from screening.beats.running import bridged, running_median, shifted, slow_quantile
+
+FEWEST_INTERVALS = 8  # with fewer, nothing tells a fault from the rhythm
+
+_NEAR_REACH = 5
+_WIDE_BEATS = 96
+_LEVEL_LOST = 0.45  # the near median is itself made of faults when it is this far from the wide one
+_FAR_FROM_LEVEL = 0.3
+_SCALE_BEATS = 96
+_SCALE_QUANTILE = 0.75
+_CONTEXT = 4  # intervals on each side from which a pair is predicted
+_RIDGE = 1e-3
+_LONGEST_RUN = 12
+_PASSES = 2
+
+
+@dataclass(frozen=True)
+class _Limit:
+    """A threshold that follows the person's own variability, within fixed bounds."""
+
+    times: float
+    least: float
+    most: float = np.inf
+
+    def at(self, scale: Floats) -> Floats:
+        return np.clip(self.times * scale, self.least, self.most)
+
+
+# In units of the usual step from one interval to the next.
+_TOO_LONG = _Limit(10, 0.26, 0.5)
+_TOO_SHORT = _Limit(6, 0.3, 0.45)
+_EARLY = _Limit(1.3, 0.07, 0.15)
+_RUN_EDGE = _Limit(4, 0.15, 0.35)
+_PARTIAL = _Limit(2.5, 0.1, 0.3)
+# In units of the usual error of prediction.
+_DIP = _Limit(5, 0.1, 0.3)
+_SEESAW = _Limit(5, 0.06, 0.25)
+_PLAIN_SEESAW = 0.17
+
+
+@dataclass(frozen=True, eq=False)
+class Suspects:
+    flags: Flags
+    partial: Flags  # the first or last interval, where it is out of line
+    step: Floats  # the usual size of a step from one sound interval to the next
+
+
+def find_suspects(rr_ms: Floats) -> Suspects:
+    """Each pass measures the person's variability without the faults that the one before it found."""
+    series = np.log(rr_ms)
+    level = _level(series)
+    far = np.abs(series - level) > _FAR_FROM_LEVEL
+    flags = far
+    for _ in range(_PASSES):
+        step = _usual(np.diff(series, prepend=series[1]), ~(flags | np.roll(flags, 1)))
+        gross = _gross(series, far, step)
+        plain = _plain_seesaws(series) | _early_runs(series, gross, step)
+        flags = gross | plain | _mistimed(series, gross | plain, flags, step)
+    partial = _partial(series, flags, step)
+    return Suspects(flags | partial, partial, step)
+
+
+def _level(series: Floats) -> Floats:
+    near, wide = running_median(series, _NEAR_REACH), slow_quantile(series, _WIDE_BEATS)
+    return np.where(np.abs(near - wide) > _LEVEL_LOST, wide, near)
+
+
+def _usual(errors: Floats, sound: Flags) -> Floats:
+    return slow_quantile(np.abs(errors), _SCALE_BEATS, _SCALE_QUANTILE, among=sound)
+
+
+def _gross(series: Floats, far: Flags, step: Floats) -> Flags:
+    """Far from the level and from the nearest sound neighbours too, which the crest of a natural swing is not."""
+    excess = series - bridged(series, far)
+    return (excess > _TOO_LONG.at(step)) | (-excess > _TOO_SHORT.at(step))
+
+
+def _plain_seesaws(series: Floats) -> Flags:
+    """A short and a long interval between two equal ones. This needs no scale, which frequent ectopy would inflate."""
+    before, pause, after = shifted(series, -1), shifted(series, 1), shifted(series, 2)
+    early = np.minimum(before, after) - series
+    late = pause - np.maximum(before, after)
+    found = (early > _PLAIN_SEESAW) & (late > early / 2) & (np.abs(before - after) < early / 3)
+    return _with_next(found)
+
+
+def _early_runs(series: Floats, gross: Flags, step: Floats) -> Flags:
+    """Several short intervals that begin and end abruptly. The sinus node speeds up over a few beats instead."""
+    edge = _RUN_EDGE.at(step)
+    before = shifted(bridged(series, gross), -1)
+    starts = np.flatnonzero(before - series > edge)
+    found = np.zeros(len(series), dtype=bool)
+    ahead = sliding_window_view(np.pad(series, (0, _LONGEST_RUN), mode="edge"), _LONGEST_RUN + 1)[starts]
+    lengths = np.argmax(before[starts, None] - ahead < edge[starts, None], axis=1)
+    for start, length, row in zip(starts, lengths, ahead, strict=True):
+        # After a long interval, a return to the level is no run.
+        settled = before[max(start - 1, 0)] - row[0] > edge[start] / 2
+        if length > 1 and settled and row[length] - row[:length].max() > edge[start]:
+            found[start : start + length] = True
+    return found
+
+
+def _mistimed(series: Floats, known: Flags, doubted: Flags, step: Floats) -> Flags:
+    """Beats that come early or late against what the intervals on both sides predict."""
+    base = bridged(series, known)
+    context = bridged(series, known | doubted)
+    sound = ~(known | doubted)
+    sound &= np.roll(sound, -1)
+    first, second = _prediction_errors(base, context, sound)
+    before, following, after = shifted(context, -1), shifted(base, 1), shifted(context, 2)
+    early = _EARLY.at(step)
+
+    seesaw = (second - first) / 2
+    seesaw_limit = _SEESAW.at(_usual(seesaw, sound))
+    dropped = (before - base > early) & (following - base > early)
+    short_long = dropped & (seesaw > seesaw_limit) & (-first > seesaw / 2)
+    long_short = (-seesaw > seesaw_limit) & (base - before > early) & (after - following > early)
+    long_short &= np.minimum(first, -second) > -seesaw / 2
+
+    # The second interval's error says how much of the first one's is a swing that both share.
+    shared = (first[sound] @ second[sound]) / (second[sound] @ second[sound] + _RIDGE)
+    dip = shared * second - first
+    lone = dropped & (dip > _DIP.at(_usual(dip, sound))) & (np.minimum(before, following) - base > dip / 2)
+
+    # A short interval belongs with the pause after it, unless the interval before it is the longer one.
+    long_short &= ~(np.roll(short_long, -1) & (np.roll(seesaw, -1) > -seesaw))
+    long_short &= ~(np.roll(short_long, 1) & (np.roll(seesaw, 1) > -seesaw))
+    return lone | short_long | _with_next(long_short)
+
+
+def _prediction_errors(series: Floats, context: Floats, sound: Flags) -> tuple[Floats, Floats]:
+    """Of each interval and the next, by a regression on their surroundings that learns this person's breathing."""
+    around = np.column_stack([shifted(context, by) for by in (*range(-_CONTEXT, 0), *range(2, _CONTEXT + 2))])
+    centre = (around[:, _CONTEXT - 1] + around[:, _CONTEXT]) / 2
+    around -= centre[:, None]
+    pair = np.column_stack([series, shifted(series, 1)]) - centre[:, None]
+    known = around[sound]
+    gram = known.T @ known
+    # Shrinking towards the two neighbours' mean keeps a short stage from explaining its own faults away.
+    gram += np.eye(len(gram)) * (_RIDGE + 4 * np.trace(gram) / len(gram) / max(len(known), 1))
+    errors = pair - around @ np.linalg.solve(gram, known.T @ pair[sound])
+    return errors[:, 0], errors[:, 1]
+
+
+def _partial(series: Floats, flags: Flags, step: Floats) -> Flags:
+    """A device starts and stops between beats. Dropping an end costs nothing, so the limit is low."""
+    found = np.zeros(len(series), dtype=bool)
+    sound = bridged(series, flags)
+    for end, inner in ((0, sound[1:3]), (-1, sound[-3:-1])):
+        outside = max(series[end] - inner.max(), inner.min() - series[end])
+        found[end] = flags[end] or outside > _PARTIAL.at(step)[end]
+    return found
+
+
+def _with_next(flags: Flags) -> Flags:
+    both = flags.copy()
+    both[1:] |= flags[:-1]
+    return both
