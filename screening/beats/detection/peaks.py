@@ -15,6 +15,9 @@ LEVEL_BLOCKS = 9
 LEAST_HEIGHT = 0.1
 ROUNDING_ERROR = 1e-12
 RHYTHM_BEATS = 9
+# In usual intervals.
+OVERDUE = 1.4
+ONE_INTERVAL = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,7 @@ class Peaks:
     def __len__(self) -> int:
         return len(self.places)
 
-    def __getitem__(self, chosen: Flags | Integers) -> Self:
+    def __getitem__(self, chosen: Flags) -> Self:
         return type(self)(self.places[chosen], self.times_s[chosen], self.sizes[chosen], self.heights[chosen])
 
     def overshadowed(self, *, before_s: float, after_s: float, share: float) -> Flags:
@@ -61,7 +64,7 @@ def usual_steps(times_s: Floats) -> Floats:
     return running_median(np.diff(times_s), RHYTHM_BEATS)
 
 
-def search_back(peaks: Peaks, chosen: Flags, eligible: Flags, *, clear_s: float, overdue: float = 1.5) -> Flags:
+def search_back(peaks: Peaks, chosen: Flags, eligible: Flags, *, clear_s: float) -> Flags:
     """Add the largest eligible peak of each overdue interval, until none is left."""
     chosen = chosen.copy()
     while chosen.sum() > 2:
@@ -71,7 +74,7 @@ def search_back(peaks: Peaks, chosen: Flags, eligible: Flags, *, clear_s: float,
         spare_s = peaks.times_s[spare]
         slots = np.searchsorted(times, spare_s) - 1
         room = np.minimum(spare_s - times[slots], times[slots + 1] - spare_s)
-        fits = (steps[slots] > overdue * usual[slots]) & (room > np.maximum(clear_s, usual[slots] / 2))
+        fits = (steps[slots] > OVERDUE * usual[slots]) & (room > np.maximum(clear_s, usual[slots] / 2))
         if not fits.any():
             break
         order = np.argsort(-peaks.sizes[spare[fits]])
@@ -79,11 +82,11 @@ def search_back(peaks: Peaks, chosen: Flags, eligible: Flags, *, clear_s: float,
     return chosen
 
 
-def intruders(times_s: Floats, strangeness: Floats, *, longest: float = 1.25) -> Flags:
+def intruders(times_s: Floats, strangeness: Floats) -> Flags:
     """The strange peaks that split one usual interval in two. Of two neighbours, only the stranger."""
     flags = np.zeros(len(times_s), dtype=bool)
     if len(times_s) > 3:
-        splits = times_s[2:] - times_s[:-2] < longest * usual_steps(times_s)[1:]
+        splits = times_s[2:] - times_s[:-2] < ONE_INTERVAL * usual_steps(times_s)[1:]
         scores = np.pad(np.where(splits, strangeness[1:-1], 0), 1)
         flags[1:-1] = (scores[1:-1] > scores[:-2]) & (scores[1:-1] >= scores[2:]) & (scores[1:-1] > 0)
     return flags

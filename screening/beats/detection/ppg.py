@@ -5,8 +5,8 @@ import numpy as np
 from screening.arrays import Floats
 from screening.beats.detection.beats import Beats
 from screening.beats.detection.peaks import Peaks, search_back
-from screening.beats.detection.quality import in_reach, readable, share_nearby
-from screening.beats.detection.shapes import match, summits, usual_shape
+from screening.beats.detection.quality import readable, share_nearby
+from screening.beats.detection.shapes import match, summit_offset, usual_shape
 from screening.beats.detection.trace import Trace
 
 BAND_HZ = (0.5, 8.0)
@@ -43,10 +43,10 @@ def find_pulses(trace: Trace, inverted: bool | None) -> Beats:
     # The rise alone sets the time: the rest of a pulse changes with the intervals around it.
     middle, reach = len(pulse) // 2, trace.count(RISE_REACH_S)
     rise = pulse[middle - reach : middle + reach + 1]
-    times_s = trace.time_s(match(slope, peaks.places, rise, slack=slack).places + summits(rise[None])[0][0] - reach)
+    times_s = trace.time_s(match(slope, peaks.places, rise, slack=slack).places + summit_offset(rise))
     sure = likeness > SURE_LIKENESS
     noisy = (share_nearby(~sure, times_s, NOISE_REACH_S) > DOUBTFUL_SHARE) | (peaks.heights > SPIKE_HEIGHT)
-    beats = Beats(times_s, in_reach(times_s) & ~trace.follows_blank(times_s), likeness, inverted)
+    beats = Beats(times_s, trace.is_joined(times_s), likeness, inverted)
     return readable(beats, noisy=noisy, sure=sure)
 
 

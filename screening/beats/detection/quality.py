@@ -5,7 +5,6 @@ import numpy as np
 from screening.arrays import Flags, Floats
 from screening.beats.detection.beats import Beats
 
-LONGEST_INTERVAL_S = 3.0
 SHORTEST_RUN = 4  # beats
 
 
@@ -26,8 +25,3 @@ def readable(beats: Beats, *, noisy: Flags, sure: Flags) -> Beats:
     so_far = np.cumsum(sure) - (np.cumsum(counts) - counts)[runs]
     inside = (so_far > 0) & (sure | (so_far < counts[runs]))
     return beats[inside & (counts[runs] >= SHORTEST_RUN)]
-
-
-def in_reach(times_s: Floats) -> Flags:
-    """Whether each beat follows the one before soon enough to make an interval with it."""
-    return np.diff(times_s, prepend=-np.inf) <= LONGEST_INTERVAL_S

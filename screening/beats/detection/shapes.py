@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from screening.arrays import Floats, Integers
+from screening.arrays import Flags, Floats, Integers
 from screening.beats.detection.trace import around
 
 MODEL_BEATS = 120
@@ -18,17 +18,20 @@ class Match:
     likeness: Floats  # correlation
     gains: Floats  # size against the template's
 
+    def __getitem__(self, chosen: Flags) -> "Match":
+        return Match(self.places[chosen], self.likeness[chosen], self.gains[chosen])
+
 
 def usual_shape(wave: Floats, places: Integers, *, reach: int, slack: int) -> Floats:
     """The mean of the commonest kind of beat, `reach` samples to either side. Places may be `slack` samples off."""
     places = places[np.linspace(0, len(places) - 1, min(len(places), MODEL_BEATS)).astype(np.intp)]
     rows = around(wave, places, reach)
-    shapes = unit_rows(rows)
+    shapes = _unit_rows(rows)
     template = rows[np.argmax((np.maximum(shapes @ shapes.T, 0) ** 4).sum(axis=1))]
     found = match(wave, places, template, slack=slack)
     alike = found.likeness >= min(SAME_SHAPE, found.likeness.max())
     rows = around(wave, np.rint(found.places[alike]).astype(np.intp), reach)
-    return np.asarray(unit_rows(rows).mean(axis=0) * np.median(np.linalg.norm(rows, axis=1)))
+    return np.asarray(_unit_rows(rows).mean(axis=0) * np.median(np.linalg.norm(rows, axis=1)))
 
 
 def match(wave: Floats, places: Integers, template: Floats, *, slack: int) -> Match:
@@ -37,14 +40,19 @@ def match(wave: Floats, places: Integers, template: Floats, *, slack: int) -> Ma
     # Tapered, or the waves that enter and leave at the ends would pull at the best shift.
     taper = np.sqrt(np.hanning(len(template) + 2)[1:-1])
     fits = np.einsum("psw,w->ps", rows, template * taper)
-    shifts, tops = summits(fits)
+    shifts, tops = _summits(fits)
     best = rows[np.arange(len(places)), np.rint(shifts).astype(np.intp)]
     energy = max(float(template**2 @ taper), np.finfo(float).tiny)
     likeness = tops / np.maximum(np.sqrt(best**2 @ taper * energy), np.finfo(float).tiny)
     return Match(places + shifts - slack, np.minimum(likeness, 1), tops / energy)
 
 
-def summits(rows: Floats) -> tuple[Floats, Floats]:
+def summit_offset(template: Floats) -> float:
+    """How many samples the template's highest point lies after its middle."""
+    return float(_summits(template[None])[0][0]) - len(template) // 2
+
+
+def _summits(rows: Floats) -> tuple[Floats, Floats]:
     """The place and the value of each row's maximum, by a parabola through three samples."""
     places = rows[:, 1:-1].argmax(axis=1) + 1
     left, top, right = (rows[np.arange(len(rows)), places + step] for step in (-1, 0, 1))
@@ -53,13 +61,13 @@ def summits(rows: Floats) -> tuple[Floats, Floats]:
     return places + shifts, top + (right - left) * shifts / 4
 
 
-def kinship(rows: Floats, asked: Integers, *, relatives: int) -> Floats:
-    """The correlation that each asked row reaches with so many others. Ectopic beats recur; artefacts do not."""
+def kinship(rows: Floats, *, relatives: int) -> Floats:
+    """The correlation that each row reaches with so many others. Ectopic beats recur; artefacts do not."""
     if len(rows) <= relatives:
-        return np.zeros(len(asked))
-    shapes = unit_rows(rows)
-    return np.asarray(np.partition(shapes[asked] @ shapes.T, -relatives - 1, axis=1)[:, -relatives - 1])
+        return np.zeros(len(rows))
+    shapes = _unit_rows(rows).astype(np.float32)
+    return np.partition(shapes @ shapes.T, -relatives - 1, axis=1)[:, -relatives - 1].astype(np.float64)
 
 
-def unit_rows(rows: Floats) -> Floats:
+def _unit_rows(rows: Floats) -> Floats:
     return np.asarray(rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), np.finfo(float).tiny))

@@ -17,6 +17,7 @@ BRIDGED_S = 0.02  # missing samples up to this long cannot hide a beat
 FLAT_S = 1.5  # a living signal never stays at one value for so long
 EDGE_S = 0.06  # a complex this near to missing samples is cut short
 FILTER_PAD_S = 0.5
+LONGEST_INTERVAL_S = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,14 +66,16 @@ class Trace:
         blank = np.searchsorted(self.blank_from_s, times + EDGE_S) - 1
         return np.asarray(times - EDGE_S > self.blank_to_s[blank])
 
-    def follows_blank(self, times_s: Floats) -> Flags:
-        """Whether a blank, or the start, lies between each time and the one before."""
-        return np.diff(np.searchsorted(self.blank_from_s, times_s), prepend=0) > 0
+    def is_joined(self, times_s: Floats) -> Flags:
+        """Whether each beat makes an interval with the one before: soon enough after it, with no blank between."""
+        unbroken = np.diff(np.searchsorted(self.blank_from_s, times_s), prepend=0) == 0
+        return unbroken & (np.diff(times_s, prepend=-np.inf) <= LONGEST_INTERVAL_S)
 
 
-def around(values: Floats, places: Integers, reach: int) -> Floats:
-    """A row of values for each place, `reach` to either side of it."""
-    return sliding_window_view(np.pad(values, reach), 2 * reach + 1)[np.clip(places, 0, len(values) - 1)]
+def around(values: Floats, places: Integers, reach: int, *, step: int = 1, mirrored: bool = False) -> Floats:
+    """A row of values for each place, `reach` to either side of it. Past the ends lie zeros, unless `mirrored`."""
+    padded = np.pad(values, reach, mode="reflect") if mirrored else np.pad(values, reach)
+    return sliding_window_view(padded, 2 * reach + 1)[:, ::step][np.clip(places, 0, len(values) - 1)]
 
 
 def _flat(samples: Floats, rate_hz: float) -> Flags:

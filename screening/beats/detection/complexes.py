@@ -1,0 +1,77 @@
+"""Every peak of QRS energy in an ECG, with the measures that tell a beat from a P wave, a T wave or an artefact."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from screening.arrays import Flags, Floats
+from screening.beats.detection.peaks import Peaks
+from screening.beats.detection.shapes import Match, kinship, match, usual_shape
+from screening.beats.detection.trace import Trace, around
+
+ENERGY_BAND_HZ = (9.0, 26.0)
+SHAPE_BAND_HZ = (3.0, 32.0)
+ENERGY_S = 0.09
+APART_S = 0.2
+COMPLEX_REACH_S = 0.1
+BEAT_REACH_S = 0.2
+SLACK_S = 0.06
+FLOOR_REACH_S = 0.6
+FLOOR_QUANTILE = 0.4
+UNREST_REACH_S = 1.0
+THINNED_S = 0.025  # a quantile needs no more than a sample every so often
+
+CLEAR_HEIGHT = 0.5
+FEWEST_BEATS = 3
+USUAL_LIKENESS = 0.9
+USUAL_GAINS = (0.4, 2.5)
+RELATIVES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Complexes:
+    trace: Trace
+    wave: Floats
+    template: Floats
+    peaks: Peaks
+    found: Match
+    kinship: Floats
+    floors: Floats  # the QRS energy between the beats, as a share of a beat's
+
+    @classmethod
+    def of(cls, trace: Trace) -> Self | None:
+        power = uniform_filter1d(trace.band(*ENERGY_BAND_HZ) ** 2, trace.count(ENERGY_S) | 1)
+        energy = np.sqrt(np.maximum(power, 0))
+        peaks = Peaks.of(energy, trace, apart_s=APART_S)
+        clear = peaks.heights > CLEAR_HEIGHT
+        if clear.sum() < FEWEST_BEATS:
+            return None
+        floors = _quantile_around(energy, peaks, trace, FLOOR_REACH_S, FLOOR_QUANTILE) * peaks.heights / peaks.sizes
+        # The model comes from the quieter half, so that long noise cannot outvote a short ECG.
+        models = peaks.places[clear & (floors <= np.median(floors[clear]))]
+        wave, slack = trace.band(*SHAPE_BAND_HZ), trace.count(SLACK_S)
+        template = usual_shape(wave, models, reach=trace.count(COMPLEX_REACH_S), slack=slack)
+        found = match(wave, peaks.places, template, slack=slack)
+        beats = around(wave, peaks.places, trace.count(BEAT_REACH_S), step=3)
+        return cls(trace, wave, template, peaks, found, kinship(beats, relatives=RELATIVES), floors)
+
+    def __getitem__(self, chosen: Flags) -> Self:
+        rows = (self.peaks[chosen], self.found[chosen], self.kinship[chosen], self.floors[chosen])
+        return type(self)(self.trace, self.wave, self.template, *rows)
+
+    @property
+    def usual(self) -> Flags:
+        gains = self.found.gains
+        return (self.found.likeness > USUAL_LIKENESS) & (gains > USUAL_GAINS[0]) & (gains < USUAL_GAINS[1])
+
+    @property
+    def unrest(self) -> Floats:
+        """How much the line moves around each complex. Unlike the floor, this feels the slow swings of a movement."""
+        return _quantile_around(np.abs(self.wave), self.peaks, self.trace, UNREST_REACH_S, 0.5)
+
+
+def _quantile_around(values: Floats, peaks: Peaks, trace: Trace, reach_s: float, quantile: float) -> Floats:
+    rows = around(values, peaks.places, trace.count(reach_s), step=trace.count(THINNED_S), mirrored=True)
+    return np.sort(rows, axis=1)[:, int(quantile * rows.shape[1])]
