@@ -1,9 +1,9 @@
-"""Errors leave the Python API with their message in English."""
+"""Errors in words, at the doors."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from norms.messages import UserError
+from norms.messages import Message, UserError, say
 from reports.wording import render
 
 
@@ -15,3 +15,12 @@ def worded() -> Iterator[None]:
     except UserError as error:
         error.args = (render(error.message, "en"),)
         raise
+
+
+def explanation(error: Exception) -> Message:
+    """One line for any failure, for where a traceback would help nobody."""
+    if isinstance(error, UserError):
+        return error.message
+    if isinstance(error, OSError) and error.filename:
+        return say("files.system", file=error.filename, cause=error.strerror)
+    return say("files.unexpected", cause=f"{type(error).__name__}: {str(error).partition(chr(10))[0]}")

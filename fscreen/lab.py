@@ -66,6 +66,18 @@ class Lab:
             return list(screenings.latest_results(db, person=people.get(db, person).key))
 
     @worded()
+    def screenings(self) -> list[Screening]:
+        """The current result of every screening by date, without curves, under the people's present details."""
+        with self.archive.reading() as db:
+            known = {record.key: record.person for record in people.search(db)}
+            return [
+                found.summary.model_copy(
+                    update={"person": known[found.person].model_copy(update={"age": found.summary.person.age})}
+                )
+                for found in screenings.latest_results(db)
+            ]
+
+    @worded()
     def result(self, result: int) -> Screening:
         with self.archive.reading() as db:
             return screenings.load_result(db, result)

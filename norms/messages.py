@@ -9,7 +9,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Message:
-    """A key of the catalogue and the values for its placeholders. Results store these, so they print in any language."""
+    """A catalogue key and the values for its placeholders. Results store these, so they print in any language."""
 
     key: str
     values: dict[str, int | float | str | Message | list[int | float | str | Message]] = field(default_factory=dict)

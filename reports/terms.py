@@ -3,6 +3,7 @@
 from norms.sets import Group, NormsSummary
 from norms.states import State
 from reports.wording import Language, number, text
+from screening.results import StageResult
 
 NO_VALUE = "–"
 
@@ -40,16 +41,26 @@ def state_code(state: State | None, lang: Language) -> str:
     return text("terms.state_code", lang, number=state[-1]) if state else NO_VALUE
 
 
+def class_label(result: StageResult, lang: Language) -> str:
+    """A class is never shown without its certainty."""
+    if result.state is None:
+        return NO_VALUE
+    return f"{state_code(result.state, lang)} {term('firm' if result.firm else 'borderline', lang)}"
+
+
 def index_label(key: str, lang: Language) -> str:
     unit = _INDEX_STYLE[key][0]
     return f"{term(key, lang)}, {term(unit, lang)}" if unit else term(key, lang)
 
 
 def index_value(key: str, value: float | None, lang: Language, *, window: int | None = None) -> str:
+    shown = shown_index(key, value, window)
+    return NO_VALUE if shown is None else number(shown, lang, f"z.{_INDEX_STYLE[key][1]}f")
+
+
+def shown_index(key: str, value: float | None, window: int | None) -> float | None:
     """VLF is left out for windows so short that the band holds one harmonic or none."""
-    if value is None or (key == "vlf" and window is not None and window < _SHORTEST_WINDOW_WITH_VLF):
-        return NO_VALUE
-    return number(value, lang, f"z.{_INDEX_STYLE[key][1]}f")
+    return None if key == "vlf" and window is not None and window < _SHORTEST_WINDOW_WITH_VLF else value
 
 
 def norms_label(norms: NormsSummary, lang: Language) -> str:

@@ -12,6 +12,7 @@ from screening.protocol import STAGE_SECONDS
 from screening.results import Person, StageResult
 
 _COARSE_STEP_MS = 7.5  # 128 Hz and slower
+_LEAST_SHARE_OF_RANGE = 0.9
 _NOTABLE_B1_LOSS = 0.02
 _USUAL_DURATION_S = (0.45 * STAGE_SECONDS, 3 * STAGE_SECONDS)
 
@@ -38,6 +39,10 @@ def state_message(state: State) -> Message:
 
 def _about_the_data(result: StageResult, step_ms: float) -> Iterator[Message]:
     mean_nn, sdnn, b1 = (result.indices[key] for key in ("mean_nn", "sdnn", "b1"))
+    if result.to_s and result.quality:
+        asked_s = result.to_s - (result.from_s or 0)
+        if result.quality.duration_s < _LEAST_SHARE_OF_RANGE * asked_s:
+            yield say("assess.range_cut_short", found=result.quality.duration_s, asked=asked_s)
     if result.source and result.source.optical:
         yield say("assess.optical")
     if sdnn and b1 and (step_ms > _COARSE_STEP_MS or b1_loss(step_ms, sdnn=sdnn, b1=b1) > _NOTABLE_B1_LOSS):

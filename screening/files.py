@@ -11,6 +11,7 @@ from pathlib import Path
 from norms.messages import UserError
 
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?", re.IGNORECASE)
+_DRAFT_BYTES = 6
 _LONGEST_NAME = 60  # two bytes a Cyrillic letter, and room for a folder within Windows' 260 characters
 
 
@@ -22,7 +23,7 @@ def write_file(path: Path, content: bytes) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A draft beside the target, flushed to disk and renamed when the block ends well. Missing folders are made."""
-    draft = path.parent / f".{secrets.token_hex(6)}.part"
+    draft = path.parent / f".{secrets.token_hex(_DRAFT_BYTES)}.part"
     try:
         if path.is_dir():
             raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
@@ -38,6 +39,14 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def drop_drafts(folder: Path, *, older_than: float) -> None:
+    """Remove what a killed process left half-written before that time."""
+    for draft in folder.glob(f".{'[0-9a-f]' * 2 * _DRAFT_BYTES}.part"):
+        with suppress(OSError):
+            if draft.stat().st_mtime < older_than:
+                draft.unlink()
 
 
 def write_error(path: Path, error: OSError) -> UserError:

@@ -1,7 +1,7 @@
 """What an assessment finds. The archive stores these models, and every report is drawn from them alone."""
 
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
@@ -168,6 +168,17 @@ class Screening(Model):
     paced: StageResult | None = None  # the optional paced-breathing stage: coupling only, never a class
     warnings: list[Message] = Field(default_factory=list)  # those that concern the person, not one stage
     earlier: list[EarlierScreening] = Field(default_factory=list)
+
+    @property
+    def readable(self) -> bool:
+        """Whether any stage's file could be read."""
+        return any(result.source for result in self.stages.values())
+
+    def without_curves(self) -> "Screening":
+        """Small enough to hold thousands: all but what only the charts need."""
+        curves = {"tachogram": True, "windows": True, "spectrum": True, "coupling": {"curves"}}
+        dropped: dict[str, Any] = {"stages": {"__all__": curves}, "paced": curves, "earlier": True}
+        return Screening.model_validate_json(self.model_dump_json(exclude=dropped))
 
     @property
     def parts(self) -> dict[Part, StageResult]:

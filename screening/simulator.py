@@ -15,7 +15,7 @@ _LIMITS = {"mean_nn": (300, 2000), "sdnn": (1, 400), "b1": (-0.8, 0.99)}
 
 
 def simulate_rr(*, mean_nn: float, sdnn: float, b1: float, seconds: float = STAGE_SECONDS, seed: int = 0) -> Floats:
-    """Whole milliseconds: slow drift, Mayer waves and breathing, mixed so that the longest windows have these factors."""
+    """Whole milliseconds: slow drift, Mayer waves and breathing, mixed so that full windows have these factors."""
     for name, value in (("mean_nn", mean_nn), ("sdnn", sdnn), ("b1", b1)):
         low, high = _LIMITS[name]
         if not low <= value <= high:

@@ -1,6 +1,7 @@
 """Dates, times, ages and sex as people type them, in English or Russian. What has two readings is refused."""
 
 import re
+from collections.abc import Iterable
 from datetime import date, timedelta
 
 from norms.messages import UsageError
@@ -20,19 +21,22 @@ _TIME_OF_DAY = re.compile(r"[t, ]+\d{1,2}:\d\d[\d:.]*\s*(z|[ap]m|[+-]\d\d:?\d\d)
 _YEAR_WORD = re.compile(r"\s*(г\.?\s*р?\.?|года?)$")
 _SPREADSHEET_DAY_ZERO = date(1899, 12, 30)
 _EARLIEST_YEAR = 1900
+_SLASHED = re.compile(r"\s*(\d\d?)[-/](\d\d?)[-/]")
 _CLOCK = r"\d+(?::[0-5]\d){0,2}(?:[.,]\d+)?"
 
 
-def parse_date(typed: str | None) -> date | None:
+def parse_date(typed: str | None, *, day_first: bool | None = None) -> date | None:
     """2024-03-05, 5.3.2024, 05.03.24, 5 марта 2024 г., March 5, 2024, or a spreadsheet's day number.
 
-    With dots the day comes first. With slashes or dashes it may not, so 05/03/2024 is refused. A date is never
-    in the future, which also settles the century of a two-digit year.
+    With dots the day comes first. With slashes or dashes it may not, so 05/03/2024 needs `day_first`.
+    A date is never in the future, which also settles the century of a two-digit year.
     """
     if not (typed and typed.strip()):
         return None
     written = _YEAR_WORD.sub("", _TIME_OF_DAY.sub("", fold(typed).strip()))
     readings = {found for fields in _date_readings(written) if (found := _valid_date(*fields))}
+    if len(readings) > 1 and day_first is not None and (slashed := _SLASHED.match(written)):
+        readings = {found for found in readings if (found.day if day_first else found.month) == int(slashed[1])}
     if len(readings) > 1:
         raise UsageError("typed.two_dates", typed=typed, readings=sorted(map(str, readings)))
     if not readings:
@@ -41,6 +45,13 @@ def parse_date(typed: str | None) -> date | None:
     if found > date.today():
         raise UsageError("typed.future_date", typed=typed)
     return found
+
+
+def day_comes_first(dates: Iterable[str]) -> bool | None:
+    """What the dates with a number over 12 say of the order in one table; None if nothing, or if they disagree."""
+    pairs = [(int(found[1]), int(found[2])) for typed in dates if (found := _SLASHED.match(typed))]
+    orders = {first > second for first, second in pairs if max(first, second) > len(_MONTHS)}
+    return orders.pop() if len(orders) == 1 else None
 
 
 def parse_sex(typed: str | None) -> Sex | None:

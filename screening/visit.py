@@ -12,7 +12,7 @@ from screening.assessment import Settings, assess_stage
 from screening.caveats import person_caveats
 from screening.inputs import Loaded, StageInput, load_stages
 from screening.protocol import STAGES, Part
-from screening.recording import Recording
+from screening.recording import Reading, Recording
 from screening.results import Person, Screening, StageResult
 from screening.version import VERSION
 
@@ -29,6 +29,21 @@ class Visit(Model):
     specialist: str | None = None
     conclusion: str | None = None
     simulated: bool = False
+
+    def with_options(
+        self,
+        *,
+        reading: Reading | None = None,
+        from_s: float | None = None,
+        to_s: float | None = None,
+        settings: Settings | None = None,
+    ) -> "Visit":
+        """With options that were given for a whole cohort. A stage that has its own range keeps it."""
+        inputs = {}
+        for part, given in self.inputs.items():
+            span = {"from_s": from_s, "to_s": to_s} if given.from_s is None and given.to_s is None else {}
+            inputs[part] = given.model_copy(update={"reading": reading or given.reading, **span})
+        return self.model_copy(update={"inputs": inputs, "settings": settings or self.settings})
 
 
 def assess_visit(visit: Visit, norms: NormSet, loaded: Mapping[Part, Loaded] | None = None) -> Screening:

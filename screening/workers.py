@@ -26,7 +26,7 @@ def core_count() -> int:
 
 
 def map_in_order(work: Callable[[Item], Outcome], items: Iterable[Item], *, jobs: int) -> Iterator[Outcome]:
-    """Like `map`, in processes that are spawned as on Windows. Few items are under way at once, so memory stays flat."""
+    """Like `map`, in processes spawned as on Windows. Few items are under way at once, so memory stays flat."""
     if jobs <= 1:
         yield from map(work, items)
         return

@@ -30,7 +30,15 @@ def main() -> None:
             stream.reconfigure(errors="fscreen")  # a cp866 or cp1251 console lacks some of our characters
     from fscreen.cli.app import app
 
-    app(prog_name="fscreen")
+    try:
+        app(prog_name="fscreen")
+    except Exception as error:
+        if os.environ.get("FSCREEN_DEBUG"):
+            raise
+        from fscreen.errors import explanation
+        from reports.wording import default_language, render
+
+        sys.exit(render(explanation(error), default_language()))
 
 
 def _stand_in(error: UnicodeError) -> tuple[str, int]:

@@ -4,14 +4,15 @@ from typing import Annotated
 
 import typer
 
-from fscreen.cli import analyze, norms, screen
+from fscreen.cli import analyze, archive, batch, norms, screen, serve
 from fscreen.cli.framework import group, option
 from screening.version import VERSION
 
 app = group("cli.about")
-for commands in (screen.app, analyze.app):
+for commands in (screen.app, analyze.app, batch.app, serve.app):
     app.add_typer(commands)
 app.add_typer(norms.app, name="norms")
+app.add_typer(archive.app, name="people")
 
 
 @app.callback(invoke_without_command=True)

@@ -22,6 +22,7 @@ SexOption = Annotated[Literal["m", "f"] | None, option("cli.sex", "--sex", case_
 AgeOption = Annotated[int | None, option("cli.age", "--age", min=0, max=120, metavar="N")]
 NameOption = Annotated[str | None, option("cli.name", "--name")]
 BirthDateOption = Annotated[str | None, option("cli.birth_date", "--birth-date", metavar="DATE")]
+JobsOption = Annotated[int | None, option("cli.jobs", "--jobs", metavar="N", min=1, max=32)]
 PdfOption = Annotated[Path | None, option("cli.pdf", "--pdf", metavar="OUT")]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from fscreen.cli.output import show, show_table, warn
 from norms.states import FACTORS
 from reports.finding import doubt_sentence, findings, percentile_text
-from reports.terms import NO_VALUE, index_label, index_value, norms_label, state_code, term
+from reports.terms import NO_VALUE, class_label, index_label, index_value, norms_label, state_code, term
 from reports.wording import Language, number, render, text
 from screening.hrv.indices import INDICES
 from screening.results import Screening, StageResult
@@ -55,12 +55,6 @@ def warn_of_screening(screening: Screening, lang: Language) -> None:
         warn(render(message, lang))
 
 
-def class_cell(result: StageResult, lang: Language) -> str:
-    if result.state is None:
-        return NO_VALUE
-    return f"{state_code(result.state, lang)} {term('firm' if result.firm else 'borderline', lang)}"
-
-
 def _verdict(result: StageResult, lang: Language) -> str:
     if result.state is None:
         return f"{term('no_class', lang)}. {render(result.reason, lang) if result.reason else ''}"
@@ -72,7 +66,7 @@ def _rows(lang: Language) -> list[tuple[str, Callable[[StageResult], str]]]:
         return index_label(key, lang), lambda result: _index_cell(result, key, lang)
 
     return [
-        (text("cli.row_class", lang), lambda r: class_cell(r, lang)),
+        (text("cli.row_class", lang), lambda r: class_label(r, lang)),
         *map(index, FACTORS),
         (text("cli.row_window", lang), lambda r: str(r.window or NO_VALUE)),
         (text("cli.row_stationary", lang), lambda r: _stationarity_cell(r, lang)),

@@ -103,7 +103,7 @@ def screen_person(
     )
     _refuse_overwriting_inputs([given.file for given in visit.inputs.values()], pdf, windows_csv)
     screening, norm_set = lab.assess(visit, norms=common.named_norms(norms))
-    readable = any(result.source for result in screening.stages.values())
+    readable = screening.readable
     filed = file_screening(lab.archive, visit, screening, norm_set) if person.id and readable else None
     if filed:
         screening = filed.assessed
@@ -144,7 +144,7 @@ def present(screening: "Screening", lang: Language, *, as_json: bool) -> None:
 
     if as_json:
         show_json(to_json(screening, lang=lang))
-    elif any(result.source for result in screening.parts.values()):
+    elif screening.readable:
         show_screening(screening, lang)
     warn_of_screening(screening, lang)
 

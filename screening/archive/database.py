@@ -71,7 +71,7 @@ def connect(file: Path | str) -> Connection:
     db = sqlite3.connect(file, timeout=_PATIENCE_S, isolation_level=None)
     db.row_factory = sqlite3.Row
     try:
-        # The default rollback journal, unlike a write-ahead log, leaves no old pages behind and works on a shared drive.
+        # The rollback journal, unlike a write-ahead log, leaves no old pages behind and works on a shared drive.
         for pragma in ("foreign_keys = ON", "secure_delete = ON", "synchronous = EXTRA"):
             db.execute(f"PRAGMA {pragma}")
     except sqlite3.Error:

@@ -27,7 +27,10 @@ _VERSION_1 = (
         PRIMARY KEY (screening, part, role, name)
     )""",
     "CREATE INDEX originals_by_checksum ON originals (sha256)",
-    "CREATE TABLE contents (sha256 TEXT NOT NULL, piece INTEGER NOT NULL, zipped BLOB NOT NULL, UNIQUE (sha256, piece))",
+    """CREATE TABLE contents (
+        sha256 TEXT NOT NULL, piece INTEGER NOT NULL, zipped BLOB NOT NULL,
+        UNIQUE (sha256, piece)
+    )""",
     """CREATE TABLE results (
         key INTEGER PRIMARY KEY AUTOINCREMENT,
         screening INTEGER NOT NULL REFERENCES screenings ON DELETE CASCADE,

@@ -12,7 +12,6 @@ from screening.archive.database import Connection
 from screening.results import EarlierScreening, EarlierStage, Screening
 from screening.visit import Visit
 
-_EVIDENCE = {"tachogram": True, "windows": True, "spectrum": True, "coupling": {"curves"}}
 _SELECT_RESULT = """SELECT results.key, screening, person, created, summary
     FROM results JOIN screenings ON screenings.key = screening"""
 _IS_LATEST = "results.key = (SELECT max(key) FROM results AS later WHERE later.screening = screenings.key)"
@@ -60,7 +59,7 @@ def add_result(db: Connection, screening: int, result: Screening) -> tuple[int, 
     query = "SELECT key, zipped FROM results WHERE screening = ? ORDER BY key DESC LIMIT 1"
     if (last := db.execute(query, (screening,)).fetchone()) and zlib.decompress(last["zipped"]) == content:
         return last["key"], False
-    summary = result.model_dump_json(exclude={"stages": {"__all__": _EVIDENCE}, "paced": _EVIDENCE, "earlier": True})
+    summary = result.without_curves().model_dump_json()
     row = db.execute(
         "INSERT INTO results (screening, created, summary, zipped) VALUES (?, ?, ?, ?)",
         (screening, log.now(), summary, zlib.compress(content, 1)),

@@ -1,0 +1,64 @@
+"""The `people` commands that concern the archive as a whole."""
+
+from pathlib import Path
+from typing import Annotated
+
+from fscreen.cli.framework import argument, command, option
+from fscreen.cli.options import Common
+from fscreen.cli.output import show, show_table, warn
+from fscreen.cli.people import app
+from reports.wording import render, text
+
+
+@command(app, "export", "cli.people_export")
+def export(
+    common: Common,
+    file: Annotated[Path, argument("cli.export_file", metavar="FILE")],
+    no_names: Annotated[bool, option("cli.no_names", "--no-names")] = False,
+) -> None:
+    from reports.screening_table import screening_rows
+    from reports.tables import write_table
+
+    rows = screening_rows(common.lab.screenings(), common.lang, names=not no_names)
+    write_table(file, rows, lang=common.lang)
+    warn(text("cli.written", common.lang, file=file))
+
+
+@command(app, "backup", "cli.people_backup")
+def back_up(common: Common, file: Annotated[Path, argument("cli.backup_file", metavar="FILE")]) -> None:
+    common.lab.back_up(file)
+    warn(text("cli.written", common.lang, file=file))
+
+
+@command(app, "restore", "cli.people_restore")
+def restore(
+    common: Common,
+    file: Annotated[Path, argument("cli.backup_file", metavar="FILE")],
+    keep_current: Annotated[Path | None, option("cli.keep_current", "--keep-current", metavar="FILE")] = None,
+) -> None:
+    common.lab.restore(file, keep_current_as=keep_current)
+    warn(text("archive.log_restored", common.lang))
+
+
+@command(app, "log", "cli.people_log")
+def show_log(
+    common: Common, person_id: Annotated[str | None, argument("cli.person_id", metavar="[ID]")] = None
+) -> None:
+    from screening.archive import log, people
+
+    with common.lab.archive.reading() as db:
+        changes = log.changes(db, person=people.get(db, person_id).key if person_id else None)
+    lang = common.lang
+    rows = [[f"{change.at:%Y-%m-%d %H:%M}", change.person_id or "", render(change.message, lang)] for change in changes]
+    show_table([[text(key, lang) for key in ("tables.date", "tables.id", "cli.column_change")], *rows])
+
+
+@command(app, "lab-name", "cli.people_lab_name")
+def lab_name(common: Common, name: Annotated[str | None, argument("cli.lab_name", metavar="[NAME]")] = None) -> None:
+    from screening.archive import settings
+
+    archive = common.lab.archive
+    with archive.reading() if name is None else archive.writing() as db:
+        if name is not None:
+            settings.set_lab_name(db, name)
+        show(settings.lab_name(db) or "")
