@@ -1,0 +1,124 @@
+"""What a column of numbers is, by its values alone.
+
+Each sign is strict: to refuse a real RR series is as bad as to read a false one.
+"""
+
+from typing import Literal
+
+import numpy as np
+
+from screening.arrays import Floats
+from screening.recording import Unit
+
+SeriesKind = Literal["intervals", "heart_rate", "from_heart_rate", "resampled", "waveform"]
+
+_LONGEST_IN_SECONDS = 10
+_HEART_RATES = (30, 220)
+_LOOKED_AT = 32_768
+_FEWEST = 100
+
+
+def known(values: Floats) -> Floats:
+    """The first values that are there: enough to tell what they are."""
+    first = values[: 8 * _LOOKED_AT]
+    return first[np.isfinite(first)][:_LOOKED_AT]
+
+
+def typical(values: Floats) -> float:
+    positive = known(values)[known(values) > 0]
+    return float(np.median(positive)) if len(positive) else 0.0
+
+
+def unit_by_size(values: Floats) -> Unit:
+    return "s" if typical(values) < _LONGEST_IN_SECONDS else "ms"
+
+
+def interval_sized(values: Floats) -> bool:
+    middle = typical(values)
+    return 0.25 <= middle <= 3 or 250 <= middle <= 3000
+
+
+def is_rising(values: Floats) -> bool:
+    """Whether it counts up, as a time or a number does. A clock may repeat itself, or restart now and then."""
+    present = known(values)
+    steps = np.diff(present)
+    return len(steps) > 1 and np.mean(steps < 0) <= 0.01 and np.mean(steps > 0) > 0.3
+
+
+def is_numbering(values: Floats) -> bool:
+    present = known(values)
+    return len(present) > 2 and np.mean(np.diff(present) == 1) > 0.9 and bool(np.all(present % 1 == 0))
+
+
+def kind_of(values: Floats) -> SeriesKind:
+    present = known(values)
+    if len(present) >= _FEWEST and np.mean(present < 0) > 0.1:
+        return "waveform"
+    present = present[present > 0]
+    if _HEART_RATES[0] <= typical(present) <= _HEART_RATES[1]:
+        return "waveform" if _has_spikes(present) else "heart_rate"
+    if len(present) < _FEWEST:
+        return "intervals"
+    if _has_spikes(present):
+        return "waveform"
+    milliseconds = present * (1000 if unit_by_size(present) == "s" else 1)
+    if _from_whole_rates(milliseconds):
+        return "from_heart_rate"
+    if _is_held(milliseconds) or _is_piecewise_linear(milliseconds) or _is_smooth(milliseconds):
+        return "resampled"
+    return "intervals"
+
+
+def _has_spikes(values: Floats) -> bool:
+    """A QRS complex is many rare, steep slopes of several samples each; an artefact in RR jumps there and back."""
+    if len(values) < 1000:
+        return False
+    steps = np.diff(values)
+    power = np.sort(steps**2)
+    rare_and_steep = power[-len(power) // 10 :].sum() > 0.75 * power.sum()
+    return bool(rare_and_steep and steps[1:] @ steps[:-1] > 0.2 * power.sum())
+
+
+def _from_whole_rates(milliseconds: Floats) -> bool:
+    """Every value is 60000 over a whole number, and chance cannot explain it."""
+    distinct = np.unique(milliseconds[(milliseconds > 250) & (milliseconds < 3000)])
+    whole = np.abs(60_000 / np.round(60_000 / distinct) - distinct) < 1
+    chance = np.prod(np.minimum(1, 2 * 60_000 / distinct**2))
+    return len(distinct) >= 8 and bool(whole.all()) and bool(chance < 1e-5)
+
+
+def _is_held(values: Floats) -> bool:
+    """Each interval is written again and again until the next beat."""
+    changes = np.flatnonzero(np.diff(values))
+    return len(changes) >= 30 and len(np.unique(values)) >= 12 and bool(np.mean(np.diff(changes) == 1) < 0.03)
+
+
+def _is_piecewise_linear(values: Floats) -> bool:
+    """Straight lines from beat to beat: large steps repeat, to within rounding."""
+    steps = np.diff(values)
+    distinct = np.unique(values.round(6))
+    if len(distinct) < 30:
+        return False
+    rounding = min(1.0, float(np.diff(distinct).min())) + 1e-6
+    large = np.abs(steps[1:]) > max(5, 5 * rounding)
+    bends = np.abs(np.diff(steps))[large]
+    return len(bends) >= 50 and bool(0.35 < np.mean(bends <= rounding) < 0.95) and not _is_tonal(_spectrum(values))
+
+
+def _is_smooth(values: Floats) -> bool:
+    """Nothing changes from one value to the next but slow waves, whereas real beats always jitter."""
+    power = _spectrum(values)
+    frequency = np.linspace(0, 0.5, len(power))
+    if power[frequency > 0.25].sum() >= 0.004 * power.sum() or power[frequency > 0.15].sum() >= 0.05 * power.sum():
+        return False
+    return len(values) > 10_000 or not _is_tonal(power)
+
+
+def _spectrum(values: Floats) -> Floats:
+    steps = np.diff(values)
+    return np.abs(np.fft.rfft((steps - steps.mean()) * np.hanning(len(steps)))) ** 2
+
+
+def _is_tonal(power: Floats) -> bool:
+    """A few pure waves, as in paced breathing or a made-up series, are smooth beat to beat as well."""
+    return bool(np.sort(power)[-12:].sum() > 0.75 * power.sum())

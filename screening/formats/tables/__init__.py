@@ -1,0 +1,1 @@
+"""The general table reader: lines -> layout -> columns -> intervals or signals."""
