@@ -18,14 +18,15 @@ _PADDED_LENGTH = 2048
 _SEGMENTS_AT_ONCE = 256
 _HUMP_FOOT = 0.05  # of the peak
 _LEAST_RISE_OVER_DRIFT = 2
-_LEAST_RISE_OVER_NOISE = 15
+_BACKGROUND = 0.25  # a quantile under the median, since uneven breathing can fill half of the range
+_RISE_OVER_HISS, _RISE_OVER_WANDER = 30, 16  # for one segment; averaging evens out the chance peaks
 
 
 def find_breathing(trace: Trace) -> tuple[Breathing, Curve]:
     """The rate and band, and the spectrum that they come from."""
     hz = np.asarray(np.fft.rfftfreq(_PADDED_LENGTH, 1 / GRID_HZ), dtype=np.float64)
-    power = _spectrum(trace, hz)
-    valley, peak = _breathing_peak(hz, power)
+    power, count = _spectrum(trace, hz)
+    valley, peak = _breathing_peak(hz, power, count)
     band = hump(power, peak, _HUMP_FOOT)
     rate = round(float(hz[peak]), 4)
     breathing = Breathing(
@@ -46,7 +47,7 @@ def rate_warnings(breathing: Breathing) -> list[Message]:
     return [say("coupling.fast_breathing", rate=breathing.rate_per_min)] if breathing.rate_hz > high else []
 
 
-def _spectrum(trace: Trace, hz: Floats) -> Floats:
+def _spectrum(trace: Trace, hz: Floats) -> tuple[Floats, int]:
     """Every segment has an equal say, so that a sigh or a movement does not outweigh minutes of breathing."""
     longest, shortest = (round(seconds * GRID_HZ) for seconds in (_LONGEST_SEGMENT_S, _SHORTEST_SEGMENT_S))
     rows = segments(np.isfinite(trace.values), longest=longest, shortest=shortest)
@@ -58,18 +59,19 @@ def _spectrum(trace: Trace, hz: Floats) -> Floats:
         tapered = (pieces - pieces.mean(axis=1, keepdims=True)) * np.hanning(rows.shape[1])
         power = np.abs(np.fft.rfft(tapered, _PADDED_LENGTH)) ** 2
         total += (power / (power[:, hz >= _RATES_HZ[0]].sum(axis=1, keepdims=True) + np.finfo(float).eps)).sum(axis=0)
-    return total
+    return total, len(rows)
 
 
-def _breathing_peak(hz: Floats, power: Floats) -> tuple[int, int]:
-    """The highest peak that stands clear of the drift under it and of the noise around it, and the valley before it."""
-    first = int(np.searchsorted(hz, _DRIFT_HZ))
+def _breathing_peak(hz: Floats, power: Floats, segment_count: int) -> tuple[int, int]:
+    """The highest peak that neither drift nor noise explains, and the valley before it."""
     searched = (hz >= _RATES_HZ[0]) & (hz <= _RATES_HZ[1])
     floor = np.minimum.accumulate(np.where(hz >= _DRIFT_HZ, power, np.inf))
     summits = (power >= np.roll(power, 1)) & (power > np.roll(power, -1))
-    noise = np.median(power[searched])
-    clear = searched & summits & (power > _LEAST_RISE_OVER_DRIFT * floor) & (power > _LEAST_RISE_OVER_NOISE * noise)
+    clear = searched & summits & (power > _LEAST_RISE_OVER_DRIFT * floor)
+    # The first spectrum is level for a sensor that only hisses, the second for a baseline that wanders at random.
+    for level, rise in ((power, _RISE_OVER_HISS), (power * hz**2, _RISE_OVER_WANDER)):
+        clear &= level > (1 + rise / np.sqrt(segment_count)) * np.quantile(level[searched], _BACKGROUND)
     if not clear.any():
         raise Unmeasurable("coupling.no_rhythm")
-    peak = int(np.argmax(np.where(clear, power, 0)))
+    first, peak = int(np.searchsorted(hz, _DRIFT_HZ)), int(np.argmax(np.where(clear, power, 0)))
     return first + int(np.argmin(power[first:peak])), peak

@@ -13,8 +13,8 @@ _SURROGATES = 199  # the tenth largest of them is exceeded one time in twenty
 _CHANCE_RANK = 10
 _SEED = 0
 _BLOCK = 4096  # samples; longer series are taken block by block, in bounded memory
-_SMOOTHING_HZ = 0.015
-_FEWEST_SMOOTHED_BINS = 5
+_BAND_HZ = 0.015
+_FEWEST_BINS_IN_A_BAND = 5
 _LEAST_VARIANCE = 1e-12
 
 
@@ -89,18 +89,15 @@ def _sums(rows: Floats, shifted: Floats) -> Floats:
 
 
 def _surrogates(series: Floats, step_s: float, random: np.random.Generator) -> Floats:
-    """Noise with the same spectrum, slightly smoothed.
+    """Noise with the same power as the series in each narrow band.
 
     Keeping every Fourier amplitude would keep a line at the breathing rate too, and with even breathing a surrogate
     would then correlate as well as the heart itself does, however close the coupling.
     """
     power = np.abs(np.fft.rfft(series)) ** 2
-    half_width = max(_FEWEST_SMOOTHED_BINS, round(_SMOOTHING_HZ * step_s * len(series))) // 2
+    width = max(_FEWEST_BINS_IN_A_BAND, round(_BAND_HZ * step_s * len(series)))
+    firsts = np.arange(0, max(len(power) - width, 0) + 1, width)
     noise = random.standard_normal((_SURROGATES, len(power), 2)).view(np.complex128)[..., 0]
-    gain = np.sqrt(_local_sums(power[None], half_width) / _local_sums(np.abs(noise) ** 2, half_width))
-    return np.asarray(np.fft.irfft(noise * gain, len(series)), dtype=np.float64)
-
-
-def _local_sums(rows: Floats, half_width: int) -> Floats:
-    padded = np.pad(rows, [(0, 0), (half_width, half_width)], mode="reflect")
-    return np.asarray(sliding_window_view(padded, 2 * half_width + 1, axis=1).sum(axis=2))
+    gains = np.sqrt(np.add.reduceat(power, firsts) / np.add.reduceat(np.abs(noise) ** 2, firsts, axis=1))
+    shaped = noise * np.repeat(gains, np.diff(firsts, append=len(power)), axis=1)
+    return np.asarray(np.fft.irfft(shaped, len(series)), dtype=np.float64)

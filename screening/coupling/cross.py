@@ -81,6 +81,7 @@ def measure_cross_spectrum(
         "phase_lag_rad": lag,
         "phase_lag_s": lag / radians_per_s,
         "phase_lag_p_wave_rad": None if pr_ms is None else lag + radians_per_s * pr_ms / 1000,
+        "phase_lag_mid_interval_rad": math.remainder(lag - radians_per_s * paired.beat_s / 2, 2 * math.pi),
     }
     return found.model_copy(update=lags), curves
 

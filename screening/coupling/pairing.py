@@ -22,11 +22,11 @@ class Paired:
     rr_ms: Floats
     sound_rr_ms: Floats
     breath_mean: Floats  # over the interval
-    breath_at_beat: Floats  # at the R peak that ends it
+    breath_at_beat: Floats  # at the R peak that opens it
 
     @classmethod
     def of(cls, nn: Intervals, corrected: Flags, trace: Trace) -> Self:
-        mean, at_beat = trace.mean_between(nn.start_s, nn.end_s), trace.at(nn.end_s)
+        mean, at_beat = trace.mean_between(nn.start_s, nn.end_s), trace.at(nn.start_s)
         columns = np.array([nn.rr_ms, np.where(corrected, np.nan, nn.rr_ms), mean, at_beat])
         columns[:, ~np.isfinite(mean + at_beat)] = np.nan
         return cls(*(with_holes(nn, column) for column in columns))

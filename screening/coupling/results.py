@@ -87,9 +87,10 @@ class CrossSpectrum(Model):
     reason: Message | None = None
     peak_hz: float | None = None
     peak_bpm_per_hz: float | None = None  # with the respiration in units of its own SD
-    phase_lag_rad: float | None = None
+    phase_lag_rad: float | None = None  # with the breath read at the R peak that opens each interval
     phase_lag_s: float | None = None
     phase_lag_p_wave_rad: float | None = None
+    phase_lag_mid_interval_rad: float | None = None  # as if read in the middle of the interval
 
 
 class Synchrony(Coefficient):
@@ -97,6 +98,8 @@ class Synchrony(Coefficient):
 
     r_xy: float | None = None
     lag_s: float | None = None
+    r_xy_without_drift: float | None = None  # with the respiration's wandering baseline taken out
+    chance_level_without_drift: float | None = None
     window_median_r_xy: float | None = None
     resonance_peak_ms2_per_hz: float | None = None  # of the RR spectrum, at 0.1 Hz
     rr_peak_hz: float | None = None  # where the RR spectrum is highest above VLF

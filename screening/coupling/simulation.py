@@ -37,7 +37,7 @@ def simulate_coupled(
 ) -> tuple[Intervals, Signal]:
     """Intervals that swing by ±`rsa_ms`, whose band amplitude is thus `rsa_ms` / √2, and the breath that drives them.
 
-    The breath, read at the beat that ends each interval, lags the heart rate by `phase_lag_rad`. `noise_ms` is the
+    The breath, read at the beat that opens each interval, lags the heart rate by `phase_lag_rad`. `noise_ms` is the
     SD of the variability that has nothing to do with breathing.
     """
     phase = _breath_phase(breath_hz, seconds, rate_hz, irregularity, seed)
@@ -47,9 +47,8 @@ def simulate_coupled(
     now_s, slow = 0.0, random.standard_normal()
     while True:
         slow = _SLOW_NOISE_MEMORY * slow + np.sqrt(1 - _SLOW_NOISE_MEMORY**2) * random.standard_normal()
-        interval = level = mean_nn + noise_ms * (0.95 * slow + 0.3 * random.standard_normal())
-        for _ in range(4):  # the interval depends on the moment at which it ends
-            interval = level - rsa_ms * np.sin(np.interp(now_s + interval / 1000, time_s, phase) + phase_lag_rad)
+        noise = noise_ms * (0.95 * slow + 0.3 * random.standard_normal())
+        interval = mean_nn + noise - rsa_ms * np.sin(np.interp(now_s, time_s, phase) + phase_lag_rad)
         if (now_s := now_s + interval / 1000) >= seconds:
             return Intervals.of(rr_ms), _belt(phase, rate_hz, irregularity, seed)
         rr_ms.append(interval)

@@ -1,6 +1,7 @@
 """Cardiorespiratory synchronization, R_xy, after Kovaleva and Anisimov 2024: over a stage, sliding, and live."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from screening.recording import GAP_TOLERANCE_S, Intervals, Signal
 WINDOW_S = 40.0
 _SHORTEST_WINDOW_S = 24
 _STEP_S = 5.0
-_MOST_WINDOWS = 240
+_MOST_WINDOWS = 80
 _EDGE_S, _SHORT_EDGE_S, _SHORT_STRETCH_S = 10, 4, 120
 _SHORTEST_COMPARED_S = 15
 _SMOOTHING_BREATHS = 0.25
@@ -54,6 +55,7 @@ def measure_synchrony(
 ) -> tuple[Synchrony, dict[str, Curve]]:
     pair = _pair(beats.nn, beats.corrected, trace, breathing)
     found, chance = pair.correlate(), pair.chance_level(1 / GRID_HZ)
+    level = replace(pair, breath=trace.without_drift)
     windows = [value for value in sliding.y if value is not None]
     peaks, spectrum = _rr_spectrum(paired)
     synchrony = Synchrony(
@@ -61,6 +63,8 @@ def measure_synchrony(
         lag_s=found.peak_lag / GRID_HZ,
         chance_level=chance,
         above_chance=found.peak > chance,
+        r_xy_without_drift=level.correlate().peak,
+        chance_level_without_drift=level.chance_level(1 / GRID_HZ),
         window_median_r_xy=float(np.median(windows)) if windows else None,
     )
     return synchrony.model_copy(update=peaks), {"sliding_r_xy": sliding, **spectrum, **_excerpt(pair)}
@@ -88,10 +92,9 @@ def _pair(nn: Intervals, corrected: Flags, trace: Trace, breathing: Breathing) -
     heart = _through_extrema(moving_mean(stepped, round(width)))
     edge = round(GRID_HZ * (_EDGE_S if trace.usable_s >= _SHORT_STRETCH_S else _SHORT_EDGE_S))
     heart[:edge] = heart[-edge:] = heart[corrected[covering]] = np.nan
-    breath = trace.without_drift
-    if np.isfinite(heart + breath).sum() < _SHORTEST_COMPARED_S * GRID_HZ:
+    if np.isfinite(heart + trace.values).sum() < _SHORTEST_COMPARED_S * GRID_HZ:
         raise Unmeasurable("coupling.few_swings")
-    return Pair(heart, breath, math.ceil(breath_steps / 2), either_sign=False, tapered=False)
+    return Pair(heart, trace.values, math.ceil(breath_steps / 2), either_sign=False, tapered=False)
 
 
 def _through_extrema(values: Floats) -> Floats:
