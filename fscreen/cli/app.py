@@ -4,14 +4,14 @@ from typing import Annotated
 
 import typer
 
-from fscreen.cli import analyze, archive, batch, norms, screen, serve
+from fscreen.cli import analyze, archive, batch, cohort, screen, serve, study
 from fscreen.cli.framework import group, option
 from screening.version import VERSION
 
 app = group("cli.about")
-for commands in (screen.app, analyze.app, batch.app, serve.app):
+for commands in (screen.app, analyze.app, batch.app, study.app, serve.app):
     app.add_typer(commands)
-app.add_typer(norms.app, name="norms")
+app.add_typer(cohort.app, name="norms")  # the group of cli.norms, with the commands that make sets
 app.add_typer(archive.app, name="people")
 
 

@@ -1,0 +1,117 @@
+"""The norms report: distributions, cuts with their intervals, who would change class, and a new set's checks."""
+
+import numpy as np
+from reportlab.platypus import Flowable, Spacer
+
+from norms.states import FACTORS, STATES, Factor
+from reports import cohort_tables as tables
+from reports.pdf import style
+from reports.pdf.blocks import Command, columns, heading, paragraph, typeset
+from reports.pdf.chart import Axis, Chart
+from reports.pdf.document import build_document
+from reports.pdf.drawing import DASHED, Legend, Pen
+from reports.pdf.norms_tables import titled_table, warning_lines
+from reports.terms import index_label, term
+from reports.wording import Language, text
+from screening.cohort.comparison import Comparison
+from screening.cohort.reference import Build
+from screening.cohort.structure import LEAST_LOADING
+from screening.protocol import STAGES
+from screening.version import VERSION
+
+_CHART_HEIGHT = 135
+_NEW_CUT = Pen(style.ALERT, 1.3)
+_STAGE_COLOURS = dict(zip(STAGES, (style.GRID, style.ACCENT_TINT, style.ACCENT_LIGHT), strict=True))
+_DIAGONAL: list[Command] = [("BACKGROUND", (n, n), (n, n), style.TINT) for n in range(1, len(STATES) + 1)]
+
+
+def norms_report(result: Build | Comparison, lang: Language) -> bytes:
+    comparison = result.comparison if isinstance(result, Build) else result
+    norms = comparison.new
+    story = [
+        paragraph(text("cohort.norms_title", lang), style.KICKER),
+        paragraph(norms.name, style.NAME),
+        paragraph(tables.set_description(norms, lang)),
+        paragraph(tables.left_out_line(result.left_out, lang), style.SMALL),
+        *warning_lines(result.warnings, lang),
+        *_distributions(comparison, lang),
+        *titled_table(tables.cuts_table(comparison, lang)),
+        *titled_table(tables.edges_table(norms, lang)),
+        *_effect(comparison, lang),
+        *(_checks(result, lang) if isinstance(result, Build) else []),
+        *titled_table(tables.faults_table(result.left_out, lang)),
+        *titled_table(tables.changes_table(comparison, lang)),
+    ]
+    return build_document(
+        story,
+        lang,
+        title=f"{text('cohort.norms_title', lang)}  ·  {norms.name}",
+        product_version=VERSION,
+        norms=[found.summary for found in (*comparison.old, norms)],
+        simulated=comparison.simulated or norms.simulated,
+    )
+
+
+def _distributions(comparison: Comparison, lang: Language) -> list[Flowable]:
+    if not comparison.histograms:
+        return []
+    width = style.WIDTH / len(FACTORS)
+    charts = [_histogram(comparison, factor, width, lang) for factor in FACTORS]
+    cuts = [(_NEW_CUT, text("cohort.new_cut", lang)), (DASHED, text("cohort.old_cut", lang))]
+    interval = [(style.ALERT_TINT, text("cohort.cut_interval", lang))] if comparison.new.origin.kind == "cohort" else []
+    return [
+        heading(text("cohort.distributions_title", lang, length=max(comparison.new.windows))),
+        columns([charts], [width] * len(charts)),
+        Legend([*((colour, term(stage, lang)) for stage, colour in _STAGE_COLOURS.items()), *cuts, *interval]),
+    ]
+
+
+def _histogram(comparison: Comparison, factor: Factor, width: float, lang: Language) -> Chart:
+    """The stages are stacked, so the outline is the pooled distribution from which the cuts come."""
+    length, histogram = max(comparison.new.windows), comparison.histograms[factor]
+    scale = comparison.new.windows[length][factor]
+    old_cuts = [norms.windows[length][factor].cut for norms in comparison.old if length in norms.windows]
+    tops = np.cumsum([histogram.counts[stage] for stage in STAGES], axis=0)
+    shown = [*histogram.edges, scale.cut, *old_cuts]
+    margin = 0.03 * (max(shown) - min(shown))
+    x = Axis.between(min(shown) - margin, max(shown) + margin, title=index_label(factor, lang))
+    y = Axis.covering([0, max(1.05 * tops.max(), 4)], title=text("cohort.recordings", lang))
+    chart = Chart(width, _CHART_HEIGHT, x=x, y=y, lang=lang, left=20)
+    if scale.cut_interval:
+        chart.spans(*scale.cut_interval, style.ALERT_TINT)
+    for stage, top in reversed(list(zip(STAGES, tops, strict=True))):
+        chart.bars(histogram.edges[:-1], histogram.edges[1:], top, _STAGE_COLOURS[stage])
+    for cut in old_cuts:
+        chart.vertical(cut, DASHED)
+    chart.vertical(scale.cut, _NEW_CUT)
+    return chart
+
+
+def _effect(comparison: Comparison, lang: Language) -> list[Flowable]:
+    summary = [heading(text("cohort.effect_title", lang)), paragraph(tables.change_summary(comparison, lang))]
+    if not comparison.flagged_new:
+        return summary
+    return [
+        *summary,
+        *titled_table(tables.flagged_table(comparison, lang)),
+        *titled_table(tables.transitions_table(comparison, lang), commands=_DIAGONAL),
+    ]
+
+
+def _checks(build: Build, lang: Language) -> list[Flowable]:
+    story: list[Flowable] = []
+    if build.structure:
+        loadings = tables.loadings_table(build.structure, lang)
+        high: list[Command] = [
+            ("BACKGROUND", (column, row), (column, row), style.ACCENT_TINT)
+            for row, key in enumerate(tables.by_factor(build.structure), 1)
+            for column, loading in enumerate(build.structure.loadings[key].values(), 1)
+            if abs(loading) >= LEAST_LOADING
+        ]
+        story += titled_table(loadings, commands=high)
+        story += [Spacer(0, 4), paragraph(typeset(tables.structure_summary(build.structure, lang)))]
+    if build.suspects:
+        story += titled_table(tables.suspects_table(build.suspects, lang))
+    elif build.suspects is not None:
+        story += [heading(text("cohort.suspects_title", lang)), paragraph(text("cohort.no_suspects", lang))]
+    return story

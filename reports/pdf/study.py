@@ -1,0 +1,24 @@
+"""The study's report: its four tables."""
+
+from reports.cohort_study import study_lines, study_tables
+from reports.cohort_tables import faults_table
+from reports.pdf import style
+from reports.pdf.blocks import paragraph
+from reports.pdf.document import build_document
+from reports.pdf.norms_tables import titled_table, warning_lines
+from reports.wording import Language, text
+from screening.cohort.study import Study
+from screening.version import VERSION
+
+
+def study_report(study: Study, lang: Language) -> bytes:
+    title = text("cohort.study_title", lang)
+    tables = [*study_tables(study, lang), faults_table(study.left_out, lang)]
+    story = [
+        paragraph(title, style.TITLE),
+        *map(paragraph, study_lines(study, lang)),
+        *warning_lines(study.warnings, lang),
+        *(part for content in tables for part in titled_table(content)),
+    ]
+    simulated = study.simulated or any(norms.simulated for norms in study.norms)
+    return build_document(story, lang, title=title, product_version=VERSION, norms=study.norms, simulated=simulated)
