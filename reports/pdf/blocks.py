@@ -17,7 +17,7 @@ Command = tuple[Any, ...]  # of a reportlab table style
 
 _CELL_PADDING = 4
 _HYPHEN_AS_MINUS = re.compile(r"(?<![^\s(\[])-(?=\d)")
-_SHORT_RUSSIAN_WORD = re.compile(r"(?<!\S)(?<!\d\s)([авикосу]|по|на|не|ни|за|из|от|до) ", re.IGNORECASE)
+_SHORT_RUSSIAN_WORD = re.compile(r"(?<!\S)([авикоу]|(?<!\d\s)с|по|на|не|ни|за|из|от|до) ", re.IGNORECASE)
 _SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:%|ms²?|мс²?|Hz|Гц|min|мин|s|с)(?!\w))")
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from io import BytesIO
 from threading import Lock
 
+from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 
@@ -20,6 +21,8 @@ _HEAD = style.PAGE_HEIGHT - style.TOP_MARGIN + 12
 _FOOT = style.BOTTOM_MARGIN - 16
 _SIZE = 7.2
 _BUILDING = Lock()  # the fonts are shared, and reportlab cannot embed one in two documents at once
+
+rl_config.useA85 = 0  # streams as ASCII are a quarter larger and slow to write
 
 
 def build_document(

@@ -61,7 +61,7 @@ def _story(screening: Screening, lang: Language, density: _Density) -> list[Flow
         story += [Spacer(0, 7 + gap), Scales(screening, lang, row=density.scale_row), key, Spacer(0, gap)]
         story += [heading(text("report.finding", lang)), _findings(screening, lang, density.body)]
     others = _bullets([note for note in warnings if not note.beside_class], density.small)
-    if quality := quality_table(screening, lang) + others:
+    if quality := quality_table(screening, lang, faults_look=density.small) + others:
         story += [Spacer(0, gap), heading(text("report.quality", lang)), *quality]
     return [*story, Spacer(0, gap), *conclusion_and_signature(screening, lang, density.body)]
 

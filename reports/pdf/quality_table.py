@@ -1,25 +1,29 @@
 """What each stage's class rests on: how much data, how much of it corrected, and how steady."""
 
+from typing import get_args
+
+from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable
 
-from reports.pdf.blocks import table
+from reports.pdf.blocks import Cell, paragraph, table
 from reports.pdf.formats import duration, percent
 from reports.terms import NO_VALUE, state_code, term
 from reports.wording import Language, text
+from screening.beats.series import Label
 from screening.results import Quality, Screening, StageResult
 
 _COLUMNS = {"stage": 60, "length": 56, "intervals": 56, "corrected": 58, "stationary": 88, "faults": 181}
 
 
-def quality_table(screening: Screening, lang: Language) -> list[Flowable]:
-    rows = [
+def quality_table(screening: Screening, lang: Language, *, faults_look: ParagraphStyle) -> list[Flowable]:
+    rows: list[list[Cell]] = [
         [
             term(stage, lang),
             duration(quality.duration_s, lang),
             str(quality.intervals),
             _corrected(quality, lang),
             _stationary(result, lang),
-            _faults(quality, lang),
+            paragraph(_faults(quality, lang), faults_look),
         ]
         for stage, result in screening.stages.items()
         if (quality := result.quality)
@@ -44,7 +48,8 @@ def _stationary(result: StageResult, lang: Language) -> str:
 
 
 def _faults(quality: Quality, lang: Language) -> str:
-    found = [f"{term(kind, lang)}:\xa0{count}" for kind, count in quality.counts.items() if kind != "gap"]
+    kinds = [kind for kind in get_args(Label) if kind in quality.counts and kind != "gap"]
+    found = [f"{term(kind, lang)}:\xa0{quality.counts[kind]}" for kind in kinds]
     if quality.gaps:
         found.append(f"{term('gap', lang)}:\xa0{quality.gaps}\xa0({duration(quality.gap_s, lang)})")
     if quality.edits:

@@ -30,6 +30,7 @@ _HIGHEST_HZ = 0.5
 _SPECTRUM_DECADES, _ROOM_FOR_BAND_NAMES = 4.5, 0.5
 _USUAL_RR_MS = (500.0, 1000.0)
 _SPIKE_RATIO = 1.5
+_MOST_FULL_SIZE_MARKS = 60  # more would hide the series
 _GAP_COLOUR = style.ALERT_TINT
 _FAULT_MARKERS: dict[Label, Marker] = {
     "missed": Marker("triangle", 4.6, style.ALERT, hollow=True),
@@ -88,11 +89,12 @@ class StageCharts:
         breaks = np.flatnonzero(nn.after_gap)
         times, values = (np.insert(series, breaks, np.nan) for series in (chart.time(nn.end_s), nn.rr_ms))
         chart.line(times, values, Pen(style.ACCENT, 0.45))
-        inset = 0.04 * (rr_axis.high - rr_axis.low)
-        for kind, marker in _FAULT_MARKERS.items():
+        crowded = len(tachogram.faults) > _MOST_FULL_SIZE_MARKS
+        for kind, full_size in _FAULT_MARKERS.items():
+            marker = replace(full_size, size=0.6 * full_size.size) if crowded else full_size
             faults = np.reshape([(f.end_s, f.rr_ms) for f in tachogram.faults if f.label == kind], (-1, 2))
             chart.markers(
-                chart.time(faults[:, 0]), faults[:, 1].clip(rr_axis.low + inset, rr_axis.high - inset), marker
+                _inside(chart.time(faults[:, 0]), time_axis, 0.012), _inside(faults[:, 1], rr_axis, 0.045), marker
             )
         return chart
 
@@ -143,6 +145,12 @@ def _drawn_range(nn_ms: list[float]) -> tuple[float, float]:
     return max(least, low / _SPIKE_RATIO), min(most, high * _SPIKE_RATIO)
 
 
+def _inside(values: Floats, axis: Axis, margin: float) -> Floats:
+    """Held this share of the axis away from its ends, so that a marker shows whole."""
+    inset = margin * (axis.high - axis.low)
+    return values.clip(axis.low + inset, axis.high - inset)
+
+
 def _power_of_ten(exponent: int) -> str:
     return "10" + str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
@@ -171,7 +179,7 @@ class _TachogramChart(Chart):
     ) -> None:
         super().__init__(_TACHOGRAM_WIDTH, _HEIGHT, x=x, y=y, lang=lang, left=21)
         self._windows, self._lanes, self._clock = result.windows, lanes, clock
-        if lanes:
+        if result.windows:
             self.bottom += len(lanes) * window_strip.LANE + 4
 
     def time(self, seconds: Floats) -> Floats:

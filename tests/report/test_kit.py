@@ -50,7 +50,7 @@ def test_the_font_has_every_character_of_the_reports_own_words():
     used = "".join(
         words for topic in ("report", "terms") for entry in entries(topic).values() for words in entry.values()
     )
-    assert set(map(ord, used)) <= style.CHARACTERS
+    assert set(map(ord, plain(used))) <= style.CHARACTERS
 
 
 def test_only_a_sign_becomes_a_minus():

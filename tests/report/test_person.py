@@ -112,6 +112,12 @@ def test_a_warning_is_said_once_with_its_stages_and_their_numbers(screening):
     assert "128 / 64 intervals" in plain(windows.text)
 
 
+def test_a_warning_on_breathing_stands_right_under_the_classes(screening):
+    warnings = [say("assess.optical"), say("coupling.slow_breathing", rate=6.0)]
+    finding = report(with_stages(screening, pre={"warnings": warnings}))[0]
+    assert finding.index("FS3 firm") < finding.index("6.0 a minute") < finding.index("Band") < finding.index("optical")
+
+
 @pytest.mark.parametrize("lang", LANGUAGES)
 def test_a_page_with_all_the_usual_warnings_is_still_one_page(screening, lang):
     changed = say("assess.correction_changed", before="FS1", after="FS8")
