@@ -4,6 +4,7 @@ from datetime import date
 
 import numpy as np
 
+from norms.sets import NormSet
 from norms.storage import builtin_norms
 from screening.assessment import Settings, assess_stage
 from screening.inputs import StageInput
@@ -52,3 +53,11 @@ def simulated_screening(recordings=None, *, person=None, **visit):
     }
     person = person or Person(id="sim-1", name="Simulated Person", sex="m", age=30)
     return assess_visit(Visit(inputs={}, person=person, date=date(2026, 3, 2), **visit), builtin_norms(), loaded)
+
+
+def stricter_norms(name="strict", **fields):
+    """The built-in set with SDNN doubled, so that FS1 becomes FS8."""
+    norms = builtin_norms().model_dump()
+    for scales in norms["windows"].values():
+        scales["sdnn"] |= {"edges": [2 * edge for edge in scales["sdnn"]["edges"]], "cut": 2 * scales["sdnn"]["cut"]}
+    return NormSet.model_validate(norms | {"name": name, "provisional": False, "origin": {"kind": "table"}} | fields)
