@@ -33,6 +33,7 @@ RELATIVES = 3
 @dataclass(frozen=True, eq=False)
 class Complexes:
     trace: Trace
+    energy: Floats
     wave: Floats
     template: Floats
     peaks: Peaks
@@ -55,11 +56,11 @@ class Complexes:
         template = usual_shape(wave, models, reach=trace.count(COMPLEX_REACH_S), slack=slack)
         found = match(wave, peaks.places, template, slack=slack)
         beats = around(wave, peaks.places, trace.count(BEAT_REACH_S), step=3)
-        return cls(trace, wave, template, peaks, found, kinship(beats, relatives=RELATIVES), floors)
+        return cls(trace, energy, wave, template, peaks, found, kinship(beats, relatives=RELATIVES), floors)
 
     def __getitem__(self, chosen: Flags) -> Self:
         rows = (self.peaks[chosen], self.found[chosen], self.kinship[chosen], self.floors[chosen])
-        return type(self)(self.trace, self.wave, self.template, *rows)
+        return type(self)(self.trace, self.energy, self.wave, self.template, *rows)
 
     @property
     def usual(self) -> Flags:

@@ -6,16 +6,20 @@ import numpy as np
 
 from screening.arrays import Flags, Floats
 from screening.beats.detection.beats import Beats
-from screening.beats.detection.complexes import FEWEST_BEATS, SLACK_S, USUAL_LIKENESS, Complexes
+from screening.beats.detection.complexes import CLEAR_HEIGHT, FEWEST_BEATS, SLACK_S, USUAL_LIKENESS, Complexes
+from screening.beats.detection.impostors import is_impostor
 from screening.beats.detection.peaks import intruders, running_median, search_back, usual_steps
 from screening.beats.detection.quality import readable, share_nearby
 from screening.beats.detection.shapes import match, summit_offset, usual_shape
-from screening.beats.detection.trace import Trace
+from screening.beats.detection.trace import Trace, around
 
 REFRACTORY_S = 0.27
 P_WAVE_S = 0.3
 T_WAVE_S = 0.38
 WAVE_SHARE = 0.7
+LATE_T_WAVE_S = 0.55  # at a slow heart rate
+ALWAYS_QUANTILE = 0.25
+T_WAVE_SPREAD = 2.0
 
 # Heights and floors are shares of a nearby beat's energy peak; likeness and kinship are correlations.
 FAINT_HEIGHT = 0.15
@@ -38,6 +42,7 @@ BEYOND_DOUBT_KINSHIP = 0.98
 OFF_RHYTHM = 0.15
 CALM_QUANTILE = 0.2
 RESTLESS = 1.5
+MOSTLY = 0.5
 NOISE_REACH_S = 10.0
 DOUBT_REACH_S = 1.0
 DOUBTFUL_SHARE = 0.2
@@ -49,7 +54,7 @@ def find_complexes(trace: Trace, inverted: bool | None) -> Beats:
     if complexes is None:
         return Beats()
     complexes = complexes[_are_beats(complexes)]
-    if len(complexes.peaks) < FEWEST_BEATS:
+    if len(complexes.peaks) < FEWEST_BEATS or is_impostor(trace, complexes.found):
         return Beats()
     if inverted is None:
         inverted = bool(-complexes.template.min() > complexes.template.max())
@@ -62,8 +67,8 @@ def find_complexes(trace: Trace, inverted: bool | None) -> Beats:
 def _are_beats(complexes: Complexes) -> Flags:
     peaks, found, usual = complexes.peaks, complexes.found, complexes.usual
     least = np.minimum(BEAT_HEIGHTS[0] + HEIGHT_PER_FLOOR * complexes.floors, BEAT_HEIGHTS[1])
-    faint = peaks.heights > FAINT_HEIGHT
-    chosen = (peaks.heights > least) | (usual & faint)
+    possible = (peaks.heights > FAINT_HEIGHT) & ~_are_t_waves(complexes)
+    chosen = possible & (usual | (peaks.heights > least))
     waves = peaks[chosen].overshadowed(before_s=P_WAVE_S, after_s=T_WAVE_S, share=WAVE_SHARE)
     chosen[chosen] = ~waves | usual[chosen]
     # Of two complexes too close for both to be beats, the larger and the more usual stays.
@@ -74,7 +79,21 @@ def _are_beats(complexes: Complexes) -> Flags:
     strangeness[usual | ectopic] = 0
     for _ in range(2):  # the second pass sees a truer rhythm
         chosen[chosen] = ~intruders(peaks.times_s[chosen], strangeness[chosen])
-    return search_back(peaks, chosen, faint, clear_s=T_WAVE_S)
+    return search_back(peaks, chosen, possible, clear_s=T_WAVE_S)
+
+
+def _are_t_waves(complexes: Complexes) -> Flags:
+    """A late T wave is the size of a small ectopic beat, but follows nearly every beat at the same delay."""
+    peaks, reach = complexes.peaks, complexes.trace.count(LATE_T_WAVE_S)
+    beats = peaks[complexes.usual & (peaks.heights > CLEAR_HEIGHT)]
+    if len(beats) < FEWEST_BEATS:
+        return np.zeros(len(peaks), dtype=bool)
+    wakes = around(complexes.energy, beats.places, reach)[:, reach:] / beats.sizes[:, None]
+    wake = np.sort(wakes, axis=0)[int(ALWAYS_QUANTILE * len(beats))]
+    last = np.maximum(np.searchsorted(beats.places, peaks.places) - 1, 0)
+    delays = peaks.places - beats.places[last]
+    limits = np.minimum(T_WAVE_SPREAD * wake[np.clip(delays, 0, reach)], WAVE_SHARE) * beats.sizes[last]
+    return np.asarray((delays > 0) & (delays < reach) & (peaks.sizes < limits) & ~complexes.usual)
 
 
 def _places(complexes: Complexes, inverted: bool) -> Floats:
@@ -82,7 +101,8 @@ def _places(complexes: Complexes, inverted: bool) -> Floats:
     wave, first, slack = complexes.wave, complexes.template, complexes.trace.count(SLACK_S)
     found, rough = complexes.found, complexes.peaks.places
     summit = summit_offset(-first if inverted else first)
-    places = np.where(found.likeness > RELATED_LIKENESS, found.places + summit, rough)
+    extremes = rough + np.abs(around(wave, rough, slack)).argmax(axis=1) - slack
+    places = np.where(found.likeness > RELATED_LIKENESS, found.places + summit, extremes)
     likeness = found.likeness.copy()
     for _ in range(OTHER_SHAPES):
         others = np.flatnonzero(likeness < USUAL_LIKENESS)
@@ -103,10 +123,14 @@ def _are_noisy(complexes: Complexes, known: Flags) -> Flags:
     times_s = complexes.peaks.times_s
     doubtful = _are_doubtful(complexes)
     among_doubts = share_nearby(doubtful, times_s, NOISE_REACH_S) > DOUBTFUL_SHARE
+    # The better side counts, so that the first beats after noise are kept.
+    known_share = np.maximum(
+        share_nearby(known, times_s, NOISE_REACH_S, after_s=0), share_nearby(known, times_s, 0, after_s=NOISE_REACH_S)
+    )
     return (
         (among_doubts & (share_nearby(doubtful, times_s, DOUBT_REACH_S) > 0))
         | (running_median(complexes.floors, FLOOR_BEATS) > HOPELESS_FLOOR)
-        | (share_nearby(known, times_s, NOISE_REACH_S) < KNOWN_SHARE)
+        | (known_share < KNOWN_SHARE)
         | (~known & (complexes.peaks.heights > SPIKE_HEIGHT))
     )
 
@@ -116,5 +140,7 @@ def _are_doubtful(complexes: Complexes) -> Flags:
     times_s, unrest = complexes.peaks.times_s, complexes.unrest
     odd = (complexes.found.likeness < BEYOND_DOUBT_LIKENESS) & (complexes.kinship < BEYOND_DOUBT_KINSHIP)
     uneven = np.pad(np.abs(np.diff(times_s) / usual_steps(times_s) - 1) > OFF_RHYTHM, 1)
-    disturbed = (complexes.floors > QUIET_FLOOR) & (unrest > RESTLESS * np.quantile(unrest, CALM_QUANTILE))
+    # Where most beats are odd, no part of the line is calm enough to compare with.
+    calm = 0 if odd.mean() > MOSTLY else np.quantile(unrest, CALM_QUANTILE)
+    disturbed = (complexes.floors > QUIET_FLOOR) & (unrest > RESTLESS * calm)
     return np.asarray(odd & (uneven[:-1] | uneven[1:]) & disturbed)

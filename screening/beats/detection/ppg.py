@@ -4,6 +4,7 @@ import numpy as np
 
 from screening.arrays import Floats
 from screening.beats.detection.beats import Beats
+from screening.beats.detection.impostors import is_impostor
 from screening.beats.detection.peaks import Peaks, search_back
 from screening.beats.detection.quality import readable, share_nearby
 from screening.beats.detection.shapes import match, summit_offset, usual_shape
@@ -39,15 +40,19 @@ def find_pulses(trace: Trace, inverted: bool | None) -> Beats:
         return Beats()
     slack = trace.count(SLACK_S)
     pulse = usual_shape(slope, peaks.places, reach=trace.count(PULSE_REACH_S), slack=slack)
-    likeness = match(slope, peaks.places, pulse, slack=slack).likeness
+    found = match(slope, peaks.places, pulse, slack=slack)
+    if is_impostor(trace, found):
+        return Beats()
     # The rise alone sets the time: the rest of a pulse changes with the intervals around it.
     middle, reach = len(pulse) // 2, trace.count(RISE_REACH_S)
     rise = pulse[middle - reach : middle + reach + 1]
     times_s = trace.time_s(match(slope, peaks.places, rise, slack=slack).places + summit_offset(rise))
-    sure = likeness > SURE_LIKENESS
+    sure = found.likeness > SURE_LIKENESS
     noisy = (share_nearby(~sure, times_s, NOISE_REACH_S) > DOUBTFUL_SHARE) | (peaks.heights > SPIKE_HEIGHT)
-    beats = Beats(times_s, trace.is_joined(times_s), likeness, inverted)
-    return readable(beats, noisy=noisy, sure=sure)
+    beats = Beats(times_s, trace.is_joined(times_s), found.likeness, inverted)
+    # One swing of a movement can look like a pulse, so a run ends only on two in a row.
+    beside = np.pad(sure, 1)
+    return readable(beats, noisy=noisy, sure=sure & (beside[:-2] | beside[2:]))
 
 
 def _falls_faster(slope: Floats, trace: Trace) -> bool:

@@ -8,9 +8,10 @@ from screening.beats.detection.beats import Beats
 SHORTEST_RUN = 4  # beats
 
 
-def share_nearby(flags: Flags, times_s: Floats, reach_s: float) -> Floats:
-    """The share of flagged beats among those within `reach_s` of each."""
-    first, last = np.searchsorted(times_s, times_s - reach_s), np.searchsorted(times_s, times_s + reach_s, "right")
+def share_nearby(flags: Flags, times_s: Floats, reach_s: float, *, after_s: float | None = None) -> Floats:
+    """The share of flagged beats from `reach_s` before each beat to as long after it, or to `after_s` after it."""
+    first = np.searchsorted(times_s, times_s - reach_s)
+    last = np.searchsorted(times_s, times_s + (reach_s if after_s is None else after_s), "right")
     totals = np.concatenate([[0], np.cumsum(flags)])
     return np.asarray((totals[last] - totals[first]) / (last - first))
 

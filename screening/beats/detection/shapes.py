@@ -10,6 +10,7 @@ from screening.beats.detection.trace import around
 
 MODEL_BEATS = 120
 SAME_SHAPE = 0.85
+KIN_SIZE_RATIO = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +63,14 @@ def _summits(rows: Floats) -> tuple[Floats, Floats]:
 
 
 def kinship(rows: Floats, *, relatives: int) -> Floats:
-    """The correlation that each row reaches with so many others. Ectopic beats recur; artefacts do not."""
+    """The correlation that each row reaches with so many others of its size. Ectopic beats recur; spikes do not."""
     if len(rows) <= relatives:
         return np.zeros(len(rows))
     shapes = _unit_rows(rows).astype(np.float32)
-    return np.partition(shapes @ shapes.T, -relatives - 1, axis=1)[:, -relatives - 1].astype(np.float64)
+    sizes = np.linalg.norm(rows, axis=1).astype(np.float32)
+    comparable = sizes[:, None] < KIN_SIZE_RATIO * sizes
+    correlations = shapes @ shapes.T * (comparable & comparable.T)
+    return np.partition(correlations, -relatives - 1, axis=1)[:, -relatives - 1].astype(np.float64)
 
 
 def _unit_rows(rows: Floats) -> Floats:
