@@ -30,12 +30,14 @@ class _Density(NamedTuple):
     scale_row: float
     gap: float  # between the parts of the page
     spare: float  # room that has to be left over
+    explains_scales: bool = True
 
 
 _DENSITIES = (
     _Density(style.BODY, style.SMALL, scale_row=12.5, gap=7, spare=18),
     _Density(style.BODY, style.SMALL, scale_row=10, gap=1, spare=0),
     _Density(style.SMALL, style.FINE, scale_row=9.2, gap=0, spare=0),
+    _Density(style.FINE, style.FINE, scale_row=9.2, gap=0, spare=0, explains_scales=False),
 )
 
 
@@ -44,8 +46,8 @@ def finding_page(screening: Screening, lang: Language) -> list[Flowable]:
     for density in _DENSITIES:
         story = _story(screening, lang, density)
         if _height(story) + density.spare < style.HEIGHT:
-            break
-    return story
+            return story
+    return _story(screening, lang, _DENSITIES[0])
 
 
 def person_title(person: Person, lang: Language) -> str:
@@ -57,7 +59,7 @@ def _story(screening: Screening, lang: Language, density: _Density) -> list[Flow
     story = [*_head(screening, lang), Spacer(0, 7 + gap), class_cards(screening, lang)]
     story += _alerts([note for note in warnings if note.beside_class], density.small)
     if any(result.state for result in screening.stages.values()):
-        key = paragraph(typeset(text("report.scales_key", lang)), style.NOTE)
+        key = paragraph(typeset(text("report.scales_key", lang)) if density.explains_scales else "", style.NOTE)
         story += [Spacer(0, 7 + gap), Scales(screening, lang, row=density.scale_row), key, Spacer(0, gap)]
         story += [heading(text("report.finding", lang)), _findings(screening, lang, density.body)]
     others = _bullets([note for note in warnings if not note.beside_class], density.small)
