@@ -1,4 +1,4 @@
-"""Labelling and correcting a stage's intervals: manual edits first, then the faults that are found, then the verdict."""
+"""Labelling and correcting a stage's intervals: manual edits, then the faults that are found, then the verdict."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,11 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from norms.messages import say
-from screening.arrays import Flags, Floats, true_runs
+from screening.arrays import Flags, true_runs
 from screening.beats.edits import Edit, EditedBeats
+from screening.beats.episodes import find_episodes
 from screening.beats.faults import Fault, find_faults
 from screening.beats.rhythm import judge_rhythm
-from screening.beats.series import CleanedBeats, Label, NormalIntervals
+from screening.beats.series import CleanedBeats, Label
+from screening.beats.splicing import splice
 from screening.recording import Intervals
 
 POSSIBLE_MS = (1, 6000)  # anything else is a device's filler or lost signal, with or without correction
@@ -23,18 +25,19 @@ def clean_beats(intervals: Intervals, *, edits: Sequence[Edit] = (), automatic: 
     rr_ms = edited.intervals.rr_ms
     usable = ~edited.intervals.rejected & (rr_ms >= POSSIBLE_MS[0]) & (rr_ms <= POSSIBLE_MS[1])
     beats = edited.intervals[usable]
-    found = find_faults(beats, edited.by_hand[usable])
+    episodes = find_episodes(beats)
+    found = find_faults(beats, edited.by_hand[usable], episodes)
     verdicts = _verdicts(found, beats, edited.verdicts)
 
     not_kept = [fault for place, fault in enumerate(found) if verdicts.get(place, True)]
     cleaned = _corrected(intervals, edited, usable, not_kept)
-    refusal, warnings = judge_rhythm(beats, cleaned)
+    refusal, warnings = judge_rhythm(beats, episodes, cleaned)
     if not automatic:
         accepted = [fault for place, fault in enumerate(found) if verdicts.get(place, False)]
         if left_in := len(not_kept) - len(accepted):
             cleaned = replace(_corrected(intervals, edited, usable, accepted), if_corrected=cleaned)
-            warnings = (say("cleaning.left_in", count=left_in), *warnings)
-    return replace(cleaned, refusal=refusal, warnings=warnings)
+            warnings.insert(0, say("cleaning.left_in", count=left_in))
+    return replace(cleaned, refusal=refusal, warnings=tuple(warnings))
 
 
 def _verdicts(faults: list[Fault], beats: Intervals, given: list[tuple[float, bool]]) -> dict[int, bool]:
@@ -61,32 +64,5 @@ def _corrected(original: Intervals, edited: EditedBeats, usable: Flags, faults: 
         labels[origin[fault.start : fault.stop]] = fault.label
         counts[fault.label] += fault.count
     counts["gap"] = len(true_runs(labels == "gap")[0])
-    nn, corrected = _spliced(edited.intervals[usable], edited.by_hand[usable], faults)
+    nn, corrected = splice(edited.intervals[usable], edited.by_hand[usable], faults)
     return CleanedBeats(original, labels, nn, corrected, dict(+counts))
-
-
-def _spliced(beats: Intervals, by_hand: Flags, faults: list[Fault]) -> tuple[Intervals, Flags]:
-    """The series with each fault's replacement in its place, and which of its intervals are not as they were read."""
-    copies = np.ones(len(beats), dtype=np.intp)
-    after_gap = np.append(beats.after_gap, False)
-    for fault in faults:
-        copies[fault.start : fault.stop] = 0
-        copies[fault.start] = len(fault.nn_ms)
-        after_gap[fault.stop] |= not fault.nn_ms
-    places = np.cumsum(copies) - copies
-    rr_ms, end_s, corrected = (np.repeat(values, copies) for values in (beats.rr_ms, beats.end_s, by_hand))
-    resumed = np.zeros(len(rr_ms) + 1, dtype=bool)
-    resumed[places[after_gap[:-1]]] = True
-    resumed[0] = False
-    start_s = beats.start_s
-    for fault in (fault for fault in faults if fault.nn_ms):
-        span = slice(places[fault.start], places[fault.start] + len(fault.nn_ms))
-        rr_ms[span], corrected[span] = fault.nn_ms, True
-        end_s[span] = _beat_times(fault.nn_ms, start_s[fault.start], beats.end_s[fault.stop - 1])
-    return NormalIntervals(rr_ms, end_s, np.zeros(len(rr_ms), dtype=bool), resumed[:-1]), corrected
-
-
-def _beat_times(nn_ms: tuple[float, ...], start_s: float, end_s: float) -> Floats:
-    elapsed = np.cumsum(nn_ms)
-    times: Floats = end_s - (end_s - start_s) * (1 - elapsed / elapsed[-1])
-    return times

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from screening.arrays import Flags, true_runs
-from screening.beats.running import bridged
+from screening.arrays import Flags, Floats, true_runs
+from screening.beats.episodes import Episodes
+from screening.beats.running import shifted
 from screening.beats.series import Label
 from screening.beats.suspects import FEWEST_INTERVALS, find_suspects
 from screening.recording import Intervals
@@ -25,7 +26,10 @@ _UNEXPLAINED = 12.0
 
 _LEAST_SPREAD = 0.025
 _FITS_WITHIN = 3.0  # spreads
+_MERGED_WITHIN = (0.22, 0.35)  # least and most, as a logarithm; a longer sum hides a real beat
 _EARLIEST = 0.3  # of the expected interval: the heart is refractory before that
+_USUALLY_AFTER = 0.5
+_LEAST_PATTERN_RISE = 1.15
 _LONGEST_PAUSE = 1.75
 
 
@@ -45,9 +49,13 @@ class _Cluster:
     """Suspect intervals with a sound neighbour on each side, which may turn out to be part of the fault."""
 
     rr: list[float]
-    expected: list[float]
+    before: list[float]  # the nearest sound interval on each side
+    after: list[float]
     suspect: list[bool]
     spread: float
+
+    def expected(self, place: int, taken: int = 1) -> float:
+        return (self.before[place] + self.after[place + taken - 1]) / 2
 
     def misfit(self, value: float, expected: float) -> float:
         """Student's t with five degrees of freedom, since a sinus rhythm has heavy tails."""
@@ -58,32 +66,63 @@ class _Cluster:
 _Account = tuple[float, Label, int, int]
 
 
-def find_faults(intervals: Intervals, locked: Flags) -> list[Fault]:
-    """In order, for intervals that are all positive. No fault spans a gap or touches a locked interval."""
+def find_faults(intervals: Intervals, locked: Flags, episodes: Episodes) -> list[Fault]:
+    """In order, for intervals that are all positive. No fault spans a gap or touches a locked interval.
+
+    Where ectopic beats come in a fixed pattern, or the rhythm is left out, there is no sinus rhythm to compare with.
+    """
     if len(intervals) < FEWEST_INTERVALS:
         return []
-    rr = intervals.rr_ms
+    rr, patterned, left_out = intervals.rr_ms, episodes.patterned, episodes.left_out
     suspects = find_suspects(rr)
-    partial = suspects.partial & ~locked
-    flags = suspects.flags & ~locked & ~partial
-    # The interval after a short one may be its pause, so it says nothing of what to expect.
-    short = suspects.flags & (rr < bridged(rr, suspects.flags))
-    expected = bridged(rr, suspects.flags | np.append(False, short[:-1]))
-    faults = [Fault("partial", place, place + 1) for place in np.flatnonzero(partial).tolist()]
-    for start, stop in _clusters(flags, locked | partial, intervals.after_gap):
+    faults = [Fault("gap", start, stop) for start, stop in _runs(left_out & ~locked)]
+    faults += _pattern_faults(intervals, patterned & ~left_out & ~locked)
+    barred = locked | left_out
+    for fault in faults:
+        barred[fault.start : fault.stop] = True
+    partial = suspects.partial & ~barred
+    flags = suspects.flags & ~barred & ~partial & ~patterned
+    before, after = _sound_neighbours(rr, suspects.flags)
+    faults += [Fault("partial", place, place + 1) for place in np.flatnonzero(partial).tolist()]
+    for start, stop in _clusters(flags, barred | partial, intervals.after_gap):
         span = slice(start, stop)
         spread = max(float(suspects.step[start]), _LEAST_SPREAD)
-        cluster = _Cluster(rr[span].tolist(), expected[span].tolist(), flags[span].tolist(), spread)
+        cluster = _Cluster(rr[span].tolist(), before[span].tolist(), after[span].tolist(), flags[span].tolist(), spread)
         found = [fault for row in _in_rows(_explain(cluster)) for fault in _without_burst(row)]
         faults += [Fault(f.label, f.start + start, f.stop + start, f.nn_ms, f.count) for f in found]
     return sorted(faults, key=lambda fault: fault.start)
+
+
+def _runs(flags: Flags) -> Iterator[tuple[int, int]]:
+    starts, stops = true_runs(flags)
+    return zip(starts.tolist(), stops.tolist(), strict=True)
+
+
+def _pattern_faults(intervals: Intervals, inside: Flags) -> list[Fault]:
+    """Each dip with the pause after it."""
+    rr = intervals.rr_ms
+    dips = (rr <= shifted(rr, -1)) & (_LEAST_PATTERN_RISE * rr < shifted(rr, 1))
+    starts = np.flatnonzero(dips[:-1] & inside[:-1] & inside[1:] & ~intervals.after_gap[1:])
+    means = (rr[starts] + rr[starts + 1]) / 2
+    return [
+        Fault("premature", at, at + 2, (mean, mean)) for at, mean in zip(starts.tolist(), means.tolist(), strict=True)
+    ]
+
+
+def _sound_neighbours(rr: Floats, suspect: Flags) -> tuple[Floats, Floats]:
+    sound = np.flatnonzero(~suspect)
+    if len(sound) == 0:
+        return rr, rr
+    places = np.arange(len(rr))
+    earlier, later = np.searchsorted(sound, places) - 1, np.searchsorted(sound, places, side="right")
+    return rr[sound].take(earlier, mode="clip"), rr[sound].take(later, mode="clip")
 
 
 def _clusters(flags: Flags, barred: Flags, after_gap: Flags) -> Iterator[tuple[int, int]]:
     near = flags.copy()
     near[1:] |= flags[:-1] & ~after_gap[1:]
     near[:-1] |= flags[1:] & ~after_gap[1:]
-    for start, stop in zip(*(edges.tolist() for edges in true_runs(near & ~barred)), strict=True):
+    for start, stop in _runs(near & ~barred):
         cuts = (start + 1 + np.flatnonzero(after_gap[start + 1 : stop])).tolist()
         yield from zip([start, *cuts], [*cuts, stop], strict=True)
 
@@ -106,7 +145,7 @@ def _explain(cluster: _Cluster) -> list[Fault]:
 
 
 def _accounts(cluster: _Cluster, place: int) -> Iterator[_Account]:
-    value, expected = cluster.rr[place], cluster.expected[place]
+    value, expected = cluster.rr[place], cluster.expected(place)
     if not cluster.suspect[place]:
         yield cluster.misfit(value, expected), "normal", 1, 1
     else:
@@ -115,13 +154,14 @@ def _accounts(cluster: _Cluster, place: int) -> Iterator[_Account]:
         if 2 <= beats <= MOST_MISSED_IN_A_ROW + 1:
             yield _COMMON + cluster.misfit(value / beats, expected), "missed", 1, beats
         if _EARLIEST * expected < value < expected:
-            yield _NO_PAUSE, "premature", 1, 1
+            yield _NO_PAUSE + _too_early(value / expected), "premature", 1, 1
         elif expected <= value < _LONGEST_PAUSE * expected:
             yield _RARE, "misplaced", 1, 1
-    total = value
+    total, longest = value, min(max(_FITS_WITHIN * cluster.spread, _MERGED_WITHIN[0]), _MERGED_WITHIN[1])
     for taken in range(2, min(MOST_EXTRA_IN_A_ROW + 1, len(cluster.rr) - place) + 1):
         total += cluster.rr[place + taken - 1]
-        if total > 1.5 * expected:
+        expected = cluster.expected(place, taken)
+        if math.log(total / expected) > longest:
             break
         if any(cluster.suspect[place : place + taken]):
             yield _COMMON * (taken - 1) + cluster.misfit(total, expected), "extra", taken, 1
@@ -131,7 +171,7 @@ def _accounts(cluster: _Cluster, place: int) -> Iterator[_Account]:
 
 def _accounts_of_a_pair(cluster: _Cluster, place: int) -> Iterator[_Account]:
     first, second = cluster.rr[place : place + 2]
-    expected = (cluster.expected[place] + cluster.expected[place + 1]) / 2
+    expected = cluster.expected(place, 2)
     mean = (first + second) / 2
     if cluster.suspect[place] and first < expected < second:
         yield (
@@ -141,19 +181,23 @@ def _accounts_of_a_pair(cluster: _Cluster, place: int) -> Iterator[_Account]:
             2,
         )
         if mean < expected:
-            yield _SHORT_PAUSE, "premature", 2, 2
+            yield _SHORT_PAUSE + _too_early(first / expected), "premature", 2, 2
     elif cluster.suspect[place + 1] and second < expected < first:
         yield _NO_PAUSE + cluster.misfit(mean, expected), "misplaced", 2, 2
     if cluster.suspect[place] and cluster.suspect[place + 1] and round(2 * mean / expected) == 3:
         yield _RARE + cluster.misfit(2 * mean / 3, expected), "missed", 2, 3
 
 
+def _too_early(share: float) -> float:
+    """The earlier a beat comes, the likelier it is a false one."""
+    return _RARE * max(_USUALLY_AFTER - share, 0) / (_USUALLY_AFTER - _EARLIEST)
+
+
 def _replacement(cluster: _Cluster, place: int, taken: int, given: int) -> tuple[float, ...]:
     """A line between the neighbours, scaled to the time that it replaces unless the rhythm itself was reset."""
     if given == 0:
         return ()
-    before = cluster.expected[max(place - 1, 0)]
-    after = cluster.expected[min(place + taken, len(cluster.rr) - 1)]
+    before, after = cluster.before[place], cluster.after[place + taken - 1]
     line = [before + (after - before) * (beat + 1) / (given + 1) for beat in range(given)]
     stretch = sum(cluster.rr[place : place + taken]) / sum(line)
     if taken == given == 1 or abs(math.log(stretch)) > _FITS_WITHIN * cluster.spread:

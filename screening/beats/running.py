@@ -1,4 +1,4 @@
-"""Robust running statistics of a beat series, in linear time."""
+"""Running statistics and prediction of a beat series, in linear time."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -6,6 +6,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from screening.arrays import Flags, Floats
 
 _HOPS_PER_BLOCK = 4
+_LEAST_PENALTY = 1e-3
+_PENALTY_ROWS = 4
 
 
 def blocks(values: Floats, width: int) -> Floats:
@@ -44,6 +46,13 @@ def bridged(values: Floats, holes: Flags) -> Floats:
     filled = values.copy()
     filled[holes] = np.interp(np.flatnonzero(holes), sound, values[sound])
     return filled
+
+
+def ridge(known: Floats, wanted: Floats) -> Floats:
+    """Regression weights for relative deviations, shrunk so that a short stage cannot explain its own faults away."""
+    gram = known.T @ known
+    penalty = _LEAST_PENALTY + _PENALTY_ROWS * np.trace(gram) / max(known.size, 1)
+    return np.linalg.solve(gram + penalty * np.eye(len(gram)), known.T @ wanted).astype(np.float64)
 
 
 def shifted(values: Floats, by: int) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from norms.messages import Message
-from screening.arrays import Flags
+from screening.arrays import Flags, Floats
 from screening.recording import Intervals
 
 Label = Literal["normal", "missed", "extra", "premature", "misplaced", "partial", "gap"]
@@ -18,14 +18,17 @@ class NormalIntervals(Intervals):
     """Corrected intervals whose beats stay on the recording's clock.
 
     A premature beat that resets the sinus node takes time out of the rhythm itself. Its interval gets the value that
-    its neighbours predict and keeps its `end_s`, so value and clock differ there although nothing is missing.
+    its neighbours predict and keeps its beats' times, so value and clock differ there although nothing is missing.
     """
 
-    resumed: Flags
+    began_s: Floats
+
+    def __getitem__(self, chosen: Flags | slice) -> "NormalIntervals":
+        return NormalIntervals(self.rr_ms[chosen], self.end_s[chosen], self.rejected[chosen], self.began_s[chosen])
 
     @property
-    def after_gap(self) -> Flags:
-        return self.resumed
+    def start_s(self) -> Floats:
+        return self.began_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +36,7 @@ class CleanedBeats:
     original: Intervals
     labels: NDArray[np.str_]  # a Label per original interval
     nn: Intervals  # after correction; gaps show as missing time, and nothing here is rejected
-    corrected: Flags  # per interval of `nn`
+    corrected: Flags  # per interval of `nn`, one for each beat that was added, removed or moved
     counts: dict[Label, int] = field(default_factory=dict)  # faults by kind: beats or events, not intervals touched
     refusal: Message | None = None  # why no class may be given: a rhythm outside the method, or too many faults
     warnings: tuple[Message, ...] = ()

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from screening.arrays import Flags, Floats
-from screening.beats.running import bridged, running_median, shifted, slow_quantile
+from screening.beats.running import bridged, ridge, running_median, shifted, slow_quantile
 
 FEWEST_INTERVALS = 8  # with fewer, nothing tells a fault from the rhythm
 
@@ -17,7 +17,6 @@ _FAR_FROM_LEVEL = 0.3
 _SCALE_BEATS = 96
 _SCALE_QUANTILE = 0.75
 _CONTEXT = 4  # intervals on each side from which a pair is predicted
-_RIDGE = 1e-3
 _LONGEST_RUN = 12
 _PASSES = 2
 
@@ -62,7 +61,7 @@ def find_suspects(rr_ms: Floats) -> Suspects:
     for _ in range(_PASSES):
         step = _usual(np.diff(series, prepend=series[1]), ~(flags | np.roll(flags, 1)))
         gross = _gross(series, far, step)
-        plain = _plain_seesaws(series) | _early_runs(series, gross, step)
+        plain = _plain_seesaws(series) | _early_runs(series, step)
         flags = gross | plain | _mistimed(series, gross | plain, flags, step)
     partial = _partial(series, flags, step)
     return Suspects(flags | partial, partial, step)
@@ -92,18 +91,17 @@ def _plain_seesaws(series: Floats) -> Flags:
     return _with_next(found)
 
 
-def _early_runs(series: Floats, gross: Flags, step: Floats) -> Flags:
+def _early_runs(series: Floats, step: Floats) -> Flags:
     """Several short intervals that begin and end abruptly. The sinus node speeds up over a few beats instead."""
     edge = _RUN_EDGE.at(step)
-    before = shifted(bridged(series, gross), -1)
+    # After a pause, a return to the level is no run.
+    before = np.minimum(shifted(series, -1), shifted(running_median(series, 2), -3))
     starts = np.flatnonzero(before - series > edge)
     found = np.zeros(len(series), dtype=bool)
     ahead = sliding_window_view(np.pad(series, (0, _LONGEST_RUN), mode="edge"), _LONGEST_RUN + 1)[starts]
     lengths = np.argmax(before[starts, None] - ahead < edge[starts, None], axis=1)
     for start, length, row in zip(starts, lengths, ahead, strict=True):
-        # After a long interval, a return to the level is no run.
-        settled = before[max(start - 1, 0)] - row[0] > edge[start] / 2
-        if length > 1 and settled and row[length] - row[:length].max() > edge[start]:
+        if length > 1 and row[length] - row[:length].max() > edge[start]:
             found[start : start + length] = True
     return found
 
@@ -126,7 +124,7 @@ def _mistimed(series: Floats, known: Flags, doubted: Flags, step: Floats) -> Fla
     long_short &= np.minimum(first, -second) > -seesaw / 2
 
     # The second interval's error says how much of the first one's is a swing that both share.
-    shared = (first[sound] @ second[sound]) / (second[sound] @ second[sound] + _RIDGE)
+    shared = ridge(second[sound, None], first[sound])
     dip = shared * second - first
     lone = dropped & (dip > _DIP.at(_usual(dip, sound))) & (np.minimum(before, following) - base > dip / 2)
 
@@ -142,11 +140,7 @@ def _prediction_errors(series: Floats, context: Floats, sound: Flags) -> tuple[F
     centre = (around[:, _CONTEXT - 1] + around[:, _CONTEXT]) / 2
     around -= centre[:, None]
     pair = np.column_stack([series, shifted(series, 1)]) - centre[:, None]
-    known = around[sound]
-    gram = known.T @ known
-    # Shrinking towards the two neighbours' mean keeps a short stage from explaining its own faults away.
-    gram += np.eye(len(gram)) * (_RIDGE + 4 * np.trace(gram) / len(gram) / max(len(known), 1))
-    errors = pair - around @ np.linalg.solve(gram, known.T @ pair[sound])
+    errors = pair - around @ ridge(around[sound], pair[sound])
     return errors[:, 0], errors[:, 1]
 
 

@@ -1,0 +1,50 @@
+"""Ten-minute stretches of real intervals, and their assessment, for the checks of cleaning and certainty."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from norms.storage import builtin_norms
+from screening.arrays import Flags, Floats
+from screening.assessment import Settings, assess_stage
+from screening.protocol import STAGE_SECONDS
+from screening.recording import Intervals, Recording, Source
+from screening.results import StageResult
+
+
+@cache
+def fantasia_stretches(data: Path) -> dict[str, list[Floats]]:
+    """Each person's whole stretches in order, in milliseconds."""
+    people = {}
+    for path in sorted((data / "fantasia").glob("f*.txt")):
+        rr_ms = 1000 * np.loadtxt(path)
+        ends_s = np.cumsum(rr_ms) / 1000
+        cuts = np.searchsorted(ends_s, np.arange(STAGE_SECONDS, ends_s[-1], STAGE_SECONDS))
+        people[path.stem] = np.split(rr_ms, cuts)[:-1]
+    return people
+
+
+def assess(rr_ms: Floats, *, clean: bool = True) -> StageResult:
+    recording = Recording(Source(file="stretch", format="rr"), Intervals.of(rr_ms))
+    return assess_stage(recording, builtin_norms(), Settings(clean=clean))
+
+
+def neurokit_corrected(rr_ms: Floats) -> Floats:
+    return np.diff(_fix_peaks(rr_ms, iterative=True)[1]).astype(np.float64)
+
+
+def neurokit_flags(rr_ms: Floats) -> Flags:
+    """The intervals that end in a beat which NeuroKit2 finds faulty. Only its first round keeps their numbers."""
+    found, _ = _fix_peaks(rr_ms, iterative=False)
+    beats = [beat for kind in ("ectopic", "missed", "extra", "longshort") for beat in found[kind]]
+    return np.isin(np.arange(1, len(rr_ms) + 1), beats)
+
+
+def _fix_peaks(rr_ms: Floats, *, iterative: bool) -> Any:
+    """NeuroKit2's implementation of Lipponen and Tarvainen 2019."""
+    import neurokit2
+
+    peaks = np.round(np.cumsum(np.append(0, rr_ms))).astype(int)
+    return neurokit2.signal_fixpeaks(peaks, sampling_rate=1000, iterative=iterative, method="Kubios")

@@ -1,0 +1,109 @@
+"""Spans in which the rhythm is not sinus. Intervals alone cannot diagnose: a poor signal may look the same."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from screening.arrays import Flags, Floats
+from screening.beats.running import block_starts, blocks, row_quantile
+from screening.hrv.windows import covered
+from screening.recording import Intervals
+
+FEWEST_TO_JUDGE = 24
+MOST_ABNORMAL_SHARE = 0.25  # of a stage's intervals; a shorter episode is left out and reported beside the class
+
+# Sizes are logarithms of ratios. Fibrillation resembles itself at no lag; breathing does at 1 or at its own period.
+_LAGS = range(1, 9)
+_WILD_BLOCK, _WILD = 64, 0.135
+_SHAPELESS_BLOCK, _SHAPELESS, _SAME_AT_ALL_LAGS = 192, 0.085, 0.85
+# An ectopic beat in every group of two or three; breathing is never locked to the beat for this long.
+_PATTERN_BLOCK = 24
+_PATTERN_SWINGS = {2: 0.18, 3: 0.33}
+_PATTERN_KEPT = 0.85
+_FIXED_BLOCK, _FIXED_WITHIN_MS = 48, 4.0
+# A paroxysm, a 2:1 block or a detector that skips every other beat switches at once; standing up takes several beats.
+_JUMP_REACH, _JUMP_STEP, _JUMP_LEVEL = 9, 0.28, 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Episodes:
+    """Which intervals lie in a rhythm that is not sinus, by its kind."""
+
+    patterned: Flags
+    irregular: Flags
+    fixed_rate: Flags
+    switched: Flags
+
+    @property
+    def share(self) -> float:
+        return float(
+            np.sum(self.patterned | self.irregular | self.fixed_rate | self.switched) / max(len(self.patterned), 1)
+        )
+
+    @property
+    def left_out(self) -> Flags:
+        """An episode becomes a gap. A stage that is refused keeps its intervals, so that they can be looked at."""
+        return (
+            (self.irregular | self.fixed_rate | self.switched) & ~self.patterned & (self.share <= MOST_ABNORMAL_SHARE)
+        )
+
+
+def find_episodes(beats: Intervals) -> Episodes:
+    if len(beats) < FEWEST_TO_JUDGE:
+        return Episodes(*np.zeros((4, len(beats)), dtype=bool))
+    series = np.log(beats.rr_ms)
+    patterned = _patterned(series, 2) | _patterned(series, 3)
+    return Episodes(patterned, _irregular(series), _fixed_rate(beats.rr_ms), _switched(series, beats.after_gap))
+
+
+def _irregular(series: Floats) -> Flags:
+    wild = _unlikeness(series, _WILD_BLOCK).min(axis=0) > _WILD
+    by_lag = _unlikeness(series, _SHAPELESS_BLOCK)
+    least = by_lag.min(axis=0)
+    shapeless = (least > _SHAPELESS) & (least > _SAME_AT_ALL_LAGS * by_lag.mean(axis=0))
+    return _spread(wild, len(series), _WILD_BLOCK) | _spread(shapeless, len(series), _SHAPELESS_BLOCK)
+
+
+def _unlikeness(series: Floats, width: int) -> Floats:
+    """Per lag and block, the median difference between intervals that far apart."""
+    rows = blocks(series, width)
+    return np.array([row_quantile(np.abs(rows[:, lag:] - rows[:, :-lag])) for lag in _LAGS])
+
+
+def _patterned(series: Floats, period: int) -> Flags:
+    groups = blocks(series, _PATTERN_BLOCK).reshape(-1, _PATTERN_BLOCK // period, period)
+    shape = groups.mean(axis=1)
+    rows = np.arange(len(groups))
+    swings = groups[rows, :, shape.argmax(axis=1)] - groups[rows, :, shape.argmin(axis=1)]
+    found = np.mean(swings > _PATTERN_SWINGS[period], axis=1) >= _PATTERN_KEPT
+    return _spread(found, len(series), _PATTERN_BLOCK)
+
+
+def _fixed_rate(rr_ms: Floats) -> Flags:
+    """A pacemaker that takes over for a while. A stage with no variability at all has its own reason."""
+    steady = np.ptp(blocks(rr_ms, _FIXED_BLOCK), axis=1) <= _FIXED_WITHIN_MS
+    varied = np.ptp(np.quantile(rr_ms, (0.05, 0.95))) > 2 * _FIXED_WITHIN_MS
+    return _spread(steady & varied, len(rr_ms), _FIXED_BLOCK)
+
+
+def _switched(series: Floats, after_gap: Flags) -> Flags:
+    """Of the spans between sudden and lasting changes of rate, those far from the stage's usual rate."""
+    places = np.flatnonzero((np.abs(np.diff(series, prepend=series[0])) > _JUMP_STEP) & ~after_gap)
+    places = places[(places >= _JUMP_REACH) & (places <= len(series) - _JUMP_REACH)]
+    rows = sliding_window_view(series, _JUMP_REACH)
+    before, after = rows[places - _JUMP_REACH], rows[places]
+    rise = row_quantile(after, 0.25) - row_quantile(before, 0.75)
+    fall = row_quantile(before, 0.25) - row_quantile(after, 0.75)
+    jumps = places[np.maximum(rise, fall) > _JUMP_LEVEL]
+    jumps = jumps[np.diff(jumps, prepend=0) >= _JUMP_REACH].tolist()
+    found, usual = np.zeros(len(series), dtype=bool), row_quantile(series[None])[0]
+    for start, stop in pairwise([0, *jumps, len(series)]):
+        found[start:stop] = abs(np.median(series[start:stop]) - usual) > _JUMP_LEVEL
+    return found
+
+
+def _spread(found: Flags, count: int, width: int) -> Flags:
+    """From blocks to the intervals in them."""
+    return covered(np.array(block_starts(count, width))[found], min(width, count), count)
