@@ -17,11 +17,12 @@ MOST_ABNORMAL_SHARE = 0.25  # of a stage's intervals; a shorter episode is left 
 # Sizes are logarithms of ratios. Fibrillation resembles itself at no lag; breathing does at 1 or at its own period.
 _LAGS = range(1, 9)
 _WILD_BLOCK, _WILD = 64, 0.135
-_SHAPELESS_BLOCK, _SHAPELESS, _SAME_AT_ALL_LAGS = 192, 0.085, 0.85
+_SHAPELESS_BLOCK, _SHAPELESS = 192, 0.1
+_LAG_SCATTER = 2.2  # over the root of the block's length: how far below the mean chance puts the lowest lag
 # An ectopic beat in every group of two or three; breathing is never locked to the beat for this long.
 _PATTERN_BLOCK = 24
 _PATTERN_SWINGS = {2: 0.18, 3: 0.33}
-_PATTERN_KEPT = 0.85
+_PATTERN_KEPT, _PATTERN_FADES_TO = 0.85, 0.7
 _FIXED_BLOCK, _FIXED_WITHIN_MS = 48, 4.0
 # A paroxysm, a 2:1 block or a detector that skips every other beat switches at once; standing up takes several beats.
 _JUMP_REACH, _JUMP_STEP, _JUMP_LEVEL = 9, 0.28, 0.4
@@ -61,8 +62,9 @@ def find_episodes(beats: Intervals) -> Episodes:
 def _irregular(series: Floats) -> Flags:
     wild = _unlikeness(series, _WILD_BLOCK).min(axis=0) > _WILD
     by_lag = _unlikeness(series, _SHAPELESS_BLOCK)
-    least = by_lag.min(axis=0)
-    shapeless = (least > _SHAPELESS) & (least > _SAME_AT_ALL_LAGS * by_lag.mean(axis=0))
+    alike = 1 - _LAG_SCATTER / np.sqrt(min(len(series), _SHAPELESS_BLOCK))
+    mean = by_lag.mean(axis=0)
+    shapeless = (mean > _SHAPELESS) & (by_lag.min(axis=0) > alike * mean)
     return _spread(wild, len(series), _WILD_BLOCK) | _spread(shapeless, len(series), _SHAPELESS_BLOCK)
 
 
@@ -77,7 +79,8 @@ def _patterned(series: Floats, period: int) -> Flags:
     shape = groups.mean(axis=1)
     rows = np.arange(len(groups))
     swings = groups[rows, :, shape.argmax(axis=1)] - groups[rows, :, shape.argmin(axis=1)]
-    found = np.mean(swings > _PATTERN_SWINGS[period], axis=1) >= _PATTERN_KEPT
+    wide = _PATTERN_SWINGS[period]
+    found = (row_quantile(swings) > wide) & (np.mean(swings > _PATTERN_FADES_TO * wide, axis=1) >= _PATTERN_KEPT)
     return _spread(found, len(series), _PATTERN_BLOCK)
 
 

@@ -82,7 +82,7 @@ def find_faults(intervals: Intervals, locked: Flags, episodes: Episodes) -> list
         barred[fault.start : fault.stop] = True
     partial = suspects.partial & ~barred
     flags = suspects.flags & ~barred & ~partial & ~patterned
-    before, after = _sound_neighbours(rr, suspects.flags)
+    before, after = _sound_neighbours(rr, suspects.doubted)
     faults += [Fault("partial", place, place + 1) for place in np.flatnonzero(partial).tolist()]
     for start, stop in _clusters(flags, barred | partial, intervals.after_gap):
         span = slice(start, stop)

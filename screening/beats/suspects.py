@@ -38,6 +38,7 @@ _TOO_LONG = _Limit(10, 0.26, 0.5)
 _TOO_SHORT = _Limit(6, 0.3, 0.45)
 _EARLY = _Limit(1.3, 0.07, 0.15)
 _RUN_EDGE = _Limit(4, 0.15, 0.35)
+_BESIDE = _Limit(2.5, 0.08, 0.25)
 _PARTIAL = _Limit(2.5, 0.1, 0.3)
 # In units of the usual error of prediction.
 _DIP = _Limit(5, 0.1, 0.3)
@@ -49,6 +50,7 @@ _PLAIN_SEESAW = 0.17
 class Suspects:
     flags: Flags
     partial: Flags  # the first or last interval, where it is out of line
+    doubted: Flags  # the suspects, and those beside them that are off the level: a pause, or a piece
     step: Floats  # the usual size of a step from one sound interval to the next
 
 
@@ -64,7 +66,8 @@ def find_suspects(rr_ms: Floats) -> Suspects:
         plain = _plain_seesaws(series) | _early_runs(series, step)
         flags = gross | plain | _mistimed(series, gross | plain, flags, step)
     partial = _partial(series, flags, step)
-    return Suspects(flags | partial, partial, step)
+    flags |= partial
+    return Suspects(flags, partial, flags | _off_beside(series, flags, step), step)
 
 
 def _level(series: Floats) -> Floats:
@@ -142,6 +145,11 @@ def _prediction_errors(series: Floats, context: Floats, sound: Flags) -> tuple[F
     pair = np.column_stack([series, shifted(series, 1)]) - centre[:, None]
     errors = pair - around @ ridge(around[sound], pair[sound])
     return errors[:, 0], errors[:, 1]
+
+
+def _off_beside(series: Floats, flags: Flags, step: Floats) -> Flags:
+    beside = np.roll(flags, 1) | np.roll(flags, -1)
+    return beside & (np.abs(series - bridged(series, flags | beside)) > _BESIDE.at(step))
 
 
 def _partial(series: Floats, flags: Flags, step: Floats) -> Flags:
