@@ -35,7 +35,8 @@ def failure_rows(failures: Sequence[Failure], lang: Language) -> Rows:
 def _row(screening: Screening, lang: Language, number: int | None) -> dict[str, Cell]:
     person, named = screening.person, number is None
     identity: dict[str, Cell] = {"id": person.id, "name": person.name, "birth_date": person.birth_date}
-    general: dict[str, Cell] = (identity if named else {"number": number}) | {
+    general: dict[str, Cell] = {
+        **(identity if named else {"number": number}),
         "sex": term(person.sex, lang) if person.sex else None,
         "age": person.age,
         "date": screening.date,

@@ -33,7 +33,7 @@ def window_series(beats: CleanedBeats, measured: Measurement, norms: NormSet | N
         rows = np.column_stack([measured.indices[factor] for factor in FACTORS])
         states = [
             norms.classify(dict(zip(FACTORS, row, strict=True)), measured.length) if whole else None
-            for row, whole in zip(rows.tolist(), np.isfinite(rows).all(axis=1), strict=True)
+            for row, whole in zip(rows.tolist(), np.isfinite(rows.sum(axis=1)), strict=True)
         ]
     return WindowSeries(
         start_s=_short(beats.nn.start_s[measured.starts], 3),

@@ -4,15 +4,16 @@ from typing import Annotated
 
 import typer
 
-from fscreen.cli import analyze, archive, batch, cohort, screen, serve, study
+from fscreen.cli import analyze, archive, batch, cohort, people, record, screen, serve, study
 from fscreen.cli.framework import group, option
 from screening.version import VERSION
 
 app = group("cli.about")
-for commands in (screen.app, analyze.app, batch.app, study.app, serve.app):
+for commands in (screen.app, record.app, analyze.app, batch.app, study.app, serve.app):
     app.add_typer(commands)
 app.add_typer(cohort.app, name="norms")  # the group of cli.norms, with the commands that make sets
-app.add_typer(archive.app, name="people")
+people.app.add_typer(archive.app)
+app.add_typer(people.app, name="people")
 
 
 @app.callback(invoke_without_command=True)

@@ -3,11 +3,12 @@
 from pathlib import Path
 from typing import Annotated
 
-from fscreen.cli.framework import argument, command, option
+from fscreen.cli.framework import argument, command, group, option
 from fscreen.cli.options import Common
 from fscreen.cli.output import show, show_table, warn
-from fscreen.cli.people import app
 from reports.wording import render, text
+
+app = group("cli.people_about")
 
 
 @command(app, "export", "cli.people_export")

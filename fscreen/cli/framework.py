@@ -44,7 +44,7 @@ def command(app: typer.Typer, name: str, key: str) -> Callable[[Command], Comman
 
     def register(function: Command) -> Command:
         parameters = inspect.signature(function).parameters.values()
-        groups = {p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)}
+        groups: dict[str, Any] = {p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)}
         members = {name: inspect.signature(kind).parameters for name, kind in groups.items()}
 
         def run(**given: Any) -> None:

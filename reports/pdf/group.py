@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-from reportlab.graphics.shapes import Drawing, Rect, String
 from reportlab.platypus import Flowable
 
 from norms.states import FACTORS, STATES, Factor, State
 from reports.pdf import style
 from reports.pdf.blocks import Cell, heading, paragraph, table
 from reports.pdf.document import build_document
+from reports.pdf.drawing import box, fill, label
 from reports.pdf.formats import day, percent
 from reports.terms import NO_VALUE, class_label, state_code, term
 from reports.wording import Language, render, text
@@ -20,7 +20,7 @@ from screening.roster import Failure
 from screening.version import VERSION
 
 _STAGE_SHARES = (3, 2, 2, 2)
-_BAR_WIDTH, _BAR_HEIGHT, _FIGURES_WIDTH = 56, 7, 44
+_BAR_WIDTH, _FIGURES_WIDTH = 50, 50
 
 
 def group_report(screenings: Sequence[Screening], failures: Sequence[Failure], lang: Language) -> bytes:
@@ -63,23 +63,29 @@ def _class_counts(screenings: Sequence[Screening], lang: Language) -> Flowable:
     counts = [Counter(screening.stages[stage].state for screening in screenings) for stage in STAGES]
     most = max(max(count.values()) for count in counts)
 
+    def bar(count: int) -> Flowable:
+        return _Bar(f"{count} ({percent(count / len(screenings), lang)})" if count else "0", count / most)
+
     def row(state: State | None) -> list[Cell]:
         name = f"{state_code(state, lang)} {term(state, lang)}" if state else term("no_class", lang)
-        return [name, *(_bar(count[state], most, len(screenings), lang) for count in counts)]
+        return [name, *(bar(count[state]) for count in counts)]
 
     header = [text("tables.class", lang).capitalize(), *_stage_names(lang)]
     return table(header, [row(state) for state in (*STATES, None)], _STAGE_SHARES)
 
 
-def _bar(count: int, most: int, total: int, lang: Language) -> Flowable:
-    bar = Drawing(_FIGURES_WIDTH + _BAR_WIDTH, style.SMALL.leading)
-    figures = f"{count} ({percent(count / total, lang)})" if count else "0"
-    bar.add(String(0, 2, figures, fontName=style.REGULAR, fontSize=style.SMALL.fontSize, fillColor=style.INK))
-    if count:
-        bar.add(
-            Rect(_FIGURES_WIDTH, 1.5, _BAR_WIDTH * count / most, _BAR_HEIGHT, fillColor=style.ACCENT, strokeColor=None)
-        )
-    return bar
+class _Bar(Flowable):
+    """A count in figures, and as a bar that is `share` of the longest."""
+
+    def __init__(self, figures: str, share: float) -> None:
+        super().__init__()
+        self.figures, self.share = figures, share
+        self.width, self.height = _FIGURES_WIDTH + _BAR_WIDTH, style.SMALL.leading
+
+    def draw(self) -> None:
+        label(self.canv, (0, 2), self.figures, size=style.SMALL.fontSize, colour=style.INK)
+        if self.share:
+            fill(self.canv, [box(_FIGURES_WIDTH, 1.5, _FIGURES_WIDTH + _BAR_WIDTH * self.share, 8.5)], style.ACCENT)
 
 
 def _factor_quartiles(screenings: Sequence[Screening], lang: Language) -> Flowable:

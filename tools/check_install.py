@@ -1,0 +1,52 @@
+"""Install the product as users do, and use it from outside the checkout: python -m tools.check_install SCRATCH_DIR"""
+
+import os
+import re
+import subprocess
+import sys
+import urllib.request
+import venv
+from pathlib import Path
+
+from pypdf import PdfReader
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+
+
+def run(*command: object, folder: Path) -> None:
+    subprocess.run([str(word) for word in command], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+
+
+def check(name: str, scratch: Path, *source: object) -> None:
+    folder = scratch / f"Установка {name}"
+    venv.create(folder / "venv", with_pip=True)
+    scripts = folder / "venv" / ("Scripts" if os.name == "nt" else "bin")
+    run(scripts / "python", "-m", "pip", "install", *source, folder=folder)
+    run(scripts / "fscreen", "demo", "--lang", "ru", "--out", "пример", folder=folder)
+    if "Норма" not in PdfReader(folder / "пример" / "demo_report.pdf").pages[0].extract_text():
+        raise SystemExit(f"{name}: the Russian report lacks its class")
+    check_pages(scripts / "fscreen", folder)
+    print(f"{name}: the demo, a Russian report and the web app work")
+
+
+def check_pages(program: Path, folder: Path) -> None:
+    """The first page, and every script and style sheet that it names."""
+    command = [str(program), "serve", "--no-browser", "--port", "0", "--lab", "lab"]
+    browser = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor())
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, encoding="utf-8") as server:
+        try:
+            printed = (re.search(r"(http://127\.0\.0\.1:\d+)\S*", line) for line in server.stdout or ())
+            address = next(filter(None, printed))
+            page = browser.open(address[0], timeout=60).read().decode()
+            assets = re.findall(r'(?:src|href)="(/[^"]+\.(?:js|css))', page)
+            if not assets or not all(browser.open(address[1] + asset, timeout=60).read() for asset in assets):
+                raise SystemExit(f"{program}: the page lacks its scripts or styles")
+        finally:
+            server.terminate()
+
+
+if __name__ == "__main__":
+    scratch = Path(sys.argv[1]).resolve()
+    run(sys.executable, "-m", "pip", "wheel", CHECKOUT, "--wheel-dir", "wheels", folder=scratch)
+    check("wheel", scratch, "--no-index", "--find-links", scratch / "wheels", "fscreen")
+    check("git", scratch, f"git+{CHECKOUT.as_uri()}")
