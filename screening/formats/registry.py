@@ -11,6 +11,7 @@ from screening.formats import (
     edf,
     empatica,
     fit,
+    journal,
     labchart,
     opensignals,
     polar_hrm,
@@ -37,6 +38,7 @@ class Format(Protocol):
 
 # The first that recognizes a file reads it, so the general table reader comes last.
 FORMATS: tuple[Format, ...] = (
+    journal,
     wfdb_record,
     edf,
     xdf,

@@ -1,0 +1,135 @@
+"""`record`: a screening from a live source."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from fscreen.cli.framework import FAILED, command, group, option
+from fscreen.cli.options import (
+    AgeOption,
+    AsJson,
+    BirthDateOption,
+    Common,
+    NameOption,
+    PdfOption,
+    ReadingOptions,
+    SexOption,
+)
+from fscreen.cli.output import show_table, warn
+from fscreen.cli.screen import StageOptions, present
+from norms.messages import UsageError
+from reports.wording import Language, text
+
+if TYPE_CHECKING:
+    from screening.sensors.plan import Plan
+
+app = group("cli.about")
+
+
+@dataclass(frozen=True)
+class PlanOptions:
+    bluetooth: Annotated[str | None, option("record.help_bluetooth", "--bluetooth", metavar="ADDRESS")] = None
+    lsl: Annotated[str | None, option("record.help_lsl", "--lsl", metavar="STREAM")] = None
+    simulator: Annotated[bool, option("record.help_simulator", "--simulator")] = False
+    speed: Annotated[float | None, option("record.help_speed", "--speed", metavar="N")] = None
+    minutes: Annotated[list[str] | None, option("record.help_minutes", "--minutes", metavar="N")] = None
+    paced_minutes: Annotated[str | None, option("record.help_paced", "--paced-minutes", metavar="N")] = None
+
+    def over(self, kept: "Plan", reading: ReadingOptions, *, replay: bool) -> "Plan":
+        """The plan of an unfinished screening, with whatever is given anew."""
+        from screening.protocol import STAGES
+        from screening.sensors.plan import Plan, parse_number
+
+        sources = {"bluetooth": self.bluetooth, "lsl": self.lsl, "simulator": self.simulator, "replay": replay}
+        chosen = [kind for kind, given in sources.items() if given]
+        if len(chosen) > 1 or not (chosen or kept.address or kept.source == "simulator"):
+            raise UsageError("record.one_source")
+        fields = kept.model_dump()
+        if chosen:
+            address = f"{self.lsl}/{reading.channel}" if self.lsl and reading.channel else self.lsl or self.bluetooth
+            fields |= {"source": chosen[0], "address": address or "", "speed": 1.0}
+            fields |= {"breathing": reading.resp or "" if self.lsl else "", "signal": reading.signal}
+        if self.speed is not None:
+            if fields["source"] in ("bluetooth", "lsl"):
+                raise UsageError("record.speed_of_device")
+            fields["speed"] = self.speed
+        if self.minutes:
+            if len(self.minutes) not in (1, len(STAGES)):
+                raise UsageError("record.minutes_count")
+            typed = zip(STAGES, self.minutes * len(STAGES), strict=False)
+            fields["seconds"] |= {stage: 60 * parse_number(minutes) for stage, minutes in typed}
+        if self.paced_minutes:
+            fields["seconds"]["paced"] = 60 * parse_number(self.paced_minutes)
+        return Plan.model_validate(fields)
+
+
+@command(app, "record", "record.help")
+def record(
+    common: Common,
+    planned: PlanOptions,
+    replayed: StageOptions,
+    reading: ReadingOptions,
+    person_id: Annotated[str | None, option("record.help_id", "--id")] = None,
+    name: NameOption = None,
+    sex: SexOption = None,
+    age: AgeOption = None,
+    birth_date: BirthDateOption = None,
+    find: Annotated[Literal["bluetooth", "lsl"] | None, option("record.help_find", "--find")] = None,
+    unattended: Annotated[bool, option("record.help_yes", "--yes")] = False,
+    finish: Annotated[bool, option("record.help_finish", "--finish")] = False,
+    discard: Annotated[bool, option("record.help_discard", "--discard")] = False,
+    pdf: PdfOption = None,
+    as_json: AsJson = False,
+) -> None:
+    from fscreen.cli.record_guide import Guide
+    from screening.archive import people
+    from screening.files import write_file
+    from screening.results import Person
+    from screening.sensors.folder import Folder
+    from screening.sensors.plan import Plan
+    from screening.sensors.session import connected
+    from screening.typed import parse_date
+
+    lab, lang = common.lab, common.lang
+    if find:
+        _list_devices(find, lang)
+        return
+    if not (person_id or "").strip() or (finish and discard):
+        raise UsageError("record.finish_or_discard" if finish and discard else "record.no_id")
+    person = Person(id=person_id, name=name, sex=sex, age=age, birth_date=parse_date(birth_date))
+    files = replayed.inputs(reading) if replayed != StageOptions() else {}
+    with lab.archive.writing() as db:  # a wrong option below leaves no new person behind
+        known = people.get(db, person.id or "") if finish or discard else people.enrol(db, person)
+        folder = Folder(lab.archive, known.key)
+        plan = None if finish or discard else planned.over(Plan.kept_in(folder), reading, replay=bool(files))
+    with folder:
+        if discard:
+            folder.discard()
+            warn(text("record.discarded", lang))
+            return
+        if plan:
+            with connected(folder, plan, files) as recorder:
+                if not Guide(recorder, lang, unattended=unattended).lead():
+                    warn(text("record.left_unfinished", lang, id=known.id))
+                    raise typer.Exit(FAILED)
+        else:
+            for part in folder.unfinished():  # a finished take is never given up unasked
+                (folder.drop if part in folder.finished() else folder.keep)(part)
+        recorded = folder.finished()
+        filed = folder.file(person, lab.screen)
+    warn(text("cli.saved", lang, key=filed.screening, folder=lab.archive.folder))
+    present(filed.assessed, lang, as_json=as_json)
+    if pdf:
+        write_file(pdf, lab.report(filed.result, lang=lang))
+        warn(text("cli.written", lang, file=pdf))
+    if any(result.state is None for stage, result in filed.assessed.stages.items() if stage in recorded):
+        raise typer.Exit(FAILED)
+
+
+def _list_devices(kind: Literal["bluetooth", "lsl"], lang: Language) -> None:
+    from screening.sensors.plan import find_devices
+
+    warn(text("record.searching", lang))
+    rows = [[found.address, found.name] for found in find_devices(kind)]
+    show_table([[text("record.address", lang), text("record.device", lang)], *rows])

@@ -1,0 +1,103 @@
+// A window on a recording that runs in the server. Any number of tabs may look, and closing one stops nothing.
+import { axis, colour, draw } from "./charts.js";
+import { ask, send, showError } from "./requests.js";
+
+const REFRESH_MS = 500;
+const LEAST_RANGE_MS = 200;
+const NOTE_OF_LEVEL = { none: "alert", poor: "alert", waiting: "", good: "done" };
+const element = (id) => document.getElementById(id);
+const shownHtml = {};
+let state, receivedAt, latestRequest, leaving;
+
+/** Left alone while it is the same, so that a button keeps the focus and a refusal stays readable. */
+function fill(id, html) {
+  if (shownHtml[id] === html) return;
+  const hadFocus = element(id).contains(document.activeElement);
+  element(id).innerHTML = shownHtml[id] = html;
+  // Not a button: a second press of Enter would stop the stage that the first one started.
+  if (hadFocus) Object.assign(element("step"), { tabIndex: -1 }).focus({ preventScroll: true });
+}
+
+function show() {
+  fill("step", state.step);
+  fill("stages", state.stages);
+  for (const place of document.querySelectorAll("[data-text]")) {
+    const line = state.texts[place.dataset.text];
+    if (place.textContent !== line) place.textContent = line;
+  }
+  for (const button of document.querySelectorAll("[data-needs-signal]")) button.disabled = !state.ready;
+  for (const bar of document.querySelectorAll("progress")) bar.value = state.done;
+  element("verdict").className = `note ${NOTE_OF_LEVEL[state.level]}`;
+  drawTachogram(state.tachogram);
+}
+
+function drawTachogram({ end_s, nn_ms, faults, gaps }) {
+  const points = [...end_s.map((time, n) => [time, nn_ms[n]]), ...gaps.map(([from, to]) => [(from + to) / 2, null])];
+  points.sort((first, second) => first[0] - second[0]);
+  const [low, high] = nn_ms.length ? [Math.min(...nn_ms), Math.max(...nn_ms)] : [800, 800];
+  const margin = Math.max(20, (LEAST_RANGE_MS - (high - low)) / 2);
+  const corrected = faults.filter((fault) => fault.label !== "gap");
+  const line = { x: points.map(([time]) => time), y: points.map(([, value]) => value), mode: "lines", line: { color: colour("accent"), width: 1.6 } };
+  const crosses = {
+    x: corrected.map((fault) => fault.end_s),
+    y: corrected.map((fault) => Math.min(high + margin / 2, Math.max(low - margin / 2, fault.rr_ms))),
+    mode: "markers",
+    marker: { symbol: "x", size: 8, color: colour("alert") },
+  };
+  const band = { type: "rect", yref: "paper", y0: 0, y1: 1, layer: "below", fillcolor: colour("grid"), line: { width: 0 } };
+  const chart = element("tachogram");
+  const until = Math.max(state.now_s, state.shown_s);
+  const layout = {
+    xaxis: axis(chart.dataset.time, { range: [until - state.shown_s, until] }),
+    yaxis: axis(chart.dataset.interval, { range: [low - margin, high + margin] }),
+    shapes: gaps.map(([x0, x1]) => ({ ...band, x0, x1 })),
+  };
+  draw(chart, [line, crosses], layout, { staticPlot: true });
+}
+
+function pace() {
+  requestAnimationFrame(pace);
+  if (!element("pacer")) return;
+  const seconds = state.now_s + (state.speed * (performance.now() - receivedAt)) / 1000;
+  const turn = (seconds * state.pacer_hz) % 1;
+  element("pacer").style.scale = 0.75 - 0.25 * Math.cos(2 * Math.PI * turn);
+  element("breath").textContent = element("breath").dataset[turn < 0.5 ? "in" : "out"];
+}
+
+async function refresh() {
+  const request = (latestRequest = Symbol());
+  try {
+    const fresh = await ask(`${location.pathname}/live`);
+    if (request !== latestRequest) return;
+    if (!fresh) return leaving || location.reload(); // disconnected or finished in another tab
+    [state, receivedAt] = [fresh, performance.now()];
+    showError(element("connection"), "");
+    show();
+  } catch (error) {
+    if (element("connection").textContent !== error.message) showError(element("connection"), error.message);
+  }
+}
+
+/** Orders to the recorder change this page in place. */
+async function order(event) {
+  const { target: form, submitter: button } = event;
+  leaving = !("order" in form.dataset); // the answer to any other form says where to go
+  if (leaving) return;
+  event.preventDefault();
+  if (button.dataset.confirm && !confirm(button.dataset.confirm)) return;
+  try {
+    await send(button.getAttribute("formaction") ?? form.getAttribute("action"), new URLSearchParams(new FormData(form, button)));
+    await refresh();
+  } catch (error) {
+    showError(form, error.message);
+  }
+}
+
+async function keepRefreshing() {
+  await refresh();
+  setTimeout(keepRefreshing, REFRESH_MS);
+}
+
+document.addEventListener("submit", order, { capture: true });
+keepRefreshing();
+pace();

@@ -1,0 +1,1 @@
+"""A live device -> a stage's file, by a guided protocol."""

@@ -1,0 +1,127 @@
+"""Chest straps with the standard Heart Rate Service, through bleak."""
+
+import asyncio
+import threading
+import time
+from collections import deque
+from contextlib import suppress
+from typing import Any
+
+from norms.messages import UserError, printable, say
+from screening.extras import import_extra
+from screening.formats.journal import Device, Piece
+from screening.protocol import Part
+from screening.sensors.chain import IntervalChain
+from screening.sensors.packets import Packet, parse_packet
+from screening.sensors.sensor import PATIENCE_S, RETRY_S, Clock, Found, Sensor
+
+SERVICE, MEASUREMENT, LOCATION = (f"0000{code}-0000-1000-8000-00805f9b34fb" for code in ("180d", "2a37", "2a38"))
+SEARCH_S = 5.0
+_PULSE_SITES = range(2, 7)  # wrist, finger, hand, ear lobe, foot
+_UNSUITABLE_AFTER = 12  # packets with a heart rate, and never an interval
+_DEAD_LINK_S = 30.0  # the system does not always report a dropped link
+
+
+def find_straps() -> list[Found]:
+    bleak = import_extra("bleak", extra="bluetooth")
+    try:
+        seen = asyncio.run(bleak.BleakScanner.discover(SEARCH_S, return_adv=True, service_uuids=[SERVICE]))
+    except (bleak.BleakError, OSError) as error:
+        raise UserError("record.no_bluetooth", cause=_cause(error)) from error
+    nearest_first = sorted(seen.values(), key=lambda found: -found[1].rssi)
+    return [Found(device.address, printable(device.name or device.address)) for device, _ in nearest_first]
+
+
+class Strap(Sensor):
+    """Connects in a thread of its own, and again whenever the link drops, until it is closed."""
+
+    def __init__(self, address: str, *, clock: Clock = time.monotonic) -> None:
+        super().__init__(clock=clock)
+        self._bleak = import_extra("bleak", extra="bluetooth")
+        self._address = address
+        self.device = Device(name=address)
+        self.trouble = say("record.connecting")
+        self._chain = IntervalChain()
+        self._arrived: deque[tuple[float, Packet] | None] = deque()  # None is a break in the stream
+        self._heard_at = clock()
+        self._sent_intervals, self._rate_only = False, 0
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=lambda: asyncio.run(self._until_closed()), daemon=True)
+        self._thread.start()
+
+    def restart(self, part: Part, *, skip_s: float = 0.0) -> None:
+        super().restart(part)
+        self._chain.cut()
+
+    def poll(self) -> list[Piece]:
+        pieces = []
+        while self._arrived:
+            if (arrived := self._arrived.popleft()) is None:
+                self._chain.cut()
+            else:
+                pieces.append(self._chain.add(arrived[0], arrived[1].rr_ms))
+        return self._since_restart(pieces)
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join(PATIENCE_S)
+
+    async def _until_closed(self) -> None:
+        link = asyncio.create_task(self._keep_connected())
+        while not (self._closing.is_set() or link.done()):
+            await asyncio.sleep(0.05)
+        link.cancel()
+        with suppress(asyncio.CancelledError):
+            await link
+
+    async def _keep_connected(self) -> None:
+        while True:
+            try:
+                await self._listen()
+                self.trouble = say("record.link_lost", device=self.device.name)
+            except UserError as error:
+                self.trouble = error.message
+            except Exception as error:  # each system's driver raises its own kinds, and none may end the retries
+                self.trouble = say("record.cannot_connect", device=self.device.name, cause=_cause(error))
+            self._arrived.append(None)
+            await asyncio.sleep(RETRY_S)
+
+    async def _listen(self) -> None:
+        """Until the link drops."""
+        dropped = asyncio.Event()
+        async with self._bleak.BleakClient(self._address, lambda _: dropped.set()) as client:
+            if client.services.get_characteristic(MEASUREMENT) is None:
+                raise UserError("record.not_a_strap", device=self.device.name)
+            self.device = Device(name=printable(client.name or self._address), optical=await self._is_optical(client))
+            self._heard_at = self._clock()
+            await client.start_notify(MEASUREMENT, lambda _, data: self._receive(bytes(data)))
+            while not dropped.is_set() and self._clock() - self._heard_at < _DEAD_LINK_S:
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(RETRY_S):
+                        await dropped.wait()
+
+    async def _is_optical(self, client: Any) -> bool:
+        with suppress(self._bleak.BleakError):  # the location is optional
+            return any(site in _PULSE_SITES for site in (await client.read_gatt_char(LOCATION))[:1])
+        return False
+
+    def _receive(self, data: bytes) -> None:
+        self._heard_at = self._clock()
+        try:
+            packet = parse_packet(data)
+            if packet.contact is False:
+                raise UserError("record.no_contact")
+        except UserError as error:
+            self.trouble = error.message
+            self._arrived.append(None)
+            return
+        self._sent_intervals |= bool(packet.rr_ms)
+        self._rate_only += packet.heart_rate > 0
+        unsuitable = not self._sent_intervals and self._rate_only >= _UNSUITABLE_AFTER
+        self.trouble = say("record.no_intervals", device=self.device.name) if unsuitable else None
+        self._arrived.append((self._heard_at, packet))
+
+
+def _cause(error: Exception) -> str:
+    texts = [part for part in error.args if isinstance(part, str) and part.strip()]
+    return " ".join(texts[0].split()).rstrip(".") if texts else type(error).__name__
