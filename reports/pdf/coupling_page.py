@@ -21,7 +21,8 @@ from screening.protocol import Part
 from screening.results import Screening
 
 _WITHIN_CHANCE = "*"
-_LABEL_SHARE, _PARTS_SHARE, _REFERENCE_SHARE = 156, 244, 50
+_NOTABLE_DRIFT = 0.2  # in R_xy
+_LABEL_SHARE, _PARTS_SHARE, _REFERENCE_SHARE = 150, 256, 47
 _BANDS = ("vlf_ms", "lf_ms", "hf_ms", "vhf_ms", "breathing_ms")
 
 
@@ -67,7 +68,7 @@ class _Values:
         return [list(rows) for rows in (self._rsa(), self._cross(), self._synchrony())]
 
     def _rsa(self) -> Iterator[list[str]]:
-        yield self._row("rate", lambda c: self._number(c.breathing and c.breathing.rate_per_min, 1))
+        yield self._row("rate", lambda c: self._number(c.breathing.rate_per_min if c.breathing else None, 1))
         yield self._row("k", lambda c: self._coefficient(c.rsa.k, c.rsa, error=c.rsa.k_error))
         yield self._row("estimate", lambda c: self._spread(c.rsa.estimate_ms, c.rsa.estimate_error_ms, 1))
         yield self._row(
@@ -158,6 +159,8 @@ def _messages(part: Part, coupling: Coupling) -> Iterator[Message]:
         yield from coupling.warnings
     if coupling.amplitudes.hf_complete is False:
         yield say("coupling.hf_incomplete")
+    if abs((coupling.synchrony.r_xy_without_drift or 0) - (coupling.synchrony.r_xy or 0)) > _NOTABLE_DRIFT:
+        yield say("coupling.drift")
     if coupling.options.flip_respiration:
         yield say("coupling.flipped")
     if abs(coupling.cross_spectrum.phase_lag_mid_interval_rad or 0) > math.pi / 2:

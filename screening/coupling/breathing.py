@@ -19,7 +19,8 @@ _SEGMENTS_AT_ONCE = 256
 _HUMP_FOOT = 0.05  # of the peak
 _LEAST_RISE_OVER_DRIFT = 2
 _BACKGROUND = 0.25  # a quantile under the median, since uneven breathing can fill half of the range
-_RISE_OVER_HISS, _RISE_OVER_WANDER = 30, 16  # for one segment; averaging evens out the chance peaks
+_LEAST_RISE = 3  # over the background
+_RISE_OVER_HISS, _RISE_OVER_WANDER = 55, 27  # on top of that for one segment; averaging evens out chance peaks
 
 
 def find_breathing(trace: Trace) -> tuple[Breathing, Curve]:
@@ -70,7 +71,7 @@ def _breathing_peak(hz: Floats, power: Floats, segment_count: int) -> tuple[int,
     clear = searched & summits & (power > _LEAST_RISE_OVER_DRIFT * floor)
     # The first spectrum is level for a sensor that only hisses, the second for a baseline that wanders at random.
     for level, rise in ((power, _RISE_OVER_HISS), (power * hz**2, _RISE_OVER_WANDER)):
-        clear &= level > (1 + rise / np.sqrt(segment_count)) * np.quantile(level[searched], _BACKGROUND)
+        clear &= level > (_LEAST_RISE + rise / segment_count) * np.quantile(level[searched], _BACKGROUND)
     if not clear.any():
         raise Unmeasurable("coupling.no_rhythm")
     first, peak = int(np.searchsorted(hz, _DRIFT_HZ)), int(np.argmax(np.where(clear, power, 0)))

@@ -39,7 +39,8 @@ def measure_vlf(paired: Paired) -> tuple[CrossCorrelation, dict[str, Curve]]:
     )
     pair = Pair(heart, breath, round(_VLF_REACH_S / beat_s))
     drawn = replace(pair, reach=round(_VLF_DRAWN_S / beat_s)).correlate()
-    return _extreme(pair, pair.correlate(), beat_s), {"vlf_correlation": curve(drawn.lags * beat_s, drawn.values)}
+    function = curve(drawn.lags.astype(np.float64) * beat_s, drawn.values)
+    return _extreme(pair, pair.correlate(), beat_s), {"vlf_correlation": function}
 
 
 def _extreme(pair: Pair, found: Correlation, beat_s: float) -> CrossCorrelation:

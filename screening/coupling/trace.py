@@ -36,7 +36,8 @@ class Trace:
         return self.values - moving_mean(self.values, round(_BASELINE_S * GRID_HZ))
 
     def at(self, time_s: Floats) -> Floats:
-        inside = (time_s >= self.time_s[0] - 1 / GRID_HZ) & (time_s <= self.time_s[-1] + 1 / GRID_HZ)
+        margin_s = 1.5 / GRID_HZ  # the grid holds whole cells, so it can end up to one short of the last beat
+        inside = (time_s >= self.time_s[0] - margin_s) & (time_s <= self.time_s[-1] + margin_s)
         return np.where(inside, np.interp(time_s, self.time_s, self.values), np.nan)
 
     def mean_between(self, start_s: Floats, end_s: Floats) -> Floats:
