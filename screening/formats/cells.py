@@ -2,16 +2,16 @@
 
 import math
 import re
+import unicodedata
 from contextlib import suppress
 from datetime import datetime
 
 LARGEST = 1e19  # above any time in nanoseconds, and far from overflow
-_MISSING = frozenset(
-    ("", "nan", "-nan", "na", "n/a", "#n/a", "#н/д", "н/д", "null", "none", "inf", "-inf", "-", "--", "–", "—", "?")
-)
+_MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "н/д", "null", "none", "inf", "-inf", "-", "--", "–", "—", "?"))
 _NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?) ?(?:ms|s|мс|с)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?:([ '’,.])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
-_SPELLINGS = str.maketrans("\xa0\u202f\u2009−", "   -")
+SPREADSHEET_ERROR = re.compile(r"#(?:n/a|н/д|[\w/]+[!?])", re.IGNORECASE)
+_ACCOUNTING_MINUS = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _LONGEST = 64
 DATE = r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}"
 _CLOCK = re.compile(
@@ -22,17 +22,20 @@ _CLOCK = re.compile(
 def number(cell: str) -> float | None:
     """The cell's number, with either decimal mark; NaN where it says that a value is missing; None for text."""
     text = cell.strip().lower()
-    if text in _MISSING:
+    if text in _MISSING or SPREADSHEET_ERROR.fullmatch(text):
         return math.nan
     if len(text) > _LONGEST:
         return None
     if not text.isascii():
-        text = text.translate(_SPELLINGS)
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
     text = text.lstrip("'")
     if plain := _NUMBER.fullmatch(text):
         text = plain[1]
     elif grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")
+    elif negative := _ACCOUNTING_MINUS.fullmatch(text):
+        size = number(negative[1] or negative[2])
+        return None if size is None else -size
     else:
         return None
     value = float(text.replace(",", "."))
@@ -47,7 +50,7 @@ def is_number(cell: str) -> bool:
 def clock(cell: str) -> float | None:
     """Seconds since midnight, or since the start for a stopwatch's reading; NaN and None as for `number`."""
     text = cell.strip().strip("'").lower()
-    if text in _MISSING:
+    if text in _MISSING or SPREADSHEET_ERROR.fullmatch(text):
         return math.nan
     if len(text) > _LONGEST or not (parts := _CLOCK.fullmatch(text)):
         return None

@@ -19,7 +19,7 @@ def recognizes(file: InputFile) -> bool:
 
 
 def read(file: InputFile) -> Recording:
-    start = next(found[1] for line in file.first_lines if (found := _HEADER.fullmatch(line)))
+    start = next(header[1] for line in file.first_lines if (header := _HEADER.fullmatch(line)))
     below = islice(dropwhile(lambda line: not _HEADER.fullmatch(line), file.lines()), 1, None)
     table = parse_table(file.path, below, first_line=2)
     if len(table.columns) != 2:

@@ -40,7 +40,13 @@ def _text_rows(path: Path, lines: list[str]) -> list[list[str]]:
         # Names hold single spaces, so only wider ones part cells.
         return [[cell.strip('"') for cell in re.split(r"\t| {2,}", line.strip()) if line.strip()] for line in lines]
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    rows, line = [], 1
     try:
-        return [[cell.strip() for cell in row] for row in reader]
+        for row in reader:
+            if reader.line_num == len(lines) and row and row[-1].endswith("\n") and not lines[-1].startswith('"'):
+                raise csv.Error  # the quotation has swallowed the rest of the file
+            rows.append([cell.strip() for cell in row])
+            line = reader.line_num + 1
     except csv.Error as error:
-        raise UserError("formats.open_quote", file=path, line=reader.line_num) from error
+        raise UserError("formats.open_quote", file=path, line=line) from error
+    return rows

@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from statistics import median
 
-from screening.formats.cells import DATE, is_number, is_value
+from screening.formats.cells import DATE, SPREADSHEET_ERROR, is_number, is_value
 from screening.formats.names import is_unit, role_of
 from screening.protocol import stage_named
 
@@ -24,13 +24,13 @@ def declared_separator(line: str) -> str | None:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(("#", "//", "%")) and not line.upper().startswith(("#N/A", "#Н/Д"))
+    return line.lstrip(' \t"').startswith(("#", "//", "%")) and not SPREADSHEET_ERROR.match(line)
 
 
 def find_separator(lines: list[str]) -> str:
     if lines and (declared := declared_separator(lines[0])):
         return declared
-    filled = [re.sub(r'"[^"]*"', "0", line[:20_000]) for line in lines if line.strip() and not is_comment(line)]
+    filled = [re.sub(r'"[^"]*"', "0.0", line[:20_000]) for line in lines if line.strip() and not is_comment(line)]
     numeric = [line for line in filled if sum(map(str.isdigit, line[:200])) > sum(map(str.isalpha, line[:200]))]
     body = numeric if len(numeric) > len(filled) / 2 or any(len(line) > 200 for line in numeric) else filled
     for separator in ";\t|":
@@ -81,4 +81,6 @@ def _names_two_columns(line: str) -> bool:
     cells = line.split(",")
     if len(cells) != 2 or is_unit(cells[1]) or any(map(is_number, cells)):
         return False
-    return all(role_of(cell) or not cell.strip() for cell in cells) or all(map(stage_named, cells))
+    if ", " not in line and any(map(role_of, cells)):  # a person who writes a title puts a space after the comma
+        return True
+    return all(map(role_of, cells)) or all(map(stage_named, cells))

@@ -16,6 +16,8 @@ _LONGEST_IN_SECONDS = 10
 _HEART_RATES = (30, 220)
 _LOOKED_AT = 32_768
 _FEWEST = 100
+_FEWEST_RESAMPLED = 300
+_STRETCH = 1024
 
 
 def known(values: Floats) -> Floats:
@@ -42,12 +44,12 @@ def is_rising(values: Floats) -> bool:
     """Whether it counts up, as a time or a number does. A clock may repeat itself, or restart now and then."""
     present = known(values)
     steps = np.diff(present)
-    return len(steps) > 1 and np.mean(steps < 0) <= 0.01 and np.mean(steps > 0) > 0.3
+    return len(steps) > 1 and bool(np.mean(steps < 0) <= 0.01 and np.mean(steps > 0) > 0.3)
 
 
 def is_numbering(values: Floats) -> bool:
     present = known(values)
-    return len(present) > 2 and np.mean(np.diff(present) == 1) > 0.9 and bool(np.all(present % 1 == 0))
+    return len(present) > 2 and bool(np.mean(np.diff(present) == 1) > 0.9 and np.all(present % 1 == 0))
 
 
 def kind_of(values: Floats) -> SeriesKind:
@@ -59,12 +61,14 @@ def kind_of(values: Floats) -> SeriesKind:
         return "waveform" if _has_spikes(present) else "heart_rate"
     if len(present) < _FEWEST:
         return "intervals"
-    if _has_spikes(present):
+    if _has_spikes(present) or _has_cycles(present):
         return "waveform"
     milliseconds = present * (1000 if unit_by_size(present) == "s" else 1)
     if _from_whole_rates(milliseconds):
         return "from_heart_rate"
-    if _is_held(milliseconds) or _is_piecewise_linear(milliseconds) or _is_smooth(milliseconds):
+    # At a high rate, rounding hides the interpolation until samples are left out.
+    thinned = [part for part in (milliseconds, milliseconds[::2]) if len(part) >= _FEWEST_RESAMPLED]
+    if any(_is_held(part) or _is_piecewise_linear(part) or _is_smooth(part) for part in thinned):
         return "resampled"
     return "intervals"
 
@@ -76,7 +80,21 @@ def _has_spikes(values: Floats) -> bool:
     steps = np.diff(values)
     power = np.sort(steps**2)
     rare_and_steep = power[-len(power) // 10 :].sum() > 0.75 * power.sum()
-    return bool(rare_and_steep and steps[1:] @ steps[:-1] > 0.2 * power.sum())
+    steepest = [np.abs(part).max() for part in np.array_split(steps, 16)]
+    throughout = np.percentile(steepest, 25) > 0.4 * np.percentile(steepest, 75)
+    return bool(rare_and_steep and throughout and steps[1:] @ steps[:-1] > 0.2 * power.sum())
+
+
+def _has_cycles(values: Floats) -> bool:
+    """The slopes of a signal repeat with each heartbeat, dozens of samples apart; breathing takes only a few beats."""
+    steps = np.diff(values)
+    if len(steps) < 3 * _STRETCH or steps[1:] @ steps[:-1] <= -0.2 * (steps @ steps):
+        return False
+    slopes = np.abs(steps[: len(steps) // _STRETCH * _STRETCH]).reshape(-1, _STRETCH)
+    spectra = np.abs(np.fft.rfft(slopes - slopes.mean(axis=1, keepdims=True), 2 * _STRETCH)) ** 2
+    likeness = np.fft.irfft(spectra)
+    cycle, nearby = likeness[:, 35 : _STRETCH // 2].max(axis=1), likeness[:, 10:26].max(axis=1)
+    return bool(np.mean((cycle > 0.25 * likeness[:, 0]) & (cycle > 1.5 * nearby)) > 0.5)
 
 
 def _from_whole_rates(milliseconds: Floats) -> bool:
@@ -84,7 +102,8 @@ def _from_whole_rates(milliseconds: Floats) -> bool:
     distinct = np.unique(milliseconds[(milliseconds > 250) & (milliseconds < 3000)])
     whole = np.abs(60_000 / np.round(60_000 / distinct) - distinct) < 1
     chance = np.prod(np.minimum(1, 2 * 60_000 / distinct**2))
-    return len(distinct) >= 8 and bool(whole.all()) and bool(chance < 1e-5)
+    coarse = bool(np.all(distinct.round(3) % 10 == 0))
+    return len(distinct) >= 8 and not coarse and bool(whole.all()) and bool(chance < 1e-5)
 
 
 def _is_held(values: Floats) -> bool:

@@ -93,24 +93,36 @@ def usual_step(times: Floats) -> float:
     if middle > 0 and np.mean(np.abs(steps - middle) < 0.01 * middle) > 0.95:
         return middle
     reach = max(1, min(len(first) // 4, 5000))
-    return float(np.median(first[reach:] - first[:-reach])) / reach
+    spans = first[reach:] - first[:-reach]
+    usual_span = np.percentile(spans, 50, method="nearest")
+    return float(spans[np.abs(spans - usual_span) <= 0.15 * abs(usual_span)].mean()) / reach
 
 
 def sample_grid(path: Path, times_s: Floats, step_s: float) -> Grid:
     steps = np.diff(times_s)
     usual = max(step_s, float(np.percentile(steps[:200_000], 99.5)))
     reach = max(1, round(_SETTLING_S / step_s)) if usual > 2 * step_s else 1
-    rows, counts, paused_s = [], [], 0.0
+    rows, shifts_s = [], []
     for row in np.flatnonzero((steps > 1.5 * usual) | (steps < -max(1, usual))) + 1:
         earlier, later = times_s[max(0, row - reach) : row], times_s[row : row + reach]
         before = np.median(earlier + step_s * np.arange(len(earlier), 0, -1))
         shift = float(np.median(later - step_s * np.arange(len(later))) - before)
         if abs(shift) > max(0.5 * usual, 0.3 * abs(steps[row - 1])):
-            paused_s += shift
             rows.append(row)
-            counts.append(max(1, round((shift if shift > 0 else 1) / step_s)))  # a clock that restarts leaves a second
+            shifts_s.append(shift)
+    counts = [max(1, round((shift if shift > 0 else 1) / step_s)) for shift in shifts_s]  # a restart leaves a second
     limits.check_count(path, len(times_s) + sum(counts), limits.SAMPLES)
-    span_s = float(times_s[-1] - times_s[0]) - paused_s
-    rate = len(steps) / span_s if span_s > 0 else 1 / step_s
-    whole = abs(rate - round(rate)) <= rate * max(1e-4, usual / max(span_s, usual)) and round(rate) > 0
-    return Grid(float(round(rate)) if whole else rate, np.array(rows, np.intp), np.array(counts, np.intp))
+    gap_rows = np.array(rows, np.intp)
+    rate_hz = _mean_rate(times_s, gap_rows, np.array(shifts_s)) or 1 / step_s
+    uncertainty = max(1e-4, usual / (len(times_s) * step_s))
+    if rate_hz >= 1 and abs(rate_hz - round(rate_hz)) <= uncertainty * rate_hz:
+        rate_hz = float(round(rate_hz))
+    return Grid(rate_hz, gap_rows, np.array(counts, np.intp))
+
+
+def _mean_rate(times_s: Floats, gap_rows: Integers, shifts_s: Floats) -> float | None:
+    """From the mean times of the first and the last quarter, which no single late stamp can move."""
+    count, quarter = len(times_s), max(1, len(times_s) // 4)
+    between = np.clip((count - gap_rows) / quarter, 0, 1) - np.clip((quarter - gap_rows) / quarter, 0, 1)
+    span_s = float((times_s[-quarter:] - times_s[:quarter]).mean() - shifts_s @ between)
+    return (count - quarter) / span_s if span_s > 1e-9 else None

@@ -55,7 +55,7 @@ def sheets(file: InputFile) -> dict[str, list[list[str]]]:
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
         found, cell_count = {}, 0
         for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-            sheet.reset_dimensions()  # type: ignore[attr-defined]  # some programs state a wrong size
+            sheet.reset_dimensions()  # some programs state a wrong size
             rows = []
             for row in sheet.iter_rows(values_only=True):
                 cell_count += len(row) + 1

@@ -89,7 +89,7 @@ def _channels(file: InputFile, stream: Any, zero_s: float) -> list[Channel]:
     info, times_s, samples = stream["info"], stream["time_stamps"], stream["time_series"]
     limits.check_count(file.path, samples.shape[1], limits.COLUMNS)
     nominal, step_s = _nominal_rate(stream), usual_step(times_s)
-    grid = sample_grid(file.path, times_s, step_s if step_s > 0 else 1 / nominal)
+    grid = sample_grid(file.path, times_s, step_s if step_s > 0 and abs(step_s * nominal - 1) > 0.1 else 1 / nominal)
     if abs(grid.rate_hz / nominal - 1) < _NOMINAL_TOLERANCE:  # the device's clock is steadier than the arrivals
         grid = replace(grid, rate_hz=nominal)
     described = _child(_child(info, "desc"), "channels").get("channel", [])

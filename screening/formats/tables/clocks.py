@@ -8,7 +8,7 @@ import numpy as np
 from screening.arrays import Floats
 from screening.formats.cells import moment, number, unix_moment
 from screening.formats.names import unit_of
-from screening.formats.series_kind import is_numbering, is_rising, known
+from screening.formats.series_kind import is_numbering, is_rising, kind_of, known
 from screening.formats.tables.parsing import Column, Table
 from screening.formats.timing import usual_step
 
@@ -72,10 +72,18 @@ def sample_clock(table: Table, *, any_rate: bool = False) -> tuple[Column, float
         if any_rate and (stated or step < 1):
             return column, stated or 1.0
         for scale in [stated] if stated else [1.0, 1e-3, 1e-6, 1e-9]:
-            if _SAMPLE_STEPS_S[0] < step * scale <= _SAMPLE_STEPS_S[1]:
-                # Whole steps with no name may as well count samples.
-                return (column, scale) if column.role == "time" or scale == 1 else None
+            # A step of 0.8 is more often a heartbeat in seconds than a sample in ms.
+            likely = stated or scale == 1 or (column.role == "time" and _has_signal(table))
+            if likely and _SAMPLE_STEPS_S[0] < step * scale <= _SAMPLE_STEPS_S[1]:
+                return column, scale
     return None
+
+
+def _has_signal(table: Table) -> bool:
+    return any(
+        kind_of(column.values) == "waveform" if column.role is None else column.role in ("ecg", "ppg")
+        for column in table.columns
+    )
 
 
 def stated_rate(table: Table) -> float | None:

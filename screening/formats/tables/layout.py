@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 from screening.formats.cells import clock, is_number, is_value, number
@@ -36,7 +37,7 @@ def find_layout(lines: list[str], separator: str) -> Layout | None:
         return None
     start = data[0]
     # A number in the title, such as a year or a count, is not data if the names of the columns follow it.
-    for earlier, later in zip(data[:_STRAY_ROWS], data[1:], strict=False):
+    for earlier, later in pairwise(data[:_STRAY_ROWS]):
         if any(_is_header(row, kinds) for row in rows[earlier + 1 : later]):
             start = later
     width = max(Counter(len(rows[place]) for place in data).most_common(1)[0][0], max(kinds) + 1)
@@ -135,8 +136,10 @@ def _fits(row: list[str], kinds: dict[int, Kind]) -> bool:
     """Whether a line names the columns, and is not a title."""
     names = [row[place] for place in kinds if place < len(row) and row[place]]
     if len(kinds) > 1:
+        if sum(map(is_value, names)) >= len(names) / 2:  # a first row of data with one bad cell
+            return False
         return len(names) >= max(2, len(kinds) / 2) or (len(row) > max(kinds) > 0 and bool(row[max(kinds)]))
     if not names or ":" in names[0] or "=" in names[0]:
         return False
     plain_words = [word for word in words(names[0]) if not is_unit(word)]
-    return len(plain_words) <= (4 if role_of(names[0]) == "interval" else 2)
+    return len(plain_words) <= (4 if role_of(names[0]) in ("interval", "time") else 2)

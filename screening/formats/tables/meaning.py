@@ -7,7 +7,7 @@ import numpy as np
 from norms.messages import UserError, say
 from screening.formats.channels import listed, pick
 from screening.formats.input_file import InputFile
-from screening.formats.names import is_optical, words
+from screening.formats.names import is_optical, is_unit, words
 from screening.formats.series_kind import interval_sized, is_numbering, is_rising, kind_of, known, typical
 from screening.formats.tables import clocks
 from screening.formats.tables.beats import beats_recording, holds_beat_times
@@ -17,11 +17,14 @@ from screening.protocol import stage_named
 from screening.recording import Recording
 
 _SHORTEST_SIGNAL_S = 20
+_LONGEST_UNDER_TITLE = 3000
 
 
 def recording_of(file: InputFile, table: Table, *, format_name: str | None = None) -> Recording:
     if file.respiration_only:
         return signals_recording(file, table, format_name or "Signal text")
+    if len(table.columns) == 1 and _has_title(table.columns[0]):
+        table = replace(table, columns=[replace(table.columns[0], is_titled=True)])
     columns = table.columns
     if file.reading.channel and (len(columns) > 1 or columns[0].name):
         columns = [columns[pick(file, [column.title for column in columns], file.reading.channel)]]
@@ -34,6 +37,12 @@ def recording_of(file: InputFile, table: Table, *, format_name: str | None = Non
     alone = len({*candidates, column}) == 1 or not any(stage_named(other.name) for other in candidates)
     name = format_name or ("RR text" if len(table.columns) == 1 else "RR table")
     return beats_recording(file, table, column, name, alone=alone)
+
+
+def _has_title(column: Column) -> bool:
+    """`Paced breathing` or `ECG 01.03.2024` above a list of intervals does not make a signal of it."""
+    phrase = sum(not is_unit(word) for word in column.name.split()) > 1 and column.role not in ("interval", "time")
+    return phrase and len(column.values) < _LONGEST_UNDER_TITLE and _beat_to_beat(column)
 
 
 def _holds_signals(file: InputFile, table: Table, columns: list[Column]) -> bool:

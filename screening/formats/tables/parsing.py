@@ -33,10 +33,11 @@ class Column:
     name: str
     values: Floats  # NaN where a cell is empty or holds text
     is_clock: bool = False
+    is_titled: bool = False  # the name is a title, and says nothing of the values
 
     @cached_property
     def role(self) -> Role | None:
-        return "time" if self.is_clock else role_of(self.name)
+        return "time" if self.is_clock else None if self.is_titled else role_of(self.name)
 
     @property
     def title(self) -> str:

@@ -4,39 +4,53 @@ from functools import partial
 
 import numpy as np
 
+from screening.arrays import Floats, Integers
 from screening.formats.channels import Channel, signal_recording
 from screening.formats.input_file import InputFile
 from screening.formats.names import unit_of
 from screening.formats.series_kind import is_numbering
 from screening.formats.tables import clocks, notes
-from screening.formats.tables.parsing import Table
-from screening.formats.timing import even_grid, sample_grid, usual_step
+from screening.formats.tables.parsing import Column, Table
+from screening.formats.timing import Grid, even_grid, sample_grid, usual_step
 from screening.recording import Recording
 
 
 def signals_recording(file: InputFile, table: Table, format_name: str) -> Recording:
-    timing = clocks.time_columns(table)
-    columns = [column for column in table.columns if column not in timing and not is_numbering(column.values)]
     rate_hz = clocks.stated_rate(table)
     grid = even_grid(rate_hz or file.reading.rate or 1)
-    rows: slice | np.ndarray = slice(None)
-    timed_rows = None
+    timed: Integers | None = None  # the rows that have a time, unless all do
     if clock := clocks.sample_clock(table, any_rate=file.respiration_only):
         times_s = clocks.seconds(*clock)
         if np.isnan(times_s).any():
-            rows = timed_rows = np.flatnonzero(np.isfinite(times_s))
-        if (step_s := usual_step(times_s[rows])) > 0:
-            grid = sample_grid(file.path, times_s[rows], step_s)
+            timed = np.flatnonzero(np.isfinite(times_s))
+            times_s = times_s[timed]
+        if (step_s := usual_step(times_s)) > 0:
+            grid = sample_grid(file.path, times_s, step_s)
             rate_hz = grid.rate_hz
+    timing = clocks.time_columns(table)
     channels = [
-        Channel(
-            column.title,
-            rate_hz,
-            len(column.values),
-            partial(grid.fill, column.values[rows]),
-            unit_of(column.name),
-        )
-        for column in columns
+        _channel(file, column, column.values if timed is None else column.values[timed], grid, rate_hz)
+        for column in table.columns
+        if column not in timing and not is_numbering(column.values)
     ]
-    marks = notes.marks_of(table, lambda row: grid.time_s(row if timed_rows is None else timed_rows.searchsorted(row)))
+    marks = notes.marks_of(table, lambda row: grid.time_s(row if timed is None else int(timed.searchsorted(row))))
     return signal_recording(file, format_name, channels, marks=marks, started_at=clocks.start_of(table))
+
+
+def _channel(file: InputFile, column: Column, values: Floats, grid: Grid, rate_hz: float | None) -> Channel:
+    """A slower channel fills every n-th row, or ends early."""
+    present = np.isfinite(values)
+    rows = np.flatnonzero(present[:10_000])
+    strides = np.unique(np.diff(rows))
+    stride, first = 1, 0
+    if column.role != "ecg" and len(rows) > 10 and len(strides) == 1 and strides[0] > 1:
+        stride, first = int(strides[0]), int(rows[0])
+        rate_hz = row_rate / stride if (row_rate := rate_hz or file.reading.rate) else None
+    end = len(values) - int(present[::-1].argmax()) if present.any() else 0
+    taken = slice(first, end + int(grid.gap_samples[grid.gap_rows < end].sum()), stride)
+    load = partial(_samples, values, grid, taken)
+    return Channel(column.title, rate_hz, end // stride, load, unit_of(column.name), start_s=grid.time_s(first))
+
+
+def _samples(values: Floats, grid: Grid, taken: slice) -> Floats:
+    return grid.fill(values)[taken]

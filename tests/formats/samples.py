@@ -1,0 +1,163 @@
+"""Made-up recordings, written in the layout of each format."""
+
+import io
+import json
+import struct
+
+import edfio
+import numpy as np
+import openpyxl
+
+
+def series(count=400, *, seed=1, mean=880):
+    random = np.random.default_rng(seed)
+    beats = np.arange(count)
+    return np.round(mean + 70 * np.sin(beats / 9) + 35 * np.sin(beats * 1.4) + random.normal(0, 18, count)).astype(int)
+
+
+RR = series()
+ENDS = np.cumsum(RR) / 1000
+
+
+def ecg(rate, seconds=20):
+    times = np.arange(round(rate * seconds)) / rate
+    since = times - ENDS[np.abs(times[:, None] - ENDS[: seconds * 2]).argmin(axis=1)]
+    noise = np.random.default_rng(2).normal(0, 0.005, len(times))
+    return (np.exp(-((since / 0.015) ** 2)) + 0.25 * np.exp(-(((since - 0.25) / 0.05) ** 2)) - 0.1 + noise).round(4)
+
+
+def breath(rate, seconds=20):
+    return np.sin(np.arange(round(rate * seconds)) / rate * 1.5).round(4)
+
+
+def rows(*columns, separator=",", header=None):
+    lines = [separator.join(map(str, row)) for row in zip(*columns, strict=True)]
+    return "\n".join(lines if header is None else [header, *lines]) + "\n"
+
+
+def commas(values):
+    return [f"{value:.10g}".replace(".", ",") for value in values]
+
+
+def stamps(seconds, start="2024-03-01T23:58:00"):
+    return np.datetime64(start) + np.round(np.asarray(seconds) * 1000).astype("timedelta64[ms]")
+
+
+def hrm(values=RR, *, interval=238, length="00:05:50.0"):
+    params = f"[Params]\nVersion=106\nDate=20240301\nStartTime=09:30:00.0\nLength={length}\nInterval={interval}\n"
+    return f"{params}\n[IntTimes]\n00:03:05.0\t84\t52\n\n[HRData]\n{rows(values)}"
+
+
+def sdf(values=RR):
+    return f"[HEADER]\nNOTES=\nSTARTTIME=01.03.2024 09:30.00\n[POINTS]\n[CUSTOM1]\n{rows(values)}"
+
+
+def rrg(values=RR, *, count=None, second_line="250\n"):
+    return f"Иванов И. лёжа 01.03.2024 9:30:00 {count or len(values)}\n{second_line}{rows(np.asarray(values) / 1000)}"
+
+
+def empatica(kept=slice(None)):
+    return rows((ENDS + 100).round(3)[kept], RR[kept] / 1000, header="1709285400.000000, IBI")
+
+
+def opensignals(kept=slice(None)):
+    device = {
+        "sensor": ["RAW", "ECGBIT", "PZT"],
+        "label": ["A2", "A3", "A4"],
+        "column": ["nSeq", "I1", "A2", "A3", "A4"],
+        "sampling rate": 100,
+        "date": "2024-3-1",
+        "time": "9:30:0.5",
+    }
+    counts = [(512 + 200 * wave).astype(int) for wave in (ecg(100) * 0, ecg(100), breath(100))]
+    columns = [column[kept] for column in (np.arange(2000) % 16, np.zeros(2000, int), *counts, np.full(2000, ""))]
+    header = f"# OpenSignals Text File Format\n# {json.dumps({'00:00': device})}\n# EndOfHeader"
+    return rows(*columns, separator="\t", header=header)
+
+
+def labchart(*, title="ECG", step="0.005"):
+    header = f"Interval=\t{step} s\nExcelDateTime=\t4.535239584e+004\t3/1/2024\nDateFormat=\t\n"
+    header += f"ChannelTitle=\tFlow\t{title}\nRange=\t2 L/s\t10 mV"
+    lines = rows(np.arange(2000) / 200, breath(200, 10), ecg(200, 10), separator="\t", header=header).split("\n")
+    lines[5 + 400] += "\t#* supine "
+    return "\n".join(lines)
+
+
+def edf(labels=("ECG0", "Resp"), *, marks=(), bdf=False):
+    file_class, signal_class = (edfio.Bdf, edfio.BdfSignal) if bdf else (edfio.Edf, edfio.EdfSignal)
+    signals = [
+        signal_class(breath(25), 25, label=label)
+        if label == "Resp"
+        else signal_class(ecg(250), 250, label=label, physical_dimension="mV")
+        for label in labels
+    ]
+    return file_class(signals, annotations=[edfio.EdfAnnotation(*mark) for mark in marks]).to_bytes()
+
+
+def xlsx(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, cells in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in cells:
+            sheet.append([cell.item() if hasattr(cell, "item") else cell for cell in row])
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def fit(*parts):
+    """Each part is a list of intervals in ms, or a timer event as (seconds, 0 to start or 4 to stop)."""
+    body = struct.pack("<BBBHB3B", 0x40, 0, 0, 78, 1, 0, 10, 0x84)
+    body += struct.pack("<BBBHB9B", 0x41, 0, 0, 21, 3, 253, 4, 0x86, 0, 1, 0, 1, 1, 0)
+    for part in parts:
+        if isinstance(part, tuple):
+            body += struct.pack("<BIBB", 1, 1_000_000_000 + part[0], 0, part[1])
+        else:
+            body += b"".join(struct.pack("<B5H", 0, *pair, *[65535] * 3) for pair in np.reshape(part, (-1, 2)))
+    content = struct.pack("<BBHI4s", 12, 16, 2000, len(body), b".FIT") + body
+    check = 0
+    for byte in content:
+        check ^= byte
+        for _ in range(8):
+            check = (check >> 1) ^ (0xA001 if check & 1 else 0)
+    return content + struct.pack("<H", check)
+
+
+def xdf(*streams):
+    """Each stream is (name, type, nominal rate, timestamps, values)."""
+
+    def chunk(tag, content):
+        return struct.pack("<BIH", 4, len(content) + 2, tag) + content
+
+    content = b"XDF:" + chunk(1, b"<info><version>1.0</version></info>")
+    for number, (name, kind, rate, times, values) in enumerate(streams, 1):
+        texts = isinstance(values[0], str)
+        info = f"<info><name>{name}</name><type>{kind}</type><channel_count>1</channel_count><nominal_srate>{rate}"
+        info += f"</nominal_srate><channel_format>{'string' if texts else 'double64'}</channel_format></info>"
+        packed = [bytes([1, len(v.encode())]) + v.encode() if texts else struct.pack("<d", v) for v in values]
+        samples = b"".join(struct.pack("<Bd", 8, time) + value for time, value in zip(times, packed, strict=True))
+        content += chunk(2, struct.pack("<I", number) + info.encode())
+        content += chunk(3, struct.pack("<IBI", number, 4, len(values)) + samples)
+    return content
+
+
+def acq(**channels):
+    """AcqKnowledge 3 for Windows, uncompressed, at 250 Hz, with 16-bit counts of a microvolt."""
+    content = struct.pack("<hiihhhd", 0, 38, 1894, len(channels), 0, 0, 4.0).ljust(1894, b"\0")
+    for place, (name, samples) in enumerate(channels.items()):
+        header = struct.pack("<ih40s", 252, place, name.encode("cp1251")).ljust(68, b"\0")
+        content += (header + struct.pack("<20siddh", b"mV", len(samples), 0.001, 0, place)).ljust(252, b"\0")
+    content += struct.pack("<hh", 4, 0) + struct.pack("<hh", 2, 2) * len(channels)
+    content += (np.column_stack(list(channels.values())) * 1000).round().astype("<i2").tobytes()
+    return content + struct.pack("<ii", 0, 0) + struct.pack("<4shi", b"\x44\x33\x22\x11", 0, 0)
+
+
+def wfdb_record(folder, *, symbols=None):
+    """A header, a signal file and beat annotations at 250 Hz. Returns the header's path."""
+    folder.mkdir(exist_ok=True)
+    signals = "".join(f"r1.dat 16 1000/mV 16 0 0 0 0 {name}\n" for name in ("MLII", "RESP"))
+    (folder / "r1.hea").write_text(f"# simulated\nr1 2 250 5000\n{signals}", encoding="ascii")
+    (folder / "r1.dat").write_bytes((np.column_stack([ecg(250), breath(250)]) * 1000).round().astype("<i2").tobytes())
+    codes = [{"N": 1, "V": 5, "~": 14}[symbol] for symbol in symbols or "N" * 20]
+    (folder / "r1.atr").write_bytes(b"".join(struct.pack("<H", code << 10 | 200) for code in codes) + b"\0\0")
+    return folder / "r1.hea"
