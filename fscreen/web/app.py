@@ -3,7 +3,7 @@
 from fastapi import FastAPI
 
 from fscreen.lab import Lab
-from fscreen.web import lab_pages, people
+from fscreen.web import batch_pages, cohort_jobs, importing, lab_pages, norms_pages, people, recording, results, review
 from fscreen.web.assets import serve_assets
 from fscreen.web.desk import Desk
 from fscreen.web.failures import explain_failures
@@ -14,7 +14,7 @@ def create_app(lab: Lab, lang: Language) -> FastAPI:
     """Unguarded: `Workbench` puts the guard in front."""
     app = FastAPI(openapi_url=None, docs_url=None, redoc_url=None, redirect_slashes=False)
     app.state.desk = Desk(lab, lang)
-    for pages in (people, lab_pages):
+    for pages in (people, recording, importing, results, review, batch_pages, norms_pages, cohort_jobs, lab_pages):
         app.include_router(pages.router)
     serve_assets(app)
     explain_failures(app)

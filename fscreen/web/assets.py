@@ -1,6 +1,8 @@
 """Scripts, styles and type. The chart library and the font are served from their installed packages."""
 
 import mimetypes
+import re
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Literal
@@ -10,6 +12,7 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 _KEPT = {"Cache-Control": "private, max-age=86400"}  # large, and nothing of the lab's is in them
+_PLOTLY = files("plotly") / "package_data" / "plotly.min.js"
 
 router = APIRouter()
 
@@ -22,9 +25,15 @@ def serve_assets(app: FastAPI) -> None:
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
 
 
+@cache
+def unwanted_style_ids() -> list[str]:
+    """Plotly adds an inline style sheet for maps, which our policy refuses, unless the page has an element of its id."""
+    return [found.decode() for found in re.findall(rb'getElementById\("([0-9a-f]{64})"\)', _PLOTLY.read_bytes())]
+
+
 @router.get("/packages/plotly.js")
 def chart_library() -> FileResponse:
-    return FileResponse(str(files("plotly") / "package_data" / "plotly.min.js"), headers=_KEPT)
+    return FileResponse(str(_PLOTLY), headers=_KEPT)
 
 
 @router.get("/packages/font-{weight}.ttf")

@@ -1,6 +1,6 @@
 """What every page works with: the lab, the language, and the ways to answer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Annotated
 
@@ -9,7 +9,11 @@ from fastapi.responses import HTMLResponse, JSONResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from fscreen.lab import Lab
+from fscreen.web.assets import unwanted_style_ids
 from fscreen.web.guard import LARGEST_UPLOAD
+from fscreen.web.jobs import Job
+from fscreen.web.phrases import clock, on_page
+from norms.states import FACTORS
 from reports import finding, terms
 from reports.pdf import formats
 from reports.wording import Language, number, render, text
@@ -22,13 +26,16 @@ Typed = Annotated[str, Form()]
 _IN_LANGUAGE = (
     number,
     render,
+    on_page,
     terms.term,
     terms.state_code,
+    terms.class_label,
     terms.index_label,
     terms.index_value,
     terms.norms_label,
     terms.group_label,
     finding.doubt_sentence,
+    finding.value_and_cut,
     finding.percentile_text,
     formats.day,
     formats.duration,
@@ -42,6 +49,7 @@ class Desk:
 
     lab: Lab
     lang: Language
+    jobs: dict[str, Job] = field(default_factory=dict)  # the last of each kind
 
     def html(self, template: str, /, **values: object) -> str:
         return _templates(self.lang).get_template(template).render(values)
@@ -55,6 +63,10 @@ class Desk:
         A form that fails raises UserError instead, and the message appears beside it.
         """
         return JSONResponse({"go": address, "notice": text(notice, self.lang) if notice else None})
+
+    def watch(self, job: str, *, then: str) -> JSONResponse:
+        """A form's answer when it has started a job: the form shows the progress, and any failure, in place."""
+        return JSONResponse({"watch": f"/jobs/{job}", "go": then})
 
 
 def desk_of(request: Request) -> Desk:
@@ -79,6 +91,9 @@ def _templates(lang: Language) -> Environment:
     templates.globals |= {
         "t": lambda key, /, **values: text(key, lang, **values),
         "lang": lang,
+        "unwanted_style_ids": unwanted_style_ids,
+        "clock": clock,
+        "FACTORS": FACTORS,
         "STAGES": STAGES,
         "PARTS": PARTS,
         "NO_VALUE": terms.NO_VALUE,

@@ -7,11 +7,11 @@ from starlette.exceptions import HTTPException
 
 from fscreen.web.desk import desk_of
 from fscreen.web.guard import TOO_LARGE, size_limit
+from fscreen.web.phrases import on_page
 from norms.messages import Message, UserError, say
-from reports.wording import render
 
 _NOT_FOUND, _REFUSED = 404, 422
-_GONE = ("archive.no_person", "archive.no_screening", "archive.no_result")
+_GONE = ("archive.no_person", "archive.no_screening", "archive.no_result", "web.not_found")
 
 
 def explain_failures(app: FastAPI) -> None:
@@ -22,7 +22,7 @@ def explain_failures(app: FastAPI) -> None:
 def _answer(request: Request, error: Exception) -> Response:
     desk = desk_of(request)
     status, message = _explained(request, error)
-    line = render(message, desk.lang)
+    line = on_page(message, desk.lang)
     if "text/html" in request.headers.get("accept", ""):
         return HTMLResponse(desk.html("failure.html", line=line), status)
     return JSONResponse({"error": line}, status)

@@ -1,11 +1,22 @@
 """The lab itself: its language and name, the table export, the backup and the log of changes."""
 
-from typing import Annotated
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, Form, Response
+from fastapi import APIRouter, Form, Query, Response
+from fastapi.responses import FileResponse
+from starlette.background import BackgroundTask
 
-from fscreen.web.desk import AtDesk
-from reports.wording import Language
+from fscreen.web.desk import AtDesk, Typed
+from fscreen.web.transfers import download
+from reports.screening_table import screening_rows
+from reports.tables import csv_bytes, xlsx_bytes
+from reports.wording import Language, text
+from screening.archive import log, settings
+
+_CHANGES_A_PAGE = 100
 
 router = APIRouter()
 
@@ -14,3 +25,46 @@ router = APIRouter()
 def switch_language(desk: AtDesk, lang: Annotated[Language, Form()]) -> Response:
     desk.lang = lang
     return desk.go("")
+
+
+@router.get("/lab")
+def lab_page(desk: AtDesk) -> Response:
+    with desk.lab.archive.reading() as db:
+        name = settings.lab_name(db)
+    return desk.page("lab.html", name=name, folder=desk.lab.archive.folder, started=desk.lab.archive.file.exists())
+
+
+@router.post("/lab/name")
+def name_lab(desk: AtDesk, name: Typed = "") -> Response:
+    with desk.lab.archive.writing() as db:
+        settings.set_lab_name(db, name)
+    return desk.go("", "web.saved")
+
+
+@router.get("/lab/table")
+def table(desk: AtDesk, kind: Literal["xlsx", "csv"] = "xlsx", nameless: bool = False) -> Response:
+    rows = screening_rows(desk.lab.screenings(), desk.lang, names=not nameless)
+    sheets = {text("tables.screenings", desk.lang): rows}
+    content = xlsx_bytes(sheets) if kind == "xlsx" else csv_bytes(rows, lang=desk.lang)
+    return download(content, f"fscreen {date.today()}", f".{kind}")
+
+
+@router.get("/lab/backup")
+def backup(desk: AtDesk) -> Response:
+    """Through a file, since an archive may be larger than the memory."""
+    folder = TemporaryDirectory(prefix="fscreen-", ignore_cleanup_errors=True)
+    file = Path(folder.name, f"fscreen-backup-{date.today()}.sqlite")
+    try:
+        desk.lab.back_up(file)
+    except BaseException:
+        folder.cleanup()
+        raise
+    return FileResponse(file, filename=file.name, background=BackgroundTask(folder.cleanup))
+
+
+@router.get("/lab/log")
+def change_log(desk: AtDesk, skip: Annotated[int, Query(ge=0)] = 0) -> Response:
+    with desk.lab.archive.reading() as db:
+        changes = log.changes(db)[::-1]
+    end = skip + _CHANGES_A_PAGE
+    return desk.page("log.html", changes=changes[skip:end], older=end if end < len(changes) else None)

@@ -2,14 +2,19 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Form, Response
+from fastapi import APIRouter, Depends, Form, Request, Response
 
+from fscreen.web import loaded
 from fscreen.web.desk import AtDesk, Desk, Key, Typed
+from fscreen.web.import_draft import ImportDraft
+from fscreen.web.jobs import refuse_while_busy
+from fscreen.web.recording_stations import Stations
 from norms.messages import UserError
 from screening.archive import people
 from screening.archive.people import PersonRecord
 from screening.protocol import fold
 from screening.results import Person
+from screening.sensors.folder import Folder
 from screening.typed import parse_date, parse_sex
 
 _SHOWN_AT_FIRST = 50
@@ -57,7 +62,13 @@ def add(desk: AtDesk, typed: TypedPerson) -> Response:
 
 @router.get("/people/{key}")
 def history(desk: AtDesk, person: ThePerson) -> Response:
-    return desk.page("person.html", person=person, history=desk.lab.history(person.key)[::-1])
+    return desk.page(
+        "person.html",
+        person=person,
+        history=desk.lab.history(person.key)[::-1],
+        recording=bool(Folder(desk.lab.archive, person.key).takes()),
+        uploaded=len(ImportDraft.of(desk.lab, person.key).files()),
+    )
 
 
 @router.get("/people/{key}/details")
@@ -73,10 +84,15 @@ def change(desk: AtDesk, person: ThePerson, typed: TypedPerson) -> Response:
 
 
 @router.post("/people/{key}/erase")
-def erase(desk: AtDesk, person: ThePerson, confirmation: Typed = "") -> Response:
+def erase(request: Request, desk: AtDesk, person: ThePerson, confirmation: Typed = "") -> Response:
     if fold(confirmation).split() != fold(person.id).split():
         raise UserError("web.erase_unconfirmed")
+    refuse_while_busy(desk.jobs)
+    stations: Stations = request.app.state.stations
+    stations.disconnect(person.key)  # Windows deletes no file that is open
     desk.lab.erase(person.key)
+    desk.jobs.clear()  # the last batch's reports may be this person's
+    loaded.forget()
     return desk.go("/", "web.person_erased")
 
 

@@ -3,7 +3,7 @@
 export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
 export function axis(title, more = {}) {
-  return { title: { text: title, standoff: 8 }, gridcolor: colour("grid"), zeroline: false, automargin: true, ...more };
+  return { title: { text: title, standoff: 8, font: { size: 13 } }, gridcolor: colour("grid"), zeroline: false, automargin: true, ...more };
 }
 
 /** Draw or redraw. Plotly reads tags in its texts, so users' text never goes into a chart. */
@@ -15,4 +15,13 @@ export function draw(element, traces, layout, config = {}) {
     showlegend: false,
   };
   return Plotly.react(element, traces, { ...look, ...layout }, { displayModeBar: false, showTips: false, responsive: true, ...config });
+}
+
+/** A shape over the chart's whole height, from one time to another. */
+export function band(from, to, more) {
+  return { type: "rect", yref: "paper", x0: from, x1: to, y0: 0, y1: 1, layer: "below", line: { width: 0 }, ...more };
+}
+
+export function rule(time, line) {
+  return band(time, time, { type: "line", layer: "above", line });
 }

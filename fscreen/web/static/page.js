@@ -4,6 +4,7 @@
 //              data-live        send it as the user types
 //              data-precious    warn before leaving with changes unsent
 // On a button: data-confirm     a question to ask first
+import { watch } from "./jobs.js";
 import { debounced, follow, send, showError } from "./requests.js";
 
 const TYPING_PAUSE_MS = 150;
@@ -18,6 +19,11 @@ function bodyOf(form, button) {
   return files.length ? fields : new URLSearchParams(fields);
 }
 
+async function carryOut(form, answer) {
+  if (answer.watch) await watch(form, answer.watch);
+  follow(answer);
+}
+
 async function submit(form, button) {
   const request = Symbol();
   latestRequest.set(form, request);
@@ -30,7 +36,7 @@ async function submit(form, button) {
     if (latestRequest.get(form) !== request) return;
     unsent.delete(form);
     if (form.dataset.fills) document.getElementById(form.dataset.fills).innerHTML = answer;
-    else follow(JSON.parse(answer));
+    else await carryOut(form, JSON.parse(answer));
   } catch (error) {
     showError(form, error.message);
   } finally {
@@ -52,6 +58,26 @@ document.addEventListener("input", ({ target: { form } }) => {
   if (form && "precious" in form.dataset) unsent.add(form);
 });
 addEventListener("beforeunload", (event) => unsent.size && event.preventDefault());
+
+// A job that was started earlier, perhaps in another tab.
+for (const place of document.querySelectorAll("[data-watches]")) {
+  watch(place, place.dataset.watches).then(() => location.reload(), (error) => showError(place, error.message));
+}
+
+/** A browser words its own file button in its own language, so ours stands in front. */
+function relabel(picker) {
+  const button = Object.assign(document.createElement("button"), { type: "button", textContent: picker.dataset.label });
+  const chosen = Object.assign(document.createElement("output"), { className: "chosen" });
+  button.addEventListener("click", () => picker.click());
+  picker.addEventListener("change", () => {
+    const [first] = picker.files;
+    const folder = first?.webkitRelativePath.split("/")[0];
+    chosen.textContent = folder ? `${folder} (${picker.files.length})` : (first?.name ?? "");
+  });
+  picker.hidden = true;
+  picker.after(button, chosen);
+}
+document.querySelectorAll("[type=file][data-label]").forEach(relabel);
 
 // The cookie holds the token from now on.
 const address = new URL(location);

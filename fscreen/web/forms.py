@@ -1,0 +1,47 @@
+"""What people type into forms."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+
+from norms.messages import UserError, say
+from norms.sets import Group
+from norms.states import FACTORS, Factor
+from screening.recording import Reading
+from screening.typed import parse_age, parse_sex
+
+
+def typed_number(typed: str, label_key: str) -> float | None:
+    """A positive number with a decimal point or comma. `label_key` names the field in the catalogue."""
+    if not typed.strip():
+        return None
+    try:
+        value = float(typed.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise UserError("web.not_a_number", field=say(label_key), typed=typed)
+    return value
+
+
+def typed_reading(typed: Mapping[str, str], prefix: str = "", *, resp_file: Path | None = None) -> Reading:
+    """From the fields of the `reading_options` macro."""
+    given = {name: typed.get(prefix + name, "").strip() for name in Reading.model_fields}
+    rates = {name: typed_number(given[name], f"web.reading_{name}") for name in ("rate", "resp_rate")}
+    words = {name: value or None for name, value in given.items()}
+    try:
+        return Reading.model_validate(words | rates | {"resp_file": resp_file and str(resp_file)})
+    except ValueError as error:
+        raise UserError("web.bad_request") from error
+
+
+def typed_group(typed: Mapping[str, str]) -> Group:
+    youngest, oldest = parse_age(typed.get("age_from")), parse_age(typed.get("age_to"))
+    if youngest is not None and oldest is not None and youngest > oldest:
+        raise UserError("cohort.bad_limits", low=youngest, high=oldest)
+    return Group(sex=parse_sex(typed.get("sex")), age_from=youngest, age_to=oldest)
+
+
+def typed_cuts(typed: Mapping[str, str]) -> dict[Factor, float]:
+    percentiles = {factor: typed_number(typed.get(f"cut_{factor}", ""), f"terms.{factor}") for factor in FACTORS}
+    return {factor: percentile for factor, percentile in percentiles.items() if percentile}
