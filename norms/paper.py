@@ -66,3 +66,14 @@ def fitted(stage: str, factor: Factor) -> Any:
         return stats.beta(mean * size, (1 - mean) * size)
     spread = 1 + (sd / mean) ** 2
     return stats.lognorm(math.sqrt(math.log(spread)), scale=mean / math.sqrt(spread))
+
+
+def pooled_percentile(factor: Factor, percentile: float) -> float:
+    """Of the three stages' fitted distributions, mixed in equal parts."""
+    from scipy import optimize
+
+    fits = [fitted(stage, factor) for stage in MARGINS]
+    ends = [fit.ppf(percentile / 100) for fit in fits]
+    return float(
+        optimize.brentq(lambda x: 100 * sum(fit.cdf(x) for fit in fits) / len(fits) - percentile, min(ends), max(ends))
+    )

@@ -6,7 +6,7 @@ A heading names the eight percentiles, and each row under it a factor. The table
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
+from itertools import pairwise, takewhile, zip_longest
 
 from pydantic import ValidationError
 
@@ -24,18 +24,20 @@ _FACTOR_NAMES: dict[Factor, str] = {
 }
 _UNIT = "(ms|msec|мс|мсек)?"
 _WINDOW_WORD = re.compile("window|length|окн|длин")
-_CUT_WORD = re.compile("cut|cutoff|threshold|порог|граница")
+_NAMED_LENGTH = re.compile(
+    rf"(?:{_WINDOW_WORD.pattern})\D{{0,15}}(\d+)|(\d{{1,4}})[ -]?(?:r-?r|beat|interval|удар|интервал)"
+)
+_CUT_WORD = re.compile(f"(cut|cutoff|threshold|порог|граница){_UNIT}")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
 
 
 @dataclass(frozen=True)
 class _Heading:
-    """The columns of the edges, the cut and the window length; or a length that the heading itself names."""
+    """The columns of the edges, the cut and the window length."""
 
     edges: list[int]
     cut: int | None
     window: int | None
-    length: str
 
     @property
     def columns(self) -> set[int | None]:
@@ -54,7 +56,7 @@ def parse_table(
     """Rows that name no window length are for 256 intervals."""
     name, cuts = checked_name(name), checked_cuts(cut_percentiles)
     if not any(map(_heading, rows)):
-        rows = list(zip_longest(*rows, fillvalue=""))
+        rows = _turned(rows)
     try:
         return NormSet(
             format_version=1,
@@ -70,6 +72,12 @@ def parse_table(
     except ValidationError as error:
         cause = error.errors()[0]["msg"].removeprefix("Value error, ")
         raise UserError("cohort.in_file", file=file, cause=say("cohort.table_invalid", cause=cause)) from error
+
+
+def _turned(rows: Sequence[Row]) -> list[Row]:
+    """A table with the percentiles down a column, as one with them across. A title over it stays on top."""
+    titles = list(takewhile(lambda row: sum(bool(cell.strip()) for cell in row) <= 1, rows))
+    return [*titles, *zip_longest(*rows[len(titles) :], fillvalue="")]
 
 
 def _windows(rows: Sequence[Row], cuts: Mapping[Factor, float]) -> dict[int, dict[Factor, Scale]]:
@@ -88,12 +96,12 @@ def _windows(rows: Sequence[Row], cuts: Mapping[Factor, float]) -> dict[int, dic
 
 
 def _factor_rows(rows: Sequence[Row]) -> Iterator[tuple[int, Factor, _Heading, Row]]:
-    heading, length = None, ""
+    heading, length = None, str(WINDOW_LENGTHS[0])
     width = max(map(len, rows), default=0)
     for short in rows:
         row = [*short, *[""] * (width - len(short))]
         if found := _heading(row):
-            heading, length = found, found.length
+            heading, length = found, _named_length(row) or length
         elif heading and any(row[column].strip() for column in heading.edges):
             if heading.window is not None:
                 length = row[heading.window].strip() or length  # typed once for a merged cell
@@ -101,12 +109,12 @@ def _factor_rows(rows: Sequence[Row]) -> Iterator[tuple[int, Factor, _Heading, R
                 raise UserError("cohort.table_bad_length", typed=length, lengths=WINDOW_LENGTHS)
             labels = [cell.strip() for column, cell in enumerate(row) if column not in heading.columns and cell.strip()]
             yield int(_number(length) or 0), _factor(labels), heading, row
-        elif heading and _named_length(row):
-            length = _named_length(row)
+        else:
+            length = _named_length(row) or length
 
 
 def _heading(row: Row) -> _Heading | None:
-    numbers = [_number(re.sub(r"^\s*[pPрР]|%", "", cell)) for cell in row]
+    numbers = [_percentile(cell) for cell in row]
     if not set(PERCENTILES) <= set(numbers):
         return None
     words = [_squeezed(cell) for cell in row]
@@ -114,14 +122,13 @@ def _heading(row: Row) -> _Heading | None:
         edges=[numbers.index(percentile) for percentile in PERCENTILES],
         cut=next((column for column, word in enumerate(words) if _CUT_WORD.fullmatch(word)), None),
         window=next((column for column, w in enumerate(words) if _WINDOW_WORD.search(w) and w.isalpha()), None),
-        length=_named_length(row) or str(WINDOW_LENGTHS[0]),
     )
 
 
 def _named_length(row: Row) -> str:
-    """The number in a cell such as "Window 128"."""
-    found = (re.search(r"\d+", cell) for cell in row if _WINDOW_WORD.search(cell.casefold()))
-    return next((match[0] for match in found if match), "")
+    """The number in a title such as "Window 128" or "Norms, 64 R-R"."""
+    found = _NAMED_LENGTH.search(" ".join(cell for cell in row if _percentile(cell) not in PERCENTILES).casefold())
+    return found[1] or found[2] if found else ""
 
 
 def _factor(labels: list[str]) -> Factor:
@@ -159,6 +166,10 @@ def _value(cell: str, place: Message) -> float:
 def _number(cell: str) -> float | None:
     written = cell.strip(" \xa0*").replace(",", ".").replace("−", "-")
     return float(written) if len(written) < 40 and _NUMBER.fullmatch(written) else None
+
+
+def _percentile(cell: str) -> float | None:
+    return _number(re.sub(r"^\s*[pPрР]|%", "", cell))
 
 
 def _squeezed(cell: str) -> str:

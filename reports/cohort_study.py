@@ -123,6 +123,6 @@ def is_shown(key: str, length: int | None) -> bool:
 
 def _summary(key: str, summary: Summary, lang: Language, stars: str = "") -> str:
     """A decimal more than for one person, since the means differ by little."""
-    decimals = len(index_value(key, 0, "en").partition(".")[2]) + 1
-    mean = number(summary.mean, lang, f"z.{decimals}f") + stars
-    return mean if summary.sd is None else f"{mean} ({index_value(key, summary.sd, lang)})"
+    spec = f"z.{len(index_value(key, 0, 'en').partition('.')[2]) + 1}f"
+    mean = number(summary.mean, lang, spec) + stars
+    return mean if summary.sd is None else f"{mean} ({number(summary.sd, lang, spec)})"

@@ -21,7 +21,7 @@ from screening.version import VERSION
 
 _CHART_HEIGHT = 135
 _NEW_CUT = Pen(style.ALERT, 1.3)
-_STAGE_COLOURS = dict(zip(STAGES, (style.GRID, style.ACCENT_TINT, style.ACCENT_LIGHT), strict=True))
+_STAGE_COLOURS = dict(zip(STAGES, (style.GRID, style.RULE, style.ACCENT_LIGHT), strict=True))
 _DIAGONAL: list[Command] = [("BACKGROUND", (n, n), (n, n), style.TINT) for n in range(1, len(STATES) + 1)]
 
 
@@ -36,8 +36,8 @@ def norms_report(result: Build | Comparison, lang: Language) -> bytes:
         *warning_lines(result.warnings, lang),
         *_distributions(comparison, lang),
         *titled_table(tables.cuts_table(comparison, lang)),
-        *titled_table(tables.edges_table(norms, lang)),
         *_effect(comparison, lang),
+        *titled_table(tables.edges_table(norms, lang)),
         *(_checks(result, lang) if isinstance(result, Build) else []),
         *titled_table(tables.faults_table(result.left_out, lang)),
         *titled_table(tables.changes_table(comparison, lang)),
@@ -57,7 +57,7 @@ def _distributions(comparison: Comparison, lang: Language) -> list[Flowable]:
         return []
     width = style.WIDTH / len(FACTORS)
     charts = [_histogram(comparison, factor, width, lang) for factor in FACTORS]
-    cuts = [(_NEW_CUT, text("cohort.new_cut", lang)), (DASHED, text("cohort.old_cut", lang))]
+    cuts = [(DASHED, text("cohort.old_cut", lang)), (_NEW_CUT, text("cohort.new_cut", lang))]
     interval = [(style.ALERT_TINT, text("cohort.cut_interval", lang))] if comparison.new.origin.kind == "cohort" else []
     return [
         heading(text("cohort.distributions_title", lang, length=max(comparison.new.windows))),
@@ -88,7 +88,10 @@ def _histogram(comparison: Comparison, factor: Factor, width: float, lang: Langu
 
 
 def _effect(comparison: Comparison, lang: Language) -> list[Flowable]:
-    summary = [heading(text("cohort.effect_title", lang)), paragraph(tables.change_summary(comparison, lang))]
+    summary: list[Flowable] = [
+        heading(text("cohort.effect_title", lang)),
+        paragraph(tables.change_summary(comparison, lang)),
+    ]
     if not comparison.flagged_new:
         return summary
     return [

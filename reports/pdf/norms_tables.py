@@ -38,7 +38,7 @@ def titled_table(content: Titled, *, commands: Sequence[Command] = ()) -> list[F
     title = heading(content.title)
     if len(rows) <= _ROWS_KEPT_TOGETHER:
         return [KeepTogether([title, *parts])]
-    title.keepWithNext = False  # type: ignore[attr-defined]  # or a long table would start on a page of its own
+    title.keepWithNext = False  # or a long table would start on a page of its own
     return [CondPageBreak(_LEAST_ROOM), title, *parts]
 
 

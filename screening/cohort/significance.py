@@ -29,8 +29,9 @@ def chi_squared(observed: Sequence[int], expected: Sequence[int]) -> ChiSquared 
 
     counts = np.array([observed, expected])
     order = np.argsort(counts.min(axis=0), kind="stable")
-    taken = int((counts.min(axis=0) < RARE).sum())
-    while 0 < taken < len(STATES) and (taken == 1 or counts[1, order[:taken]].sum() < _SMALLEST_MERGED):
+    order = order[counts[:, order].any(axis=0)]
+    taken = int((counts[:, order].min(axis=0) < RARE).sum())
+    while 0 < taken < len(order) and (taken == 1 or counts[1, order[:taken]].sum() < _SMALLEST_MERGED):
         taken += 1
     merged, cells = order[:taken], counts[:, order[taken:]]
     if taken:

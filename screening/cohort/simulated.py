@@ -14,16 +14,22 @@ from screening.simulator import simulate_rr
 # The paper gives no correlations, so these are assumed: between SDNN, b1 and mean NN, and between a person's stages.
 _BETWEEN_FACTORS = np.array([[1, -0.15, 0.5], [-0.15, 1, -0.45], [0.5, -0.45, 1]])
 _BETWEEN_STAGES = 0.7
+_WITHIN_SLICE = (0.1, 0.9)  # the outermost slices reach to infinity
 _LARGEST_B1 = 0.98  # the simulator reaches no further
 
 
 def simulate_factors(people: int, *, seed: int = 0) -> Floats:
-    """People by STAGES by FACTORS, from a Gaussian copula."""
+    """People by STAGES by FACTORS. A Gaussian copula gives their order, and each takes their own slice of a margin.
+
+    So the cohort itself has the paper's margins, which independent draws would miss by their sampling error.
+    """
     from scipy import stats
 
     between_stages = _BETWEEN_STAGES + (1 - _BETWEEN_STAGES) * np.eye(len(STAGES))
     mixing = np.linalg.cholesky(np.kron(between_stages, _BETWEEN_FACTORS))
-    shares = stats.norm.cdf(mixing @ np.random.default_rng(seed).standard_normal((people, len(mixing))).T)
+    random = np.random.default_rng(seed)
+    ranks = stats.rankdata(mixing @ random.standard_normal((len(mixing), people)), axis=1)
+    shares = (ranks - random.uniform(*_WITHIN_SLICE, ranks.shape)) / people
     margins = [paper.fitted(stage, factor) for stage in STAGES for factor in FACTORS]
     values = np.column_stack([margin.ppf(share) for margin, share in zip(margins, shares, strict=True)])
     values = values.reshape(people, len(STAGES), len(FACTORS))
