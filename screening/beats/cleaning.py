@@ -55,10 +55,9 @@ def _verdicts(faults: list[Fault], beats: Intervals, given: list[tuple[float, bo
 def _corrected(original: Intervals, edited: EditedBeats, usable: Flags, faults: list[Fault]) -> CleanedBeats:
     labels, origin = edited.labels.copy(), edited.origin[usable]
     labels[edited.origin[~usable & ~edited.by_hand]] = "gap"
-    for end in {0, len(labels) - 1} if len(labels) > 1 else ():
-        impossible = not POSSIBLE_MS[0] <= original.rr_ms[end] <= POSSIBLE_MS[1]
-        if impossible and labels[end] == "gap" and not original.rejected[end]:
-            labels[end] = "partial"
+    for end, inner in ((0, 1), (-1, -2)) if len(labels) > 2 else ():
+        if labels[end] == "gap" and labels[inner] != "gap" and edited.labels[end] != "gap":
+            labels[end] = "partial"  # a lone bad end is where the device started or stopped, and breaks nothing
     counts: Counter[Label] = edited.counts + Counter({"partial": int(np.sum(labels == "partial"))})
     for fault in faults:
         labels[origin[fault.start : fault.stop]] = fault.label

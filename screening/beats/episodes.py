@@ -22,7 +22,9 @@ _LAG_SCATTER = 2.2  # over the root of the block's length: how far below the mea
 # An ectopic beat in every group of two or three; breathing is never locked to the beat for this long.
 _PATTERN_BLOCK = 24
 _PATTERN_SWINGS = {2: 0.18, 3: 0.33}
-_PATTERN_KEPT, _PATTERN_FADES_TO = 0.85, 0.7
+_PATTERN_KEPT = 0.85  # the share of groups that keep the swing, down to the next share of it
+_PATTERN_FADES_TO = 0.7
+_PATTERN_CHANGES_BY = 0.3  # of the swing, from group to group; noise changes by more
 _FIXED_BLOCK, _FIXED_WITHIN_MS = 48, 4.0
 # A paroxysm, a 2:1 block or a detector that skips every other beat switches at once; standing up takes several beats.
 _JUMP_REACH, _JUMP_STEP, _JUMP_LEVEL = 9, 0.28, 0.4
@@ -81,6 +83,8 @@ def _patterned(series: Floats, period: int) -> Flags:
     swings = groups[rows, :, shape.argmax(axis=1)] - groups[rows, :, shape.argmin(axis=1)]
     wide = _PATTERN_SWINGS[period]
     found = (row_quantile(swings) > wide) & (np.mean(swings > _PATTERN_FADES_TO * wide, axis=1) >= _PATTERN_KEPT)
+    changes = np.abs(np.diff(groups, axis=1)).reshape(len(groups), -1)
+    found &= row_quantile(changes) < _PATTERN_CHANGES_BY * row_quantile(swings)
     return _spread(found, len(series), _PATTERN_BLOCK)
 
 

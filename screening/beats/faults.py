@@ -26,7 +26,7 @@ _UNEXPLAINED = 12.0
 
 _LEAST_SPREAD = 0.025
 _FITS_WITHIN = 3.0  # spreads
-_MERGED_WITHIN = (0.22, 0.35)  # least and most, as a logarithm; a longer sum hides a real beat
+_MERGED_WITHIN = (0.22, 0.28)  # least and most, as a logarithm; a longer sum hides a real beat
 _EARLIEST = 0.3  # of the expected interval: the heart is refractory before that
 _USUALLY_AFTER = 0.5
 _LEAST_PATTERN_RISE = 1.15
@@ -74,7 +74,7 @@ def find_faults(intervals: Intervals, locked: Flags, episodes: Episodes) -> list
     if len(intervals) < FEWEST_INTERVALS:
         return []
     rr, patterned, left_out = intervals.rr_ms, episodes.patterned, episodes.left_out
-    suspects = find_suspects(rr)
+    suspects = find_suspects(rr, intervals.after_gap)
     faults = [Fault("gap", start, stop) for start, stop in _runs(left_out & ~locked)]
     faults += _pattern_faults(intervals, patterned & ~left_out & ~locked)
     barred = locked | left_out

@@ -19,6 +19,7 @@ _SCALE_QUANTILE = 0.75
 _CONTEXT = 4  # intervals on each side from which a pair is predicted
 _LONGEST_RUN = 12
 _PASSES = 2
+_LEAST_ERROR = 0.25  # of a step: however regular the breathing, one breath may differ
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ _PARTIAL = _Limit(2.5, 0.1, 0.3)
 _DIP = _Limit(5, 0.1, 0.3)
 _SEESAW = _Limit(5, 0.06, 0.25)
 _PLAIN_SEESAW = 0.17
+_SURGE_MOST, _SURGE_MOST_LEFT, _SURGE_LINGERS = 0.7, 0.55, 0.45
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,19 +56,19 @@ class Suspects:
     step: Floats  # the usual size of a step from one sound interval to the next
 
 
-def find_suspects(rr_ms: Floats) -> Suspects:
+def find_suspects(rr_ms: Floats, after_gap: Flags) -> Suspects:
     """Each pass measures the person's variability without the faults that the one before it found."""
     series = np.log(rr_ms)
     level = _level(series)
     far = np.abs(series - level) > _FAR_FROM_LEVEL
-    flags = far
+    flags, cut_off = far, _near_a_break(after_gap)
     for _ in range(_PASSES):
         step = _usual(np.diff(series, prepend=series[1]), ~(flags | np.roll(flags, 1)))
-        gross = _gross(series, far, step)
+        partial = _partial(series, far, step)
+        gross = partial | _gross(series, far | partial, step)
         plain = _plain_seesaws(series) | _early_runs(series, step)
-        flags = gross | plain | _mistimed(series, gross | plain, flags, step)
-    partial = _partial(series, flags, step)
-    flags |= partial
+        flags = gross | plain | _mistimed(series, gross | plain, flags, step, cut_off)
+    partial[[0, -1]] = flags[[0, -1]]
     return Suspects(flags, partial, flags | _off_beside(series, flags, step), step)
 
 
@@ -75,14 +77,29 @@ def _level(series: Floats) -> Floats:
     return np.where(np.abs(near - wide) > _LEVEL_LOST, wide, near)
 
 
+def _near_a_break(after_gap: Flags) -> Flags:
+    """Where an end or a gap cuts into the surroundings from which a pair is predicted."""
+    breaks = np.concatenate([np.ones(_CONTEXT, dtype=bool), after_gap[1:], np.ones(_CONTEXT + 1, dtype=bool)])
+    return np.convolve(breaks, np.ones(2 * _CONTEXT + 1), mode="valid") > 0
+
+
 def _usual(errors: Floats, sound: Flags) -> Floats:
     return slow_quantile(np.abs(errors), _SCALE_BEATS, _SCALE_QUANTILE, among=sound)
 
 
 def _gross(series: Floats, far: Flags, step: Floats) -> Flags:
     """Far from the level and from the nearest sound neighbours too, which the crest of a natural swing is not."""
-    excess = series - bridged(series, far)
-    return (excess > _TOO_LONG.at(step)) | (-excess > _TOO_SHORT.at(step))
+    around = bridged(series, far)
+    excess = series - around
+    return ((excess > _TOO_LONG.at(step)) & ~_vagal_surges(series, around)) | (-excess > _TOO_SHORT.at(step))
+
+
+def _vagal_surges(series: Floats, around: Floats) -> Flags:
+    """The vagus slows a heart within one beat and lets go over several. A missed beat leaves no such tail."""
+    before = np.maximum(shifted(series, -1), shifted(around, -2))
+    rise, left, later = series - before, shifted(series, 1) - before, shifted(series, 2) - before
+    lingers = (left > _SURGE_LINGERS * rise) & (left < np.minimum(rise, _SURGE_MOST_LEFT)) & (later > 0)
+    return _with_next(lingers & (rise > _TOO_LONG.least) & (rise < _SURGE_MOST))
 
 
 def _plain_seesaws(series: Floats) -> Flags:
@@ -97,9 +114,10 @@ def _plain_seesaws(series: Floats) -> Flags:
 def _early_runs(series: Floats, step: Floats) -> Flags:
     """Several short intervals that begin and end abruptly. The sinus node speeds up over a few beats instead."""
     edge = _RUN_EDGE.at(step)
-    # After a pause, a return to the level is no run.
-    before = np.minimum(shifted(series, -1), shifted(running_median(series, 2), -3))
-    starts = np.flatnonzero(before - series > edge)
+    last, level = shifted(series, -1), shifted(running_median(series, 2), -3)
+    before = np.minimum(last, level)
+    # After a pause or a missed beat, nothing shows how abruptly the run began.
+    starts = np.flatnonzero((before - series > edge) & (last - level < edge))
     found = np.zeros(len(series), dtype=bool)
     ahead = sliding_window_view(np.pad(series, (0, _LONGEST_RUN), mode="edge"), _LONGEST_RUN + 1)[starts]
     lengths = np.argmax(before[starts, None] - ahead < edge[starts, None], axis=1)
@@ -109,7 +127,7 @@ def _early_runs(series: Floats, step: Floats) -> Flags:
     return found
 
 
-def _mistimed(series: Floats, known: Flags, doubted: Flags, step: Floats) -> Flags:
+def _mistimed(series: Floats, known: Flags, doubted: Flags, step: Floats, cut_off: Flags) -> Flags:
     """Beats that come early or late against what the intervals on both sides predict."""
     base = bridged(series, known)
     context = bridged(series, known | doubted)
@@ -118,9 +136,10 @@ def _mistimed(series: Floats, known: Flags, doubted: Flags, step: Floats) -> Fla
     first, second = _prediction_errors(base, context, sound)
     before, following, after = shifted(context, -1), shifted(base, 1), shifted(context, 2)
     early = _EARLY.at(step)
+    least_error = step * np.where(cut_off, 1, _LEAST_ERROR)
 
     seesaw = (second - first) / 2
-    seesaw_limit = _SEESAW.at(_usual(seesaw, sound))
+    seesaw_limit = _SEESAW.at(np.maximum(_usual(seesaw, sound), least_error))
     dropped = (before - base > early) & (following - base > early)
     short_long = dropped & (seesaw > seesaw_limit) & (-first > seesaw / 2)
     long_short = (-seesaw > seesaw_limit) & (base - before > early) & (after - following > early)
@@ -129,7 +148,11 @@ def _mistimed(series: Floats, known: Flags, doubted: Flags, step: Floats) -> Fla
     # The second interval's error says how much of the first one's is a swing that both share.
     shared = ridge(second[sound, None], first[sound])
     dip = shared * second - first
-    lone = dropped & (dip > _DIP.at(_usual(dip, sound))) & (np.minimum(before, following) - base > dip / 2)
+    lone = (
+        dropped
+        & (dip > _DIP.at(np.maximum(_usual(dip, sound), least_error)))
+        & (np.minimum(before, following) - base > dip / 2)
+    )
 
     # A short interval belongs with the pause after it, unless the interval before it is the longer one.
     long_short &= ~(np.roll(short_long, -1) & (np.roll(seesaw, -1) > -seesaw))
@@ -152,13 +175,13 @@ def _off_beside(series: Floats, flags: Flags, step: Floats) -> Flags:
     return beside & (np.abs(series - bridged(series, flags | beside)) > _BESIDE.at(step))
 
 
-def _partial(series: Floats, flags: Flags, step: Floats) -> Flags:
-    """A device starts and stops between beats. Dropping an end costs nothing, so the limit is low."""
+def _partial(series: Floats, far: Flags, step: Floats) -> Flags:
+    """A device starts and stops between beats, so an end must lie near the intervals beside it or continue them."""
     found = np.zeros(len(series), dtype=bool)
-    sound = bridged(series, flags)
-    for end, inner in ((0, sound[1:3]), (-1, sound[-3:-1])):
-        outside = max(series[end] - inner.max(), inner.min() - series[end])
-        found[end] = flags[end] or outside > _PARTIAL.at(step)[end]
+    sound = bridged(series, far)
+    for end, inner in ((0, sound[1:4]), (-1, sound[-2:-5:-1])):
+        likely = np.append(inner, 2 * inner[0] - inner[1])
+        found[end] = max(series[end] - likely.max(), likely.min() - series[end]) > _PARTIAL.at(step[end, None])[0]
     return found
 
 
