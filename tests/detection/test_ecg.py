@@ -45,7 +45,7 @@ def test_an_ecg_times_minus_one_gives_the_same_beats_and_the_other_polarity(wave
     ecg = simulate_ecg(TIMES, rate_hz=250, waves=waves)
     upright, flipped = detect_beats(ecg), detect_beats(with_samples(ecg, -ecg.samples))
     np.testing.assert_allclose(flipped.times_s, upright.times_s, rtol=0, atol=1e-6)
-    assert flipped.inverted != upright.inverted
+    assert (upright.inverted, flipped.inverted) == (False, True)
 
 
 @pytest.mark.parametrize(("scale", "offset"), [(1e-9, 0), (4000, 32768), (1e300, 0)])

@@ -96,3 +96,20 @@ def test_a_few_seconds_are_refused_as_too_short(length):
 
 def test_a_recording_with_no_lead_is_refused():
     assert refusal() == "detection.no_lead"
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_damaged_signal_gives_ordered_finite_intervals_or_a_refusal(seed):
+    random = np.random.default_rng(seed)
+    lead = (ECG, PPG)[seed % 2]
+    lead = with_samples(lead, lead.samples[: int(lead.rate_hz * random.uniform(5, 60))])
+    fills = (np.zeros, white, lambda n: np.nan, lambda n: 1e6 * white(n), lambda n: white(n).cumsum())
+    for from_s in random.uniform(0, lead.end_s, random.integers(1, 12)):
+        lead = overwritten(lead, from_s, from_s + random.exponential(2), fills[random.integers(len(fills))])
+    try:
+        intervals = find_beats(recording_of(lead)).intervals
+    except UserError as error:
+        assert error.message.key == "detection.no_heartbeat"
+    else:
+        assert ((intervals.rr_ms > 0) & (intervals.rr_ms <= 3000)).all()
+        assert (np.diff(intervals.end_s) > 0).all()

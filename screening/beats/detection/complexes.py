@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from screening.arrays import Flags, Floats
-from screening.beats.detection.peaks import Peaks
+from screening.beats.detection.peaks import FEWEST_BEATS, Peaks
 from screening.beats.detection.shapes import Match, kinship, match, usual_shape
 from screening.beats.detection.trace import Trace, around
 
@@ -24,7 +24,6 @@ UNREST_REACH_S = 1.0
 THINNED_S = 0.025  # a quantile needs no more than a sample every so often
 
 CLEAR_HEIGHT = 0.5
-FEWEST_BEATS = 3
 USUAL_LIKENESS = 0.9
 USUAL_GAINS = (0.4, 2.5)
 RELATIVES = 3
@@ -74,5 +73,5 @@ class Complexes:
 
 
 def _quantile_around(values: Floats, peaks: Peaks, trace: Trace, reach_s: float, quantile: float) -> Floats:
-    rows = around(values, peaks.places, trace.count(reach_s), step=trace.count(THINNED_S), mirrored=True)
+    rows = around(values, peaks.places, trace.count(reach_s), step=trace.count(THINNED_S))
     return np.sort(rows, axis=1)[:, int(quantile * rows.shape[1])]

@@ -6,9 +6,9 @@ import numpy as np
 
 from screening.arrays import Flags, Floats
 from screening.beats.detection.beats import Beats
-from screening.beats.detection.complexes import CLEAR_HEIGHT, FEWEST_BEATS, SLACK_S, USUAL_LIKENESS, Complexes
+from screening.beats.detection.complexes import CLEAR_HEIGHT, SLACK_S, USUAL_LIKENESS, Complexes
 from screening.beats.detection.impostors import is_impostor
-from screening.beats.detection.peaks import intruders, running_median, search_back, usual_steps
+from screening.beats.detection.peaks import FEWEST_BEATS, intruders, running_median, search_back, usual_steps
 from screening.beats.detection.quality import readable, share_nearby
 from screening.beats.detection.shapes import match, summit_offset, usual_shape
 from screening.beats.detection.trace import Trace, around
@@ -32,6 +32,9 @@ HOPELESS_FLOOR = 0.4
 FLOOR_BEATS = 5
 RECURRING_KINSHIP = 0.92
 SIZE_WEIGHT = 0.2
+
+BASELINE_AND_T_WAVE_S = np.array([-0.08, 0.2, 0.24, 0.28])
+T_WAVE_WEIGHT = 0.5
 
 RELATED_LIKENESS = 0.7
 OTHER_SHAPES = 2
@@ -57,7 +60,7 @@ def find_complexes(trace: Trace, inverted: bool | None) -> Beats:
     if len(complexes.peaks) < FEWEST_BEATS or is_impostor(trace, complexes.found):
         return Beats()
     if inverted is None:
-        inverted = bool(-complexes.template.min() > complexes.template.max())
+        inverted = _is_inverted(complexes)
     times_s = trace.time_s(_places(complexes, inverted))
     known = complexes.usual | (complexes.kinship > RECURRING_KINSHIP)
     beats = Beats(times_s, trace.is_joined(times_s), complexes.found.likeness, inverted)
@@ -96,6 +99,15 @@ def _are_t_waves(complexes: Complexes) -> Flags:
     return np.asarray((delays > 0) & (delays < reach) & (peaks.sizes < limits) & ~complexes.usual)
 
 
+def _is_inverted(complexes: Complexes) -> bool:
+    """By the larger of R and S. Where the two are near in size, the T wave tips the scale."""
+    trace, template = complexes.trace, complexes.template
+    places = complexes.peaks.places[:, None] + np.rint(trace.rate_hz * BASELINE_AND_T_WAVE_S).astype(np.intp)
+    levels = trace.samples.take(places, mode="clip")
+    t_wave = np.median(levels[:, 1:].mean(axis=1) - levels[:, 0])
+    return bool(template.max() + template.min() + T_WAVE_WEIGHT * t_wave < 0)
+
+
 def _places(complexes: Complexes, inverted: bool) -> Floats:
     """Each beat's main peak. Beats of another shape, ectopic or after a change of posture, get a template too."""
     wave, first, slack = complexes.wave, complexes.template, complexes.trace.count(SLACK_S)
@@ -103,16 +115,16 @@ def _places(complexes: Complexes, inverted: bool) -> Floats:
     summit = summit_offset(-first if inverted else first)
     extremes = rough + np.abs(around(wave, rough, slack)).argmax(axis=1) - slack
     places = np.where(found.likeness > RELATED_LIKENESS, found.places + summit, extremes)
-    likeness = found.likeness.copy()
+    likeness, middle = found.likeness.copy(), len(first) // 2 + slack
     for _ in range(OTHER_SHAPES):
         others = np.flatnonzero(likeness < USUAL_LIKENESS)
         if len(others) < FEWEST_OF_A_SHAPE:
             break
         template = usual_shape(wave, rough[others], reach=len(first) // 2, slack=slack)
         # A related shape is tied to the first, so that a beat has one time whichever of the two it is nearer to.
-        tie = match(template, np.array([len(first) // 2]), first, slack=slack)
+        tie = match(np.pad(template, slack), np.array([middle]), first, slack=slack)
         related = tie.likeness[0] > RELATED_LIKENESS
-        offset = tie.places[0] - len(first) // 2 + summit if related else summit_offset(np.abs(template))
+        offset = tie.places[0] - middle + summit if related else summit_offset(np.abs(template))
         again = match(wave, rough[others], template, slack=slack)
         better = again.likeness > np.maximum(likeness[others], RELATED_LIKENESS)
         places[others[better]], likeness[others[better]] = again.places[better] + offset, again.likeness[better]

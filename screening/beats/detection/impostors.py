@@ -19,7 +19,7 @@ UNEVEN = 0.15
 def is_impostor(trace: Trace, found: Match) -> bool:
     """Whether the events found, seen unfiltered, are no heart's."""
     typical = found.places[found.likeness >= np.quantile(found.likeness, TYPICAL_QUANTILE)]
-    rows = around(trace.samples, np.rint(typical).astype(np.intp), trace.count(REACH_S), mirrored=True)
+    rows = around(trace.samples, np.rint(typical).astype(np.intp), trace.count(REACH_S))
     event = np.median(rows - rows.mean(axis=1, keepdims=True), axis=0)
     # A pacemaker's spike is a click too, but keeps time.
     return _is_step(event, trace.count(STEP_S)) or (_is_click(event, trace.rate_hz) and _is_uneven(found.places))

@@ -14,6 +14,7 @@ BLOCK_S = 2.0  # holds a beat at any plausible heart rate
 LEVEL_BLOCKS = 9
 LEAST_HEIGHT = 0.1
 ROUNDING_ERROR = 1e-12
+FEWEST_BEATS = 3
 RHYTHM_BEATS = 9
 # In usual intervals.
 OVERDUE = 1.4
@@ -67,7 +68,7 @@ def usual_steps(times_s: Floats) -> Floats:
 def search_back(peaks: Peaks, chosen: Flags, eligible: Flags, *, clear_s: float) -> Flags:
     """Add the largest eligible peak of each overdue interval, until none is left."""
     chosen = chosen.copy()
-    while chosen.sum() > 2:
+    while chosen.sum() >= FEWEST_BEATS:
         times = peaks.times_s[chosen]
         steps, usual = np.diff(times), usual_steps(times)
         spare = np.flatnonzero(eligible & ~chosen & (peaks.times_s > times[0]) & (peaks.times_s < times[-1]))

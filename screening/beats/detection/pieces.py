@@ -1,6 +1,5 @@
 """A signal of any length, searched a few minutes at a time, so that memory stays small and the model beat fresh."""
 
-import math
 from dataclasses import replace
 from itertools import pairwise
 
@@ -27,7 +26,7 @@ def detect_beats(signal: Signal, *, inverted: bool | None = None) -> Beats:
     length = len(signal.samples)
     if length < SHORTEST_S * signal.rate_hz:
         return Beats()
-    edges = np.linspace(0, length, math.ceil(length / signal.rate_hz / PIECE_S) + 1).astype(int)
+    edges = np.linspace(0, length, max(1, round(length / signal.rate_hz / PIECE_S)) + 1).astype(int)
     overlap = round(OVERLAP_S * signal.rate_hz)
     pieces = [_search(signal, max(0, start - overlap), end + overlap, inverted) for start, end in pairwise(edges)]
     return _stitch(pieces, [signal.start_s + edge / signal.rate_hz for edge in edges[1:-1]])

@@ -5,7 +5,7 @@ import numpy as np
 from screening.arrays import Floats
 from screening.beats.detection.beats import Beats
 from screening.beats.detection.impostors import is_impostor
-from screening.beats.detection.peaks import Peaks, search_back
+from screening.beats.detection.peaks import BLOCK_S, FEWEST_BEATS, Peaks, search_back
 from screening.beats.detection.quality import readable, share_nearby
 from screening.beats.detection.shapes import match, summit_offset, usual_shape
 from screening.beats.detection.trace import Trace
@@ -36,7 +36,7 @@ def find_pulses(trace: Trace, inverted: bool | None) -> Beats:
     if inverted:
         slope = -slope
     peaks = _choose(Peaks.of(slope, trace, apart_s=REFRACTORY_S))
-    if len(peaks) < 3 or _is_hum(slope, peaks):
+    if len(peaks) < FEWEST_BEATS or _is_hum(slope, peaks):
         return Beats()
     slack = trace.count(SLACK_S)
     pulse = usual_shape(slope, peaks.places, reach=trace.count(PULSE_REACH_S), slack=slack)
@@ -57,7 +57,7 @@ def find_pulses(trace: Trace, inverted: bool | None) -> Beats:
 
 def _falls_faster(slope: Floats, trace: Trace) -> bool:
     """A pulse rises faster than it falls; a sensor that reports the light received shows the reverse."""
-    starts = np.arange(0, len(slope), trace.count(2.0))
+    starts = np.arange(0, len(slope), trace.count(BLOCK_S))
     rises, falls = np.maximum.reduceat(slope, starts), -np.minimum.reduceat(slope, starts)
     # Each stretch votes by its own scale, so that neither a movement nor a long silence decides.
     return bool(((rises - falls) / np.maximum(np.abs(rises) + np.abs(falls), np.finfo(float).tiny)).sum() < 0)

@@ -18,6 +18,8 @@ def share_nearby(flags: Flags, times_s: Floats, reach_s: float, *, after_s: floa
 
 def readable(beats: Beats, *, noisy: Flags, sure: Flags) -> Beats:
     """Leave out the noisy beats, and the runs between gaps that have too few sure ones. A run ends on sure beats."""
+    # Timing by shape moves a beat, and in noise could move it past its neighbour.
+    noisy = noisy | (beats.times_s < np.maximum.accumulate(beats.times_s))
     beats, sure = beats[~noisy], sure[~noisy]
     if not len(beats):
         return beats

@@ -28,7 +28,7 @@ def usual_shape(wave: Floats, places: Integers, *, reach: int, slack: int) -> Fl
     places = places[np.linspace(0, len(places) - 1, min(len(places), MODEL_BEATS)).astype(np.intp)]
     rows = around(wave, places, reach)
     shapes = _unit_rows(rows)
-    template = rows[np.argmax((np.maximum(shapes @ shapes.T, 0) ** 4).sum(axis=1))]
+    template = rows[np.argmax((np.square(np.square(np.maximum(shapes @ shapes.T, 0)))).sum(axis=1))]
     found = match(wave, places, template, slack=slack)
     alike = found.likeness >= min(SAME_SHAPE, found.likeness.max())
     rows = around(wave, np.rint(found.places[alike]).astype(np.intp), reach)

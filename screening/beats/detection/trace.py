@@ -6,8 +6,7 @@ from functools import lru_cache
 from typing import Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy.signal import butter, resample_poly, sosfiltfilt
+from scipy.signal import butter, resample_poly, sosfilt
 
 from screening.arrays import Flags, Floats, Integers, true_runs
 from screening.recording import Signal
@@ -37,15 +36,16 @@ class Trace:
         missing = ~np.isfinite(samples) | _flat(samples, rate_hz)
         if missing.all():
             return None
-        starts, ends = true_runs(missing)
+        # Spares a sound signal the search for runs.
+        starts, ends = true_runs(missing if missing.any() else missing[:0])
         long = ends - starts > BRIDGED_S * rate_hz
         blank_from_s = signal.start_s + np.concatenate([[-np.inf], starts[long], [len(samples)]]) / rate_hz
         blank_to_s = signal.start_s + np.concatenate([[0], ends[long], [np.inf]]) / rate_hz
         if len(starts):
             present = np.flatnonzero(~missing)
             samples = np.interp(np.arange(len(samples)), present, samples[present])
-        samples = samples / max(np.abs(samples).max(), np.finfo(float).tiny)
-        samples, working_hz, delay_s = _resample(samples - samples.mean(), rate_hz)
+        samples, working_hz, delay_s = _resample(samples, rate_hz)
+        samples /= max(samples.max(), -samples.min(), np.finfo(float).tiny)
         return cls(samples, working_hz, signal.start_s + delay_s, blank_from_s, blank_to_s)
 
     def count(self, seconds: float) -> int:
@@ -56,9 +56,12 @@ class Trace:
 
     def band(self, low_hz: float, high_hz: float) -> Floats:
         """Filtered both ways, so that no wave moves."""
-        pad = min(self.count(FILTER_PAD_S), len(self.samples) - 1)
-        sections = _band_filter(low_hz, high_hz, self.rate_hz)
-        return np.ascontiguousarray(sosfiltfilt(sections, self.samples, padtype="even", padlen=pad))
+        pad, sections = self.count(FILTER_PAD_S), _band_filter(low_hz, high_hz, self.rate_hz)
+        values = np.pad(self.samples, pad, mode="reflect")
+        # As sosfiltfilt, at half its cost: a band-pass filter is already settled on a signal that starts at zero.
+        for _ in range(2):
+            values = sosfilt(sections, values - values[0])[::-1]
+        return np.ascontiguousarray(values[pad:-pad])
 
     def is_whole(self, places: Integers) -> Flags:
         """Whether each place lies clear of the blanks and of both ends."""
@@ -72,15 +75,21 @@ class Trace:
         return unbroken & (np.diff(times_s, prepend=-np.inf) <= LONGEST_INTERVAL_S)
 
 
-def around(values: Floats, places: Integers, reach: int, *, step: int = 1, mirrored: bool = False) -> Floats:
-    """A row of values for each place, `reach` to either side of it. Past the ends lie zeros, unless `mirrored`."""
-    padded = np.pad(values, reach, mode="reflect") if mirrored else np.pad(values, reach)
-    return sliding_window_view(padded, 2 * reach + 1)[:, ::step][np.clip(places, 0, len(values) - 1)]
+def around(values: Floats, places: Integers, reach: int, *, step: int = 1) -> Floats:
+    """A row of values for each place, `reach` to either side of it, mirrored past the ends."""
+    last, offsets = len(values) - 1, np.arange(-reach, reach + 1, step)
+    indices = places[:, None] + offsets
+    near_end = (places < reach) | (places > last - reach)
+    indices[near_end] = last - np.abs(last - np.abs(indices[near_end]))
+    return values.take(indices, mode="clip")
 
 
 def _flat(samples: Floats, rate_hz: float) -> Flags:
     flat = np.zeros(len(samples), dtype=bool)
-    starts, ends = true_runs(samples[1:] == samples[:-1])
+    repeats = samples[1:] == samples[:-1]
+    if np.count_nonzero(repeats) < FLAT_S * rate_hz:
+        return flat
+    starts, ends = true_runs(repeats)
     long = ends - starts >= FLAT_S * rate_hz
     for start, end in zip(starts[long], ends[long], strict=True):
         flat[start : end + 1] = True
@@ -92,7 +101,8 @@ def _resample(samples: Floats, rate_hz: float) -> tuple[Floats, float, float]:
     if rate_hz < LOWEST_WORKING_HZ:
         factor = math.ceil(LOWEST_WORKING_HZ / rate_hz)
         # The default window leaves images of the baseline, which would read as noise.
-        return resample_poly(samples, factor, 1, window=("kaiser", 10), padtype="edge"), rate_hz * factor, 0.0
+        raised = resample_poly(samples - np.median(samples), factor, 1, window=("kaiser", 10), padtype="edge")
+        return raised, rate_hz * factor, 0.0
     factor = int(rate_hz // LOWEST_WORKING_HZ)
     groups = samples[: len(samples) // factor * factor].reshape(-1, factor)
     return groups @ np.full(factor, 1 / factor), rate_hz / factor, (factor - 1) / 2 / rate_hz
