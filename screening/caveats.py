@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from norms.messages import Message, say
-from norms.sets import NormSet
+from norms.sets import PERCENTILES, NormSet
 from norms.states import State
 from screening.hrv.resolution import b1_loss
 from screening.hrv.spectrum import LONGEST_NN_WITH_WHOLE_HF
@@ -54,6 +54,8 @@ def _about_the_data(result: StageResult, step_ms: float) -> Iterator[Message]:
 def _about_the_class(result: StageResult, norms: NormSet) -> Iterator[Message]:
     if not (result.state and result.quality and result.stationarity):
         return
+    if extreme := [name for name, found in result.factors.items() if found.placed.band in (1, len(PERCENTILES) + 1)]:
+        yield say("assess.beyond_norms", factors=[say(f"terms.{factor}") for factor in extreme])
     if result.window != BASE_LENGTH:
         key = "assess.short_window_linked" if norms.origin.kind == "reconstruction" else "assess.short_window"
         yield say(key, length=result.window, base=BASE_LENGTH)

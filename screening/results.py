@@ -174,6 +174,21 @@ class Screening(Model):
         """Whether any stage's file could be read."""
         return any(result.source for result in self.stages.values())
 
+    def as_earlier(self) -> EarlierScreening:
+        """What a later report shows of this screening."""
+        stages = {
+            stage: EarlierStage(
+                state=result.state,
+                firm=result.firm,
+                factors={factor: estimate.placed.value for factor, estimate in result.factors.items()},
+                window=result.window,
+            )
+            for stage, result in self.stages.items()
+        }
+        return EarlierScreening(
+            date=self.date, norms=self.norms.name, provisional=self.norms.provisional, stages=stages
+        )
+
     def without_curves(self) -> "Screening":
         """Small enough to hold thousands: all but what only the charts need."""
         curves = {"tachogram": True, "windows": True, "spectrum": True, "coupling": {"curves"}}

@@ -10,6 +10,7 @@ from reports.wording import LANGUAGES, default_language, entries, render, text
 
 ROOT = Path(__file__).parent.parent
 TOPICS = sorted(path.stem for path in Path(wording.__file__).parent.glob("*.toml"))
+KEY_TAKERS = ("say", "text", "UserError", "UsageError", "Unmeasurable")
 SOURCES = [path for package in ("norms", "screening", "reports", "fscreen") for path in (ROOT / package).rglob("*.py")]
 
 
@@ -24,7 +25,7 @@ def uses():
             if not (isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.args):
                 continue
             key = node.args[0]
-            if node.func.id in ("say", "text", "UserError", "UsageError") and isinstance(key, ast.Constant):
+            if node.func.id in KEY_TAKERS and isinstance(key, ast.Constant):
                 yield f"{path.name}:{node.lineno}", key.value, {keyword.arg for keyword in node.keywords}
 
 

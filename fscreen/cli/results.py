@@ -41,7 +41,7 @@ def show_stages(results: Mapping[str, StageResult], lang: Language) -> None:
 
 
 def warn_of(title: str, result: StageResult, lang: Language) -> None:
-    for message in filter(None, (result.reason, *result.warnings)):
+    for message in filter(None, (result.reason, *result.warnings, result.coupling.reason if result.coupling else None)):
         line = render(message, lang)
         warn(line if line.startswith(title) else f"{title}: {line}")
 
@@ -74,6 +74,9 @@ def _rows(lang: Language) -> list[tuple[str, Callable[[StageResult], str]]]:
         (text("cli.row_corrected", lang), lambda r: str(r.quality.corrected) if r.quality else NO_VALUE),
         (text("cli.row_gaps", lang), lambda r: str(r.quality.gaps) if r.quality else NO_VALUE),
         *(index(key) for key in INDICES if key not in FACTORS),
+        (text("coupling.row_rate", lang), lambda r: _coupling_cells(r, lang)[0]),
+        (text("coupling.row_k", lang), lambda r: _coupling_cells(r, lang)[1]),
+        (text("coupling.row_r_xy", lang), lambda r: _coupling_cells(r, lang)[2]),
     ]
 
 
@@ -90,3 +93,14 @@ def _stationarity_cell(result: StageResult, lang: Language) -> str:
     if (found := result.stationarity) is None:
         return NO_VALUE
     return f"{100 * found.share:.0f} %" + (f" ({state_code(found.state, lang)})" if found.state else "")
+
+
+def _coupling_cells(result: StageResult, lang: Language) -> list[str]:
+    """The breathing rate, K and R_xy."""
+    if (found := result.coupling) is None or found.breathing is None:
+        return [NO_VALUE] * 3
+    cells = [number(found.breathing.rate_per_min, lang, ".1f")]
+    for value, outcome in ((found.rsa.k, found.rsa), (found.synchrony.r_xy, found.synchrony)):
+        note = "" if outcome.above_chance else f" ({text('cli.within_chance', lang)})"
+        cells.append(NO_VALUE if value is None else number(value, lang, ".2f") + note)
+    return cells

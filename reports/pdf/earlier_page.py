@@ -28,7 +28,7 @@ _HEADROOM = (0.97, 1.03)  # so that no marker is cut by the edge
 def earlier_page(screening: Screening, lang: Language) -> list[Flowable]:
     if not screening.earlier:
         return []
-    visits = [*sorted(screening.earlier, key=lambda earlier: earlier.date), _as_earlier(screening)]
+    visits = [*sorted(screening.earlier, key=lambda earlier: earlier.date), screening.as_earlier()]
     rows = [_row(visit, lang, current=visit is visits[-1]) for visit in reversed(visits)]
     header: list[Cell] = [text("report.date_and_norms", lang), *(StageName(stage, lang) for stage in STAGES)]
     current = [("BACKGROUND", (0, 1), (-1, 1), style.TINT), ("LEFTPADDING", (0, 0), (0, -1), 4)]
@@ -42,20 +42,6 @@ def earlier_page(screening: Screening, lang: Language) -> list[Flowable]:
         *_trends(visits[-_MOST_CHARTED:], lang),
         table(header, rows, _SHARES, padding=4, commands=current),
     ]
-
-
-def _as_earlier(screening: Screening) -> EarlierScreening:
-    stages = {
-        stage: EarlierStage(
-            state=result.state,
-            firm=result.firm,
-            factors={factor: estimate.placed.value for factor, estimate in result.factors.items()},
-            window=result.window,
-        )
-        for stage, result in screening.stages.items()
-    }
-    norms = screening.norms
-    return EarlierScreening(date=screening.date, norms=norms.name, provisional=norms.provisional, stages=stages)
 
 
 def trend_values(visits: list[EarlierScreening], stage: Stage, factor: Factor, window: int | None) -> list[float]:

@@ -9,7 +9,7 @@ from datetime import date, datetime
 from norms.messages import UserError
 from screening.archive import log
 from screening.archive.database import Connection
-from screening.results import EarlierScreening, EarlierStage, Screening
+from screening.results import EarlierScreening, Screening
 from screening.visit import Visit
 
 _SELECT_RESULT = """SELECT results.key, screening, person, created, summary
@@ -94,7 +94,7 @@ def latest_results(db: Connection, *, person: int | None = None) -> Iterator[Res
 def earlier_than(db: Connection, person: int, day: date, screening: int | None) -> list[EarlierScreening]:
     """The person's screenings before this one; None is one not yet stored."""
     return [
-        _as_earlier(record.summary)
+        record.summary.as_earlier()
         for record in latest_results(db, person=person)
         if (record.summary.date, record.screening) < (day, screening or record.screening + 1)
     ]
@@ -113,18 +113,3 @@ def store_report(db: Connection, result: int, lang: str, pdf: bytes) -> None:
 def _record(row: sqlite3.Row) -> ResultRecord:
     summary = Screening.model_validate_json(row["summary"])
     return ResultRecord(row["key"], row["screening"], row["person"], datetime.fromisoformat(row["created"]), summary)
-
-
-def _as_earlier(result: Screening) -> EarlierScreening:
-    stages = {
-        name: EarlierStage(
-            state=stage.state,
-            firm=stage.firm,
-            factors={factor: estimate.placed.value for factor, estimate in stage.factors.items()},
-            window=stage.window,
-        )
-        for name, stage in result.stages.items()
-    }
-    return EarlierScreening(
-        date=result.date, norms=result.norms.name, provisional=result.norms.provisional, stages=stages
-    )

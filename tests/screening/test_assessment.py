@@ -135,7 +135,7 @@ def test_coarse_optical_and_slow_recordings_carry_their_warnings():
     assert warned(assess(CALM)) == set()
     assert warned(assess(np.round(CALM, -1))) == {"assess.coarse"}
     assert warned(assess_stage(recording_of(CALM, optical=True), builtin_norms())) == {"assess.optical"}
-    assert warned(assess(CALM + 400)) == {"assess.hf_incomplete"}
+    assert warned(assess(CALM + 400)) == {"assess.hf_incomplete", "assess.beyond_norms"}
 
 
 @pytest.mark.parametrize(
