@@ -19,7 +19,10 @@ _REMEMBERED = 60
 _SETTLE_S = 1.5
 _JITTER_S = 0.1
 _SHORTEST_BEAT_S = 0.3
+_LATE_PERIODS = 0.7  # a radio link that saves power delivers up to half a second late, and stays so
 _SHORTEST_GAP_S = 0.05
+_USUAL_WITHIN = 0.4
+_LONGEST_MS = 60_000  # beyond it lie the devices' fillers
 
 
 class _Arrival(NamedTuple):
@@ -32,12 +35,17 @@ class _Arrival(NamedTuple):
 
 
 class IntervalChain:
-    """Devices send either on a timer, with however many intervals have ended, or on each beat."""
+    """Devices send either on a timer, with however many intervals have ended, or on each beat.
 
-    def __init__(self) -> None:
+    Without `whole_packets`, what is added as one packet may be several that came together.
+    """
+
+    def __init__(self, *, whole_packets: bool = True) -> None:
+        self._whole_packets = whole_packets
         self._steps: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED)  # time since the last packet; beats in it
         self._lags: deque[float] = deque(maxlen=_REMEMBERED)  # from a packet's last beat to its arrival
         self._held: list[_Arrival] = []
+        self._sends_empty = False
         self._last_arrival_s = self._trusted_arrival_s = self._end_s = -np.inf
 
     def cut(self) -> None:
@@ -47,13 +55,14 @@ class IntervalChain:
 
     def add(self, time_s: float, rr_ms: Sequence[float]) -> Intervals:
         """Take a packet, even an empty one, and give the intervals whose place is now certain."""
-        arrival = _Arrival(time_s, tuple(rr_ms))
-        if np.isfinite(self._last_arrival_s):
-            self._steps.append((time_s - self._last_arrival_s, arrival.beats_s))
-        self._last_arrival_s = time_s
-        if not all(0 < value < np.inf for value in rr_ms):
+        if not all(0 < value < _LONGEST_MS for value in rr_ms):
             self.cut()
             return Intervals.of([])
+        arrival = _Arrival(time_s, tuple(rr_ms))
+        self._sends_empty |= not rr_ms
+        if _JITTER_S < time_s - self._last_arrival_s < np.inf:  # packets that catch up say nothing of the pace
+            self._steps.append((time_s - self._last_arrival_s, arrival.beats_s))
+        self._last_arrival_s = time_s
         self._held.append(arrival)
         if self._lags and self._in_step():
             return self._release(self._end_s)
@@ -80,13 +89,15 @@ class IntervalChain:
         return Intervals.of(rr_ms, end_s=start_s + np.cumsum(rr_ms) / 1000)
 
     def _period_s(self) -> float | None:
-        """None for a device that sends on each beat."""
+        """None for a device that sends on each beat: its arrivals stay closer to the beats than to any timer."""
         if len(self._steps) < _LEAST_TO_LEARN:
             return _USUAL_PERIOD_S
-        period = median(step for step, _ in self._steps)
-        off_timer = median(abs(step - period) for step, _ in self._steps)
-        off_beat = median(abs(step - beats) for step, beats in self._steps)
-        return None if off_beat <= off_timer and off_beat < _JITTER_S else period
+        steps, beats = np.array(self._steps).T
+        usual = np.abs(steps / np.sort(steps)[len(steps) // 2] - 1) < _USUAL_WITHIN
+        steps, beats = steps[usual], beats[usual]
+        off_timer, off_beats = np.cumsum(steps - steps.mean()).std(), np.cumsum(steps - beats).std()
+        on_each_beat = off_beats <= off_timer and np.median(np.abs(steps - beats)) < _JITTER_S
+        return None if on_each_beat and not self._sends_empty else float(steps.mean())
 
     def _in_step(self) -> bool:
         elapsed = self._held[-1].time_s - self._trusted_arrival_s
@@ -96,11 +107,11 @@ class IntervalChain:
         if period is None:
             return bool(abs(lag - median(self._lags)) < _SHORTEST_BEAT_S)
         behind = lag - min(self._lags)
-        if self._held[-1].rr_ms and (behind > period + _SHORTEST_BEAT_S or lag < median(self._lags) - 2 * period):
+        if self._held[-1].rr_ms and (behind > (1 + _LATE_PERIODS) * period or lag < median(self._lags) - 2 * period):
             return False  # the packets hold fewer beats than the time that has passed, or more
-        if elapsed < (len(self._held) + 0.5) * period:
+        if elapsed < (len(self._held) + _LATE_PERIODS) * period:
             return True
-        # Some devices skip a packet that would be empty. Then one long interval spans the silence.
-        skips_empty = all(beats for _, beats in self._steps)
-        silence = self._held[0].time_s - self._trusted_arrival_s - period
-        return skips_empty and rr_s[0] > silence - _JITTER_S and behind < period + _JITTER_S
+        if not self._whole_packets and elapsed - sum(rr_s) < _SHORTEST_BEAT_S:
+            return True
+        # Some devices skip a packet that would be empty. Then one interval longer than a period spans the silence.
+        return not self._sends_empty and max(rr_s) > period and behind < period + _JITTER_S

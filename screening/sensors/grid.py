@@ -1,6 +1,7 @@
 """Putting time-stamped samples on an even grid, and finding lost ones."""
 
 from collections import deque
+from statistics import median
 
 import numpy as np
 
@@ -10,7 +11,8 @@ _SETTLE_S = 1.0
 _REMEMBERED_S = 10.0
 _LEAST_JUMP_S = 0.02
 _LEAST_JUMP_SAMPLES = 1.5
-_JITTERS = 4
+_JITTERS = 6
+_CHUNKS_REMEMBERED = 100
 
 
 class SampleGrid:
@@ -19,6 +21,8 @@ class SampleGrid:
     def __init__(self, rate_hz: float) -> None:
         self._rate_hz = rate_hz
         self._lags: deque[tuple[float, float]] = deque()  # a stamp, and how far it was behind its place on the grid
+        self._jitters: deque[float] = deque(maxlen=_CHUNKS_REMEMBERED)
+        self._last_stamp: float | None = None
         self._stamps: Floats = np.empty(0)
         self._held: Floats = np.empty(0)
         self._next_s = -np.inf
@@ -35,11 +39,14 @@ class SampleGrid:
 
     def add(self, stamps: Floats, samples: Floats) -> tuple[float, Floats]:
         """Take samples, a row each. Give those whose place is now certain, and the time of the first."""
+        if self._last_stamp is not None:
+            self._jitters.append(abs(stamps[-1] - self._last_stamp - len(stamps) / self._rate_hz))
+        self._last_stamp = float(stamps[-1])
         self._held = np.concatenate([self._held, samples]) if len(self._stamps) else samples
         self._stamps = np.concatenate([self._stamps, stamps])
         lags = self._stamps - np.arange(len(self._stamps)) / self._rate_hz
         if not self._lags:
-            return self._start_anew(lags)
+            return self._start_anew()
         on_time = np.flatnonzero(lags - self._next_s <= self._greatest_lag())
         if len(on_time):
             return self._release(int(on_time[-1]) + 1, lags)
@@ -47,8 +54,8 @@ class SampleGrid:
             self.cut()  # the held samples go too, because the loss may lie anywhere among them
         return self._next_s, self._held[:0]
 
-    def _start_anew(self, lags: Floats) -> tuple[float, Floats]:
-        """From the last sample alone: nothing is known yet of the jitter, so a jump among the others would not show."""
+    def _start_anew(self) -> tuple[float, Floats]:
+        """From the last sample alone, since a jump among the others would not show."""
         start_s = float(self._stamps[-1])
         if start_s < self._next_s + _SETTLE_S:
             self.cut()
@@ -57,9 +64,8 @@ class SampleGrid:
         return self._release(1, self._stamps)
 
     def _greatest_lag(self) -> float:
-        lags = np.array([lag for _, lag in self._lags])
-        jitter = np.median(lags) - lags.min()
-        return float(lags.min() + max(_LEAST_JUMP_S, _LEAST_JUMP_SAMPLES / self._rate_hz, _JITTERS * jitter))
+        jump_s = max(_LEAST_JUMP_S, _LEAST_JUMP_SAMPLES / self._rate_hz, _JITTERS * median(self._jitters))
+        return min(lag for _, lag in self._lags) + jump_s
 
     def _release(self, count: int, lags: Floats) -> tuple[float, Floats]:
         start_s, released, stamp = self._next_s, self._held[:count], float(self._stamps[count - 1])

@@ -68,7 +68,7 @@ class _Feed:
         self.stream, self._wanted = stream, wanted
         self.lost = False
         self._pylsl = lsl_streams.library()
-        self._chain, self._grid = IntervalChain(), SampleGrid(stream.rate_hz)
+        self._chain, self._grid = IntervalChain(whole_packets=False), SampleGrid(stream.rate_hz)
         self._arrived: deque[tuple[Floats, Floats] | None] = deque()  # stamps and samples; None is a break
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._keep_connected, daemon=True)

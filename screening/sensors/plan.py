@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal
 
-from pydantic import ValidationError
+from pydantic import ConfigDict, ValidationError
 
 from norms.messages import UsageError, UserError
 from norms.model import Model
@@ -22,6 +22,8 @@ _FILE = "plan.json"
 
 class Plan(Model):
     """Kept beside the stages, so that a screening resumes as it began. It holds no file names: they name people."""
+
+    model_config = ConfigDict(allow_inf_nan=True)  # the checks below refuse them in words
 
     version: Literal[1] = 1
     source: SourceKind = "bluetooth"
@@ -61,11 +63,9 @@ class Plan(Model):
 def parse_number(typed: str) -> float:
     """With a decimal point or comma."""
     try:
-        if abs(number := float(typed.replace(",", "."))) < float("inf"):
-            return number
-    except ValueError:
-        pass
-    raise UsageError("record.not_a_number", typed=typed)
+        return float(typed.replace(",", "."))
+    except ValueError as error:
+        raise UsageError("record.not_a_number", typed=typed) from error
 
 
 def find_devices(kind: Literal["bluetooth", "lsl"]) -> list[Found]:
