@@ -21,6 +21,8 @@ _CLOCK = re.compile(
 
 def number(cell: str) -> float | None:
     """The cell's number, with either decimal mark; NaN where it says that a value is missing; None for text."""
+    if len(cell) < 16 and cell.isascii() and cell.replace(".", "", 1).isdigit():  # nearly every cell
+        return float(cell)
     text = cell.strip().lower()
     if text in _MISSING or SPREADSHEET_ERROR.fullmatch(text):
         return math.nan

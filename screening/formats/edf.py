@@ -22,6 +22,7 @@ _BDF = b"\xffBIOSEMI"
 _BLOCK = 256  # bytes of header for the file, and as many for each signal
 _ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\x00]*)")
 _ANONYMOUS_YEAR = 1985
+_PIECE_BYTES = 4 * limits.MEGABYTE
 
 
 @dataclass(frozen=True)
@@ -42,16 +43,14 @@ def recognizes(file: InputFile) -> bool:
 
 
 def read(file: InputFile) -> Recording:
-    import edfio
-
     is_bdf = file.head.startswith(_BDF)
     with library_errors(file.path, "edfio"):
         records = _records(file, sample_bytes=3 if is_bdf else 2)
-        edf: Any = (edfio.read_bdf if is_bdf else edfio.read_edf)(file.path, header_encoding="latin-1")
+        edf = _piece(file, records, 0, 1)
         onsets_s, marks = _annotations(file, records)
         # Only EDF+D may pause between records.
         pauses_s = np.diff(onsets_s) - edf.data_record_duration if edf.reserved[3:5] == "+D" else np.zeros(0)
-        channels = [_channel(file, signal, records, pauses_s) for signal in edf.signals]
+        channels = [_channel(file, records, edf, place, pauses_s) for place in range(len(edf.signals))]
         name = "BDF" if is_bdf else "EDF"
         return signal_recording(file, name, channels, marks=marks, started_at=_start(edf))
 
@@ -89,7 +88,8 @@ def _annotations(file: InputFile, records: _Records) -> tuple[Floats, list[Mark]
     return np.array(onsets), marks
 
 
-def _channel(file: InputFile, signal: Any, records: _Records, pauses_s: Floats) -> Channel:
+def _channel(file: InputFile, records: _Records, edf: Any, place: int, pauses_s: Floats) -> Channel:
+    signal = edf.signals[place]
     rate_hz, per_record = signal.sampling_frequency, signal.samples_per_data_record
     if len(pauses_s) not in (0, records.count - 1) or np.any(pauses_s < -0.01):
         raise UserError("formats.damaged", file=file.path)
@@ -99,11 +99,27 @@ def _channel(file: InputFile, signal: Any, records: _Records, pauses_s: Floats) 
     grid = Grid(rate_hz, (paused + 1) * per_record, lost[paused].astype(np.intp))
     name, unit = (decode_label(text.encode("latin-1")) for text in (signal.label, signal.physical_dimension))
     length = records.count * per_record + int(grid.gap_samples.sum())
-    return Channel(name, rate_hz, length, partial(_samples, signal, grid), unit)
+    return Channel(name, rate_hz, length, partial(_samples, file, records, place, per_record, grid), unit)
 
 
-def _samples(signal: Any, grid: Grid) -> Floats:
-    return grid.fill(signal.data)
+def _samples(file: InputFile, records: _Records, place: int, per_record: int, grid: Grid) -> Floats:
+    samples = np.empty(records.count * per_record)
+    step = max(1, _PIECE_BYTES // records.size)
+    for first in range(0, records.count, step):
+        part = _piece(file, records, first, min(step, records.count - first)).signals[place].data
+        samples[first * per_record :][: len(part)] = part
+    return grid.fill(samples)
+
+
+def _piece(file: InputFile, records: _Records, first: int, count: int) -> Any:
+    """Some records under the file's header. Given a whole day at once, edfio needs several times its size."""
+    import edfio
+
+    with file.path.open("rb") as stream:
+        header = stream.read(records.start)
+        stream.seek(records.start + first * records.size)
+        content = header[:236] + b"%-8d" % count + header[244:] + stream.read(count * records.size)
+    return (edfio.read_bdf if header.startswith(_BDF) else edfio.read_edf)(content, header_encoding="latin-1")
 
 
 def _start(edf: Any) -> datetime | None:

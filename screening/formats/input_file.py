@@ -71,7 +71,9 @@ class InputFile:
             while piece := stream.read(_HEAD_BYTES):
                 if "\0" in piece:  # what a crash leaves where data was never written
                     raise UserError("formats.damaged", file=self.path)
-                *whole, rest = (rest + piece.translate(_INVISIBLE)).split("\n")
+                if not piece.isascii() or "\x1a" in piece:
+                    piece = piece.translate(_INVISIBLE)
+                *whole, rest = (rest + piece).split("\n")
                 limits.check_size(self.path, len(rest), limits.LIST_BYTES)
                 yield from whole
         if rest:

@@ -44,7 +44,7 @@ def words(name: str) -> list[str]:
 def role_of(name: str) -> Role | None:
     parts = words(name)
     text = " ".join(parts)
-    if name.strip() in ("#", "№"):
+    if name.strip() == "#" or name.lstrip().startswith("№") or parts[:1] == ["номер"]:
         return "index"
     if re.search(r"\b(?:(?:rr|r|beat) ?time(?:stamp)?s?)\b", text) and "interval" not in text:
         return "time"

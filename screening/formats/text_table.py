@@ -16,7 +16,8 @@ _KNOWN_EXPORTS = {
 
 
 def recognizes(file: InputFile) -> bool:
-    return file.is_text and not file.head.startswith(b"%PDF")
+    """Documents, JSON and XML hold numbers too, but not in columns."""
+    return file.is_text and not "".join(file.first_lines[:1]).startswith(("%PDF", "{", "[{", "<?xml", "<!"))
 
 
 def read(file: InputFile) -> Recording:

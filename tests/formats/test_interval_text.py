@@ -67,6 +67,9 @@ SPELLINGS = {
     "Excel's own first line": rows(NUMBERS, commas(RR / 1000), separator=";", header="sep=;\n№;NN"),
     "units row": rows(commas(ENDS), RATES, RR, separator=";", header="Опыт 1;;\n;;\nВремя;ЧСС;КИ\nс;уд/мин;мс"),
     "summary rows": rows(NUMBERS, RR, separator=";", header="№;Кардиоинтервал") + "Среднее;880\nSD;55\n",
+    "count on top": rows([len(RR), *RR]),
+    "title that starts with a number": rows(RR, header="17 Иванов"),
+    "interval's number": rows(NUMBERS, RR, separator=";", header="№ интервала;Длительность, мс"),
     "summary under a list": rows(RR) + "\nMean: 880\n",
 }
 
@@ -146,6 +149,8 @@ NOT_BEATS = {
     "two series": (rows(RR, RR[::-1]), "which_column"),
     "ten to a line": (rows(*RR.reshape(-1, 10).T, separator=" "), "which_column"),
     "two people": (rows(["Иванов"] * 200 + ["Петров"] * 200, RR, header="ФИО,RR"), "several_people"),
+    "two kinds of comma": (rows(NUMBERS, commas(RR / 1000), header="n,rr"), "two_kinds_of_comma"),
+    "JSON": (f'{{"rr": {RR.tolist()}}}', "unknown"),
     "never written": (rows(RR) + "\0" * 4096, "damaged"),
 }
 
@@ -194,6 +199,18 @@ def test_arrival_times_place_a_gap_but_their_jitter_makes_none(read, seed):
     assert recording.source.format == "HRV Logger"
     assert np.flatnonzero(recording.intervals.after_gap).tolist() == [150]
     assert recording.intervals.end_s[-1] == pytest.approx(ENDS[-1], abs=0.5)
+
+
+def test_a_number_in_an_event_row_is_no_interval(read):
+    text = rows(NUMBERS, RR, separator=";", header="N;RR").replace("\n100;", "\nМетка;1\n100;")
+    assert read(text).intervals.rr_ms.tolist() == RR.tolist()
+
+
+def test_a_row_every_tick_with_intervals_only_at_beats_is_beat_to_beat(read):
+    cells = dict(zip((ENDS * 10).round().astype(int), RR, strict=True))
+    text = rows(np.arange(3600) / 10, [cells.get(tick, "") for tick in range(3600)], separator=";", header="time;RR")
+    intervals = read(text).intervals
+    assert (intervals.rr_ms.tolist(), intervals.after_gap.any()) == (RR.tolist(), False)
 
 
 def test_a_clock_that_restarts_parts_the_series(read):

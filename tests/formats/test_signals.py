@@ -163,3 +163,9 @@ def test_a_respiration_column_may_have_a_rate_of_its_own(read):
     sparse = [value if row % 10 == 0 else "" for row, value in enumerate(BREATH)]
     respiration = read(rows(TIMES, ECG, sparse, header="Time,ECG,Resp")).respiration
     assert (respiration.rate_hz, respiration.samples.tolist()) == (25, breath(25).tolist())
+
+
+def test_an_edf_read_in_pieces_gives_the_same_samples(read, monkeypatch):
+    whole = read(samples.edf()).leads[0].samples
+    monkeypatch.setattr("screening.formats.edf._PIECE_BYTES", 2000)
+    assert read(samples.edf()).leads[0].samples.tolist() == whole.tolist()

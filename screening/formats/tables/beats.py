@@ -58,7 +58,7 @@ def beats_recording(file: InputFile, table: Table, column: Column, format_name: 
 def _from_intervals(
     file: InputFile, table: Table, column: Column, flagged: Flags, *, alone: bool
 ) -> tuple[IntervalList, Unit]:
-    values = _in_one_unit(file, column.values)
+    values = _in_one_unit(file, _without_stray_numbers(table, column))
     if "1/1024" in column.name:
         values = values / 1.024
     unit = file.reading.unit or unit_by_size(values)
@@ -78,6 +78,19 @@ def _from_intervals(
     return replace(found, warnings=found.warnings + warnings), unit
 
 
+def _without_stray_numbers(table: Table, column: Column) -> Floats:
+    """In a plain list, a remark that starts with a number (`10 min`) and a count on top become fillers."""
+    values, usual = column.values.copy(), typical(column.values)
+    if len(table.columns) > 1:
+        return values
+    for row in (note.row for note in table.notes if note.place is not None and len(note.text) > 1):
+        if values[row] < usual / 5 or (usual < 10 and values[row] > 5 * usual):
+            values[row] = 0
+    if values[0] == len(values) - 1 and abs(values[0] - usual) > usual / 3:
+        values[0] = 0
+    return values
+
+
 def _stamps_are_ends(times_s: Floats, rr_s: Floats) -> bool:
     steps = np.diff(times_s)
     return bool(np.nansum(np.abs(steps - rr_s[1:])) < np.nansum(np.abs(steps - rr_s[:-1])) / 2)
@@ -90,16 +103,18 @@ def _times(
     candidates = [other for other in clocks.time_columns(table) if other is not column]
     if not alone:
         candidates = [other for other in candidates if other.place == column.place - 1]
+    filled = rr_s > 0  # some programs write a row every tick, with an interval only where a beat fell
     # A wall clock shows lost time, which a running sum of the intervals hides.
     for clock in sorted(candidates, key=lambda other: not (other.is_clock or typical(other.values) > 1e9)):
         scale = clocks.beat_scale(clock, rr_s)
+        even = clocks.is_even(replace(clock, values=clock.values[filled]))
         if scale is not None:
             times_s = clocks.seconds(clock, scale)
-            steps = np.diff(times_s)
-            exact = max(np.mean(np.abs(steps - beats) < 0.003) for beats in (rr_s[1:], rr_s[:-1])) > 0.8
-            if exact or not clocks.is_even(clock) or _keeps_pace(times_s, rr_s):
+            steps, beats_s = np.diff(times_s[filled]), rr_s[filled]
+            exact = max(np.mean(np.abs(steps - beats) < 0.003) for beats in (beats_s[1:], beats_s[:-1])) > 0.8
+            if exact or not even or _keeps_pace(times_s[filled], beats_s):
                 return times_s, bool(exact), ()
-        if alone and clocks.is_even(clock):
+        if alone and even:
             raise UserError("formats.even_times", file=file.path, column=clock.title)
     named = [clock.title for clock in candidates if clock.role == "time" and alone and len(rr_s) > 2]
     return None, False, tuple(say("formats.times_ignored", column=title) for title in named[:1])

@@ -47,7 +47,7 @@ def find_layout(lines: list[str], separator: str) -> Layout | None:
         if any(rows[place]) or (is_comment(line) and not declared_separator(line))
     }
     names, last = _names(dict(list(above.items())[-_HEADER_DEPTH:]), kinds)
-    return Layout(separator, kinds, start, names, last + 1)
+    return Layout(separator, kinds, start, [name.replace("'", "") for name in names], last + 1)
 
 
 def _kinds(rows: list[list[str]]) -> dict[int, Kind]:

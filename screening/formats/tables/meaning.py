@@ -42,7 +42,8 @@ def recording_of(file: InputFile, table: Table, *, format_name: str | None = Non
 def _has_title(column: Column) -> bool:
     """`Paced breathing` or `ECG 01.03.2024` above a list of intervals does not make a signal of it."""
     phrase = sum(not is_unit(word) for word in column.name.split()) > 1 and column.role not in ("interval", "time")
-    return phrase and len(column.values) < _LONGEST_UNDER_TITLE and _beat_to_beat(column)
+    listed_beats = len(column.values) < _LONGEST_UNDER_TITLE and _beat_to_beat(column)
+    return column.role == "person" or (phrase and listed_beats)
 
 
 def _holds_signals(file: InputFile, table: Table, columns: list[Column]) -> bool:

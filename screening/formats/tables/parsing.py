@@ -2,6 +2,7 @@
 
 import math
 import re
+from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -79,6 +80,8 @@ def parse_table(path: Path, lines: Iterable[str], *, separator: str | None = Non
     if layout is None:
         blank = not any(line.strip() for line in sample)
         raise UserError("formats.empty" if blank else "formats.no_numbers", file=path)
+    if separator == "," and max(layout.kinds) >= len(layout.names) and "interval" in map(role_of, layout.names):
+        raise UserError("formats.two_kinds_of_comma", file=path, line=first_line + layout.start)
     body = _Body(path, layout, first_line + layout.start)
     rest = chain(sample[layout.start :], rest)
     while block := list(islice(rest, _BLOCK_LINES)):
@@ -106,7 +109,7 @@ class _Body:
     line: int
     rows: int = 0
     notes: list[Note] = field(default_factory=list)
-    _blocks: list[list[Floats]] = field(default_factory=list)
+    _values: dict[int, "array[float]"] = field(default_factory=dict)  # these grow in place, with no second copy
     _standing: dict[int, str] = field(default_factory=dict)
     _full_line: str = ""
 
@@ -122,13 +125,14 @@ class _Body:
         else:
             self.rows += len(values)
         self.line += len(lines)
-        self._blocks.append([column.copy() for column in values.T])
+        for place, column in zip(self.layout.kinds, values.T, strict=True):
+            self._values.setdefault(place, array("d")).frombytes(column.tobytes())
         limits.check_count(self.path, self.rows * len(self.layout.kinds), limits.TABLE_CELLS)
         limits.check_count(self.path, len(self.notes), limits.INTERVALS)
 
     def columns(self) -> list[Column]:
         return [
-            Column(place, self.layout.name(place), np.concatenate([b.pop(0) for b in self._blocks]), kind == "clock")
+            Column(place, self.layout.name(place), np.frombuffer(self._values[place]), kind == "clock")
             for place, kind in self.layout.kinds.items()
         ]
 
@@ -157,6 +161,8 @@ class _Body:
         cells = [] if is_comment(line) else self._cells(line)
         cells += [""] * (max(kinds) + 1 - len(cells))
         values = {place: (number if kind == "number" else clock)(cells[place]) for place, kind in kinds.items()}
+        if self._names_an_event(values):
+            values = dict.fromkeys(values)
         if not any(value is not None and not math.isnan(value) for value in values.values()):
             if any(cells[place] and values[place] is not None for place in kinds):
                 return [math.nan] * len(kinds)
@@ -177,6 +183,11 @@ class _Body:
                 self._standing[place] = cell
                 self.notes.append(Note(self.rows, line_number, cell, place))
         return [math.nan if value is None else value for value in values.values()]
+
+    def _names_an_event(self, values: dict[int, float | None]) -> bool:
+        """In `Marker;1`, text stands for the row's number or time, so the number beside it is no interval."""
+        place, value = next(iter(values.items()))
+        return value is None and role_of(self.layout.name(place) or "index") in ("index", "time")
 
     def _cells(self, line: str) -> list[str]:
         cells = split(line, self.layout.separator)
