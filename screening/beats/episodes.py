@@ -1,13 +1,11 @@
 """Spans in which the rhythm is not sinus. Intervals alone cannot diagnose: a poor signal may look the same."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from screening.arrays import Flags, Floats
-from screening.beats.running import block_starts, blocks, row_quantile
+from screening.arrays import Flags, Floats, true_runs
+from screening.beats.running import block_starts, blocks, row_quantile, running_median
 from screening.hrv.windows import covered
 from screening.recording import Intervals
 
@@ -27,7 +25,9 @@ _PATTERN_FADES_TO = 0.7
 _PATTERN_CHANGES_BY = 0.3  # of the swing, from group to group; noise changes by more
 _FIXED_BLOCK, _FIXED_WITHIN_MS = 48, 4.0
 # A paroxysm, a 2:1 block or a detector that skips every other beat switches at once; standing up takes several beats.
-_JUMP_REACH, _JUMP_STEP, _JUMP_LEVEL = 9, 0.28, 0.4
+_JUMP_REACH, _JUMP_WITHIN, _SHORTEST_SWITCH = 4, 2, 12
+_RACING_MS = 560
+_FASTER, _SLOWER = 0.28, 0.5  # the vagus can slow a heart quickly, but nothing speeds the sinus node up at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,18 +96,17 @@ def _fixed_rate(rr_ms: Floats) -> Flags:
 
 
 def _switched(series: Floats, after_gap: Flags) -> Flags:
-    """Of the spans between sudden and lasting changes of rate, those far from the stage's usual rate."""
-    places = np.flatnonzero((np.abs(np.diff(series, prepend=series[0])) > _JUMP_STEP) & ~after_gap)
-    places = places[(places >= _JUMP_REACH) & (places <= len(series) - _JUMP_REACH)]
-    rows = sliding_window_view(series, _JUMP_REACH)
-    before, after = rows[places - _JUMP_REACH], rows[places]
-    rise = row_quantile(after, 0.25) - row_quantile(before, 0.75)
-    fall = row_quantile(before, 0.25) - row_quantile(after, 0.75)
-    jumps = places[np.maximum(rise, fall) > _JUMP_LEVEL]
-    jumps = jumps[np.diff(jumps, prepend=0) >= _JUMP_REACH].tolist()
-    found, usual = np.zeros(len(series), dtype=bool), row_quantile(series[None])[0]
-    for start, stop in pairwise([0, *jumps, len(series)]):
-        found[start:stop] = abs(np.median(series[start:stop]) - usual) > _JUMP_LEVEL
+    """Spans far from the stage's usual rate that begin with a jump, or end with one if the stage begins in them."""
+    level, usual = running_median(series, _JUMP_REACH), row_quantile(series[None])[0]
+    steps = np.diff(series, prepend=series[0]) * ~after_gap
+    racing = (usual - level > _FASTER) & (level < np.log(_RACING_MS))
+    found = np.zeros(len(series), dtype=bool)
+    for away, inwards, sudden in ((racing, -steps, _FASTER), (level - usual > _SLOWER, steps, _SLOWER)):
+        for start, stop in zip(*true_runs(away), strict=True):
+            edge, sign = (start, 1) if start else (stop, -1)
+            jump = np.max(sign * inwards[max(edge - _JUMP_WITHIN, 0) : edge + _JUMP_WITHIN + 1])
+            if stop - start > _SHORTEST_SWITCH and jump > sudden:
+                found[start:stop] = np.median(np.abs(steps[start:stop])) < sudden / 2
     return found
 
 
