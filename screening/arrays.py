@@ -10,5 +10,5 @@ Flags = NDArray[np.bool_]
 
 def true_runs(flags: Flags) -> tuple[Integers, Integers]:
     """The start and the end (exclusive) of each run of true values."""
-    edges = np.flatnonzero(np.diff(flags.astype(np.int8), prepend=0, append=0))
+    edges = np.flatnonzero(np.diff(flags.astype(np.int8), prepend=np.int8(0), append=np.int8(0)))
     return edges[::2], edges[1::2]
