@@ -1,20 +1,19 @@
 """Recording in the browser. It runs in the server, so pages only look at it and give it orders."""
 
-import shutil
 import tempfile
-from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Depends, FastAPI, Form, Request, Response, UploadFile
+from fastapi import APIRouter, Depends, FastAPI, Form, Request, Response
 from fastapi.responses import JSONResponse
 
 from fscreen.web.desk import AtDesk, Typed
 from fscreen.web.people import ThePerson
 from fscreen.web.recording_stations import Stations
 from fscreen.web.recording_view import live_state, stage_rows
-from screening.files import safe_name, write_error
+from fscreen.web.transfers import Posted, keep, sent_path, uploads
 from screening.inputs import StageInput
 from screening.protocol import PARTS, STAGES, Part
 from screening.sensors.plan import FASTEST, PACED_SECONDS, Plan, SourceKind, find_devices, parse_number
@@ -47,15 +46,6 @@ def _typed_plan(
     return Plan(source=source, address=address, breathing=breathing, speed=parse_number(speed), seconds=seconds)
 
 
-def _uploads(
-    supine: UploadFile | None = None,
-    pre: UploadFile | None = None,
-    post: UploadFile | None = None,
-    paced: UploadFile | None = None,
-) -> dict[Part, UploadFile]:
-    return {part: file for part, file in zip(PARTS, (supine, pre, post, paced), strict=True) if file and file.filename}
-
-
 AtStations = Annotated[Stations, Depends(_stations)]
 ThePart = Annotated[Part, Form()]
 
@@ -69,7 +59,8 @@ def recording_page(desk: AtDesk, stations: AtStations, person: ThePerson) -> Res
     folder = stations.folder(person.key)
     plan = Plan.kept_in(folder)
     rows = stage_rows(folder, plan) if folder.takes() else []
-    return desk.page("record_setup.html", person=person, plan=plan, rows=rows, paced_s=PACED_SECONDS, fastest=FASTEST)
+    seconds = {**Plan().seconds, "paced": PACED_SECONDS, **plan.seconds}
+    return desk.page("record_setup.html", person=person, plan=plan, rows=rows, seconds=seconds, fastest=FASTEST)
 
 
 @router.get("/live")
@@ -90,9 +81,14 @@ def connect(
     stations: AtStations,
     person: ThePerson,
     plan: Annotated[Plan, Depends(_typed_plan)],
-    uploads: Annotated[dict[Part, UploadFile], Depends(_uploads)],
+    form: Posted,
 ) -> Response:
-    with _as_files(uploads) as files:
+    with tempfile.TemporaryDirectory(prefix="fscreen-") as scratch:  # a replay reads its files as it opens
+        files = {
+            part: StageInput(file=keep(upload, Path(scratch, part, sent_path(upload).name)), name=upload.filename)
+            for part in PARTS
+            for upload in uploads(form, part)
+        }
         stations.connect(person.key, plan, files)
     return desk.go("")
 
@@ -127,13 +123,13 @@ def stop(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
 
 @router.post("/settle")
 def settle(
-    desk: AtDesk, stations: AtStations, person: ThePerson, part: ThePart, keep: Annotated[bool, Form()] = False
+    desk: AtDesk, stations: AtStations, person: ThePerson, part: ThePart, kept: Annotated[bool, Form()] = False
 ) -> Response:
     if recorder := stations.recorder(person.key):
-        recorder.settle(part, keep=keep)
+        recorder.settle(part, keep=kept)
     else:
         with stations.folder(person.key) as folder:
-            (folder.keep if keep else folder.drop)(part)
+            (folder.keep if kept else folder.drop)(part)
     return desk.go("")
 
 
@@ -154,19 +150,3 @@ def discard(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
     with stations.folder(person.key) as folder:
         folder.discard()
     return desk.go(f"/people/{person.key}", "record.discarded")
-
-
-@contextmanager
-def _as_files(uploads: dict[Part, UploadFile]) -> Iterator[dict[Part, StageInput]]:
-    """A replay holds its beats in memory, so the files are needed only while it opens."""
-    with tempfile.TemporaryDirectory(prefix="fscreen-") as scratch:
-        files = {}
-        for part, upload in uploads.items():
-            path = Path(scratch, f"{part}{safe_name('_' + Path(upload.filename or '').suffix)[1:]}")
-            try:
-                with path.open("wb") as copy:
-                    shutil.copyfileobj(upload.file, copy)
-            except OSError as error:
-                raise write_error(path, error) from error
-            files[part] = StageInput(file=path, name=upload.filename)
-        yield files
