@@ -18,6 +18,7 @@ _LOOKED_AT = 32_768
 _FEWEST = 100
 _FEWEST_RESAMPLED = 300
 _STRETCH = 1024
+_BEATS_A_BREATH = 17  # at most: six breaths a minute at a pulse of 100
 
 
 def known(values: Floats) -> Floats:
@@ -140,4 +141,6 @@ def _spectrum(values: Floats) -> Floats:
 
 def _is_tonal(power: Floats) -> bool:
     """A few pure waves, as in paced breathing or a made-up series, are smooth beat to beat as well."""
-    return bool(np.sort(power)[-12:].sum() > 0.75 * power.sum())
+    low, high = np.searchsorted(np.cumsum(power), [0.1 * power.sum(), 0.9 * power.sum()]) / (2 * len(power))
+    one_breathing_band = low > 1 / _BEATS_A_BREATH and high < 1.7 * low
+    return bool(one_breathing_band or np.sort(power)[-12:].sum() > 0.75 * power.sum())

@@ -126,6 +126,15 @@ def test_an_odd_but_beat_to_beat_series_is_passed_on_untouched(read, name):
     assert read(rows(REAL_BUT_ODD[name])).intervals.rr_ms.tolist() == list(REAL_BUT_ODD[name])
 
 
+@pytest.mark.parametrize("beats_a_breath", [6, 8, 10, 13])
+def test_smooth_paced_breathing_is_not_taken_for_interpolation(read, beats_a_breath):
+    random = np.random.default_rng(0)
+    for _ in range(10):
+        pace = 1 + np.convolve(random.normal(0, 0.5, 700), np.ones(15) / 15, "same")
+        values = (850 + 100 * np.sin(np.cumsum(2 * np.pi / beats_a_breath * pace)) + random.normal(0, 1, 700)).round()
+        assert len(read(rows(values)).intervals) == 700
+
+
 GRID = np.arange(1, 340, 0.25)
 NOT_BEATS = {
     "heart rate": (rows(RATES), "heart_rate"),
