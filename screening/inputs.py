@@ -14,7 +14,7 @@ from screening.beats.edits import Edit
 from screening.beats.finding import find_beats
 from screening.formats import read_recording
 from screening.formats.marks import stage_ranges
-from screening.protocol import Part, Stage
+from screening.protocol import Part, Stage, stage_named
 from screening.recording import Reading, Recording
 
 
@@ -80,8 +80,11 @@ def _naming(message: Message, given: StageInput) -> Message:
 
 
 def _marked(given: StageInput, recording: Recording, stage: Stage | None, *, shared: bool) -> StageInput:
-    """Marks name the stages only of a file that is given for several, and only where no range is."""
-    if not (shared and stage and given.from_s is None and given.to_s is None and (ranges := stage_ranges(recording))):
+    """Where no range is given, marks cut a file that is given for several stages, or that marks several."""
+    if stage is None or given.from_s is not None or given.to_s is not None:
+        return given
+    marked = {stage_named(mark.text) for mark in recording.marks} - {None}
+    if not (shared or len(marked) > 1) or not (ranges := stage_ranges(recording)):
         return given
     if stage not in ranges:
         raise UserError("assess.no_mark", file=given.shown, stage=say(f"terms.{stage}"))

@@ -80,6 +80,7 @@ def test_stages_may_be_named_by_the_marks_in_an_ecg(files, tmp_path):
     edfio.Edf([signal], annotations=marks).write(tmp_path / "all.edf")
     printed = run_json("screen", "--recording", tmp_path / "all.edf")
     assert (classes(printed), printed["stages"]["pre"]["from_s"]) == (CLASSES, 605)
+    assert run_json("screen", "--pre", tmp_path / "all.edf")["stages"]["pre"] == printed["stages"]["pre"]
 
 
 def test_an_unreadable_stage_still_gives_a_report_on_the_others(files, tmp_path):
