@@ -113,10 +113,8 @@ def import_norms(
             raise UsageError("cohort.only_for_tables", file=file)
         norms = norms.model_copy(update={"name": checked_name(norms.name if name is None else name)})
     else:
-        from screening.formats.rows import read_rows
-
         norms = parse_table(
-            read_rows(file),
+            _table_rows(file),
             file=str(file),
             name=file.stem if name is None else name,
             origin=Origin(kind="table", created=date.today(), product_version=VERSION),
@@ -147,6 +145,17 @@ def _exported_set(file: Path) -> NormSet | None:
     except UserError as error:
         if error.message.key == "normsets.not_a_set" and file.suffix.lower() != ".json":
             return None
+        raise
+
+
+def _table_rows(file: Path) -> list[list[str]]:
+    from screening.formats.rows import read_rows
+
+    try:
+        return read_rows(file)
+    except UserError as error:
+        if error.message.key == "formats.unknown":  # its advice is about recordings
+            raise UserError("cohort.neither_set_nor_table", file=file) from error
         raise
 
 

@@ -102,7 +102,7 @@ def _factor_rows(rows: Sequence[Row]) -> Iterator[tuple[int, Factor, _Heading, R
         row = [*short, *[""] * (width - len(short))]
         if found := _heading(row):
             heading, length = found, _named_length(row) or length
-        elif heading and any(row[column].strip() for column in heading.edges):
+        elif heading and any(_number(row[column]) is not None for column in heading.edges):
             if heading.window is not None:
                 length = row[heading.window].strip() or length  # typed once for a merged cell
             if _number(length) not in WINDOW_LENGTHS:

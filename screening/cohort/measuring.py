@@ -27,6 +27,7 @@ from screening.workers import Progress, core_count, map_in_order
 
 Item = TypeVar("Item")
 
+_FAULTS_OF_ONE_SCREENING = ("archive.original_damaged", "archive.no_screening")
 _SCREENINGS_PER_WORKER = 8  # fewer are done sooner than a process starts
 
 
@@ -113,6 +114,8 @@ def _measure_stored(archive: Archive, selection: Selection, settings: Settings, 
             own = settings.model_copy(update={"clean": settings.clean and visit.settings.clean})
             return measure_visit(visit.with_options(settings=own), selection)
     except UserError as error:
+        if error.message.key not in _FAULTS_OF_ONE_SCREENING:
+            raise  # a full disk or a busy archive must not thin out a set that can never change
         return Cohort([], [LeftOut(id=label, reason=error.message)])
 
 

@@ -1,5 +1,6 @@
 import json
 import shutil
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from openpyxl import load_workbook
 
 from fscreen.cohorts import CohortSource, Selection, build_norms, compare_norms, norms_pdf
 from fscreen.lab import Lab
+from norms.messages import UserError
 from norms.storage import builtin_norms, read_norms
 from reports.tables import write_table
 from screening.beats.edits import Edit
@@ -100,6 +102,17 @@ def test_the_archive_is_measured_as_a_screening_is_with_its_manual_edits(tmp_pat
     assert edited.indices["sdnn"] != filed.assessed.stages["pre"].indices["sdnn"]
 
 
+def test_a_damaged_original_is_listed_but_a_full_disk_stops_the_work(tmp_path, monkeypatch):
+    lab = Lab()
+    lab.screen(visit_of(stage_files(tmp_path), person=Person(id="p1")))
+    with lab.archive.writing() as db:
+        db.execute("UPDATE contents SET zipped = x'00'")
+    assert [entry.id for entry in compare_norms(lab, "builtin").left_out] == ["p1"]
+    monkeypatch.setattr("screening.archive.originals.extract", Mock(side_effect=UserError("files.disk_full", file="x")))
+    with pytest.raises(UserError, match="disk"):
+        compare_norms(lab, "builtin")
+
+
 def test_only_the_lengths_and_stages_that_pass_the_gate_are_kept(tmp_path):
     files = stage_files(tmp_path, seconds=150)
     write_rr(files["post"], np.full(400, 800))
@@ -137,6 +150,13 @@ def test_an_exported_set_comes_back_the_same_and_never_replaces_another(tmp_path
     assert run("norms", "import", file, "--name", "theirs", "--sex", "f").exit_code == 2
     assert run_json("norms", "import", file, "--name", "theirs") == fields | {"name": "theirs"}
     assert Lab().norms("theirs").windows == builtin_norms().windows
+
+
+def test_a_file_of_another_kind_is_not_imported(tmp_path):
+    (tmp_path / "report.pdf").write_bytes(b"%PDF-1.4" + bytes(range(256)) * 8)
+    result = run("norms", "import", tmp_path / "report.pdf")
+    assert result.exit_code == 1
+    assert "neither an exported norm set nor a table" in result.stderr
 
 
 def test_an_empty_archive_still_compares_the_cuts():
