@@ -35,8 +35,7 @@ def set_description(norms: NormSet, lang: Language) -> str:
     return " ".join(parts)
 
 
-def cuts_table(comparison: Comparison, lang: Language) -> Titled:
-    sets = [*comparison.old, comparison.new]
+def cuts_table(sets: Sequence[NormSet], lang: Language) -> Titled:
     rows = [[text("cohort.window", lang), text("cohort.index", lang), *(norms.name for norms in sets)]]
     for length in sorted({length for norms in sets for length in norms.windows}, reverse=True):
         for factor in FACTORS:

@@ -52,7 +52,7 @@ def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
         for place, column in enumerate(zip(*rows[:100], strict=False), 1):
-            longest = max(len(str(cell)) for cell in column if not isinstance(cell, float))
+            longest = max((len(str(cell)) for cell in column if not isinstance(cell, float)), default=0)
             sheet.column_dimensions[get_column_letter(place)].width = min(max(longest + 2, narrowest), widest)
 
         def text_cell(value: str, *, heading: bool, sheet: object = sheet) -> object:

@@ -8,9 +8,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import stats
 
 from norms import paper
+from norms.percentiles import restore, straighten
 from norms.sets import DEFAULT_CUT_PERCENTILE, PERCENTILES, WINDOW_LENGTHS, Group, NormSet, Origin, Scale
 from norms.states import FACTORS, STATES, Factor, flags_of
 from norms.storage import BUILTIN_FILE, dump_norms
@@ -41,14 +42,10 @@ def recovered_cut(factor: Factor) -> float:
 
 def base_edges(factor: Factor) -> Floats:
     """Percentiles of the three stages pooled, moved so that the cut's percentile falls on the recovered cut."""
-    fits = [paper.fitted(stage, factor) for stage in paper.MARGINS]
-    pooled = [
-        optimize.brentq(lambda x, p=percentile: 100 * np.mean([fit.cdf(x) for fit in fits]) - p, 0, 5000)
-        for percentile in PERCENTILES
-    ]
-    edges = _straighten(factor, np.array(pooled))
-    cut = _straighten(factor, np.array(recovered_cut(factor)))
-    return _restore(factor, edges + cut - edges[PERCENTILES.index(DEFAULT_CUT_PERCENTILE)])
+    pooled = [paper.pooled_percentile(factor, percentile) for percentile in PERCENTILES]
+    edges = straighten(factor, np.array(pooled))
+    cut = straighten(factor, np.array(recovered_cut(factor)))
+    return restore(factor, edges + cut - edges[PERCENTILES.index(DEFAULT_CUT_PERCENTILE)])
 
 
 def linked_edges(factor: Factor, length: int, stretches: Sequence[Stretch]) -> Floats:
@@ -57,11 +54,11 @@ def linked_edges(factor: Factor, length: int, stretches: Sequence[Stretch]) -> F
     if factor == "mean_nn":
         return edges
     base, short = (
-        np.quantile(_straighten(factor, np.array([stretch[n][factor] for stretch in stretches])), _LINKED_SHARES)
+        np.quantile(straighten(factor, np.array([stretch[n][factor] for stretch in stretches])), _LINKED_SHARES)
         for n in (WINDOW_LENGTHS[0], length)
     )
-    straight = _straighten(factor, edges)
-    return _restore(factor, straight + np.interp(straight, base, short - base))
+    straight = straighten(factor, edges)
+    return restore(factor, straight + np.interp(straight, base, short - base))
 
 
 def measured_stretches(path: Path) -> Iterator[Stretch]:
@@ -105,14 +102,6 @@ def build(paths: Sequence[Path]) -> NormSet:
 def _scale(factor: Factor, edges: Floats) -> Scale:
     rounded = tuple(np.round(edges, _EDGE_DECIMALS[factor]).tolist())
     return Scale(edges=rounded, cut=rounded[PERCENTILES.index(DEFAULT_CUT_PERCENTILE)])
-
-
-def _straighten(factor: Factor, values: Floats) -> Floats:
-    return np.arctanh(values) if factor == "b1" else np.log(values)
-
-
-def _restore(factor: Factor, values: Floats) -> Floats:
-    return np.tanh(values) if factor == "b1" else np.exp(values)
 
 
 if __name__ == "__main__":

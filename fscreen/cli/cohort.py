@@ -144,7 +144,7 @@ def _show_comparison(comparison: "Comparison", lang: Language) -> None:
     from reports.cohort_tables import change_summary, cuts_table, flagged_table
 
     _show_set(comparison.new, lang)
-    show_titled(cuts_table(comparison, lang))
+    show_titled(cuts_table([*comparison.old, comparison.new], lang))
     show_titled(flagged_table(comparison, lang))
     show()
     show(change_summary(comparison, lang))

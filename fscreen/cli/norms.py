@@ -1,16 +1,14 @@
 """`norms`: seeing the sets, and choosing those in use."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
+from fscreen.cli.cohort_options import show_titled
 from fscreen.cli.framework import argument, command, group, option
 from fscreen.cli.options import AgeOption, AsJson, Common, NormsName, SexOption
 from fscreen.cli.output import show, show_json, show_table, warn
 from norms.messages import UsageError
-from reports.wording import Language, number, text
-
-if TYPE_CHECKING:
-    from norms.sets import NormSet
+from reports.wording import text
 
 app = group("cli.norms_about")
 
@@ -49,7 +47,8 @@ def show_set(
     age: AgeOption = None,
     as_json: AsJson = False,
 ) -> None:
-    from reports.terms import group_label, norms_label
+    from reports.cohort_tables import cuts_table, edges_table, set_description
+    from reports.terms import norms_label
     from screening.results import Person
 
     chosen, lang = common.lab.norms(name or norms, person=Person(sex=sex, age=age)), common.lang
@@ -59,15 +58,11 @@ def show_set(
         show_json(chosen.model_dump(mode="json"))
         return
     show(text("cli.norms_line", lang, norms=norms_label(chosen.summary, lang)))
-    show(f"{text('cli.column_group', lang)}: {group_label(chosen.group, lang)}")
-    show(text(f"cli.origin_{chosen.origin.kind}", lang, people=chosen.origin.people))
-    for length in [window] if window else chosen.windows:
-        show()
-        show_table(_scale_rows(chosen, length, lang))
-    show()
-    show(text("cli.cuts_rule", lang))
-    if any(scale.unsure_percentiles for scales in chosen.windows.values() for scale in scales.values()):
-        show(text("cli.unsure_note", lang))
+    show(set_description(chosen, lang))
+    if window:
+        chosen = chosen.model_copy(update={"windows": {window: chosen.windows[window]}})
+    show_titled(edges_table(chosen, lang))
+    show_titled(cuts_table([chosen], lang))
 
 
 @command(app, "use", "cli.norms_use")
@@ -103,19 +98,3 @@ def export_set(
         return
     write_file(out, dump_norms(norms))
     warn(text("cli.written", common.lang, file=out))
-
-
-def _scale_rows(norms: "NormSet", length: int, lang: Language) -> list[list[str]]:
-    from reports.terms import index_label, index_value
-
-    title = text("cli.window_title", lang, length=length)
-    rows = [[title, *(number(percentile, lang) for percentile in norms.percentiles), text("cli.column_cut", lang)]]
-    for factor, scale in norms.windows[length].items():
-        edges = [
-            index_value(factor, edge, lang) + ("*" if percentile in scale.unsure_percentiles else "")
-            for edge, percentile in zip(scale.edges, norms.percentiles, strict=True)
-        ]
-        interval = "–".join(index_value(factor, bound, lang) for bound in scale.cut_interval or ())
-        cut = index_value(factor, scale.cut, lang) + (f" ({interval})" if interval else "")
-        rows.append([index_label(factor, lang), *edges, cut])
-    return rows

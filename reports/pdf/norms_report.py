@@ -35,7 +35,7 @@ def norms_report(result: Build | Comparison, lang: Language) -> bytes:
         paragraph(tables.left_out_line(result.left_out, lang), style.SMALL),
         *warning_lines(result.warnings, lang),
         *_distributions(comparison, lang),
-        *titled_table(tables.cuts_table(comparison, lang)),
+        *titled_table(tables.cuts_table([*comparison.old, comparison.new], lang)),
         *_effect(comparison, lang),
         *titled_table(tables.edges_table(norms, lang)),
         *(_checks(result, lang) if isinstance(result, Build) else []),

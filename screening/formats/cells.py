@@ -5,6 +5,7 @@ import re
 import unicodedata
 from contextlib import suppress
 from datetime import datetime
+from functools import lru_cache
 
 LARGEST = 1e19  # above any time in nanoseconds, and far from overflow
 _MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "н/д", "null", "none", "inf", "-inf", "-", "--", "–", "—", "?"))
@@ -13,12 +14,14 @@ _GROUPED = re.compile(r"[-+]?\d{1,3}(?:([ '’,.])\d{3})(?:\1\d{3})*(?:(?!\1)[.,
 SPREADSHEET_ERROR = re.compile(r"#(?:n/a|н/д|[\w/]+[!?])", re.IGNORECASE)
 _ACCOUNTING_MINUS = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _LONGEST = 64
+_remembered = lru_cache(maxsize=4096)  # finding a layout asks about each cell several times, and intervals repeat
 DATE = r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}"
 _CLOCK = re.compile(
     rf"\[?(?:{DATE}(?:t|,? +))?(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?) ?([ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?\]?", re.ASCII
 )
 
 
+@_remembered
 def number(cell: str) -> float | None:
     """The cell's number, with either decimal mark; NaN where it says that a value is missing; None for text."""
     if len(cell) < 16 and cell.isascii() and cell.replace(".", "", 1).isdigit():  # nearly every cell
@@ -44,6 +47,7 @@ def number(cell: str) -> float | None:
     return value if abs(value) < LARGEST else math.nan
 
 
+@_remembered
 def is_number(cell: str) -> bool:
     value = number(cell)
     return value is not None and not math.isnan(value)
@@ -62,6 +66,7 @@ def clock(cell: str) -> float | None:
     return hours * 3600 + int(parts[2]) * 60 + float(parts[3].replace(",", "."))
 
 
+@_remembered
 def is_value(cell: str) -> bool:
     return is_number(cell) or (":" in cell and clock(cell) is not None)
 
