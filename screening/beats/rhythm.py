@@ -12,7 +12,7 @@ from screening.recording import Intervals
 
 MOST_ECTOPIC_PER_MINUTE = 3
 MOST_ECTOPIC_SHARE = 0.05
-_FEWEST_FREQUENT = 4  # faults; fewer are chance even in a short stage
+_FEWEST_FREQUENT = 3  # faults; fewer are chance even in a short stage
 
 
 def judge_rhythm(beats: Intervals, episodes: Episodes, cleaned: CleanedBeats) -> tuple[Message | None, list[Message]]:

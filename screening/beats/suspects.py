@@ -43,7 +43,7 @@ _BESIDE = _Limit(2.5, 0.08, 0.25)
 _PARTIAL = _Limit(2.5, 0.1, 0.3)
 # In units of the usual error of prediction.
 _DIP = _Limit(5, 0.1, 0.3)
-_SEESAW = _Limit(5, 0.06, 0.25)
+_SEESAW = _Limit(4.25, 0.07, 0.22)
 _PLAIN_SEESAW = 0.17
 _SURGE_MOST, _SURGE_MOST_LEFT, _SURGE_LINGERS = 0.7, 0.55, 0.45
 
