@@ -27,7 +27,7 @@ def serve_assets(app: FastAPI) -> None:
 
 @cache
 def unwanted_style_ids() -> list[str]:
-    """Plotly adds an inline style sheet for maps, which our policy refuses, unless the page has an element of its id."""
+    """Plotly adds inline styles for maps, which our policy refuses, unless the page has an element of their id."""
     return [found.decode() for found in re.findall(rb'getElementById\("([0-9a-f]{64})"\)', _PLOTLY.read_bytes())]
 
 

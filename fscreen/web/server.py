@@ -22,6 +22,7 @@ class Workbench:
             self._socket = socket.create_server((LOOPBACK, port))
         except OSError as error:
             raise UserError("web.port_taken", port=port) from error
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each small answer waits 40 ms
         self.port: int = self._socket.getsockname()[1]
         self.token = secrets.token_urlsafe(32)
         self.lab, self.app = lab, create_app(lab, lang)

@@ -8,6 +8,7 @@ const plan = document.getElementById("plan");
 const chart = document.getElementById("chart");
 let stages = {};
 let previews = Promise.resolve();
+let buttonReleased; // leaving a field starts a preview, which must not move a button from under the pointer
 
 function acceptFiles() {
   const [picker, button] = [upload.elements.files, upload.querySelector("button")];
@@ -37,6 +38,7 @@ function preview() {
     plan.classList.add("reading");
     try {
       stages = await ask(`${plan.getAttribute("action")}/preview`, new URLSearchParams(new FormData(plan)));
+      await buttonReleased;
       showStages();
     } catch (error) {
       showError(plan, error.message);
@@ -94,10 +96,10 @@ function mark(from, to) {
 
 acceptFiles();
 if (plan) {
-  plan.addEventListener("change", ({ target }) => {
-    if (target.name === "charted") return drawChart();
-    showError(plan, "");
-    preview();
+  plan.addEventListener("change", ({ target }) => (target.name === "charted" ? drawChart() : preview()));
+  plan.addEventListener("input", () => showError(plan, ""));
+  plan.querySelector(":scope > .actions").addEventListener("pointerdown", () => {
+    buttonReleased = new Promise((resolve) => addEventListener("pointerup", resolve, { once: true }));
   });
   preview();
 }
