@@ -1,9 +1,13 @@
 """How sure a class is: an interval around each factor, and the factors whose interval reaches over the cut."""
 
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from norms.sets import CLASS_LENGTHS, NormSet
 from norms.states import Factor, State, neighbour
+from screening.beats.running import bridged, running_median
 from screening.beats.series import CleanedBeats
 from screening.hrv.resolution import b1_loss
 from screening.measurement import Measurement, duration_s, measure
@@ -15,15 +19,18 @@ from screening.results import Doubt, FactorEstimate
 _STANDARD_ERRORS: dict[Factor, float] = {"sdnn": 0.13, "b1": 0.13, "mean_nn": 0.017}
 # A heart rhythm has a long memory, so its errors grow more slowly than with the root of the missing time.
 _WIDENING_POWER = 1 / 3
+_SPIKE_STEPS = 4  # times the median step from beat to beat
+_LEAST_SPIKE = 0.05  # of the interval
 _LARGEST_B1 = 0.995  # Fisher's z has no value at 1
 
 
 def estimate_factors(
     factors: dict[Factor, float], beats: CleanedBeats, measured: Measurement, norms: NormSet
 ) -> dict[Factor, FactorEstimate]:
-    """One standard error to each side, and further where the recording is known to lean one way."""
+    """One standard error to each side, from the factors and from what they would be without spikes."""
     widening = max(1.0, STAGE_SECONDS / (measured.coverage * duration_s(beats))) ** _WIDENING_POWER
-    readings = [factors, *_if_corrected(beats, measured.length)]
+    others = (other for other in (beats.if_corrected, _without_spikes(beats)) if other)
+    readings = [factors, *filter(None, (_factors_of(other, measured.length) for other in others))]
     estimates = {}
     for factor, value in factors.items():
         error = _STANDARD_ERRORS[factor] * widening
@@ -57,11 +64,18 @@ def _moved(factor: Factor, value: float, by: float) -> float:
     return value * math.exp(by)
 
 
-def _if_corrected(beats: CleanedBeats, length: int) -> list[dict[Factor, float]]:
-    """With faults left in, the factors without them: a class that rests on a spike must not pass as firm."""
-    if beats.if_corrected is None:
-        return []
+def _without_spikes(beats: CleanedBeats) -> CleanedBeats | None:
+    """The series without the lone intervals that stand out from both neighbours, if it has any.
+
+    Correction leaves those that are too mild or too many to be sure of, yet a class must not rest on them and be firm.
+    """
+    rr = beats.nn.rr_ms
+    middle = running_median(rr, 1)
+    spikes = np.abs(rr - middle) > np.maximum(_SPIKE_STEPS * np.median(np.abs(np.diff(rr))), _LEAST_SPIKE * middle)
+    return replace(beats, nn=replace(beats.nn, rr_ms=bridged(rr, spikes))) if spikes.any() else None
+
+
+def _factors_of(beats: CleanedBeats, length: int) -> dict[Factor, float] | None:
     lengths = (shorter for shorter in CLASS_LENGTHS if shorter <= length)
-    measured = next(filter(None, (measure(beats.if_corrected, shorter) for shorter in lengths)), None)
-    factors = measured.factors() if measured else None
-    return [factors] if factors else []
+    measured = next(filter(None, (measure(beats, shorter) for shorter in lengths)), None)
+    return measured.factors() if measured else None

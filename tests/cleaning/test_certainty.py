@@ -47,3 +47,11 @@ def test_two_percent_of_faulty_beats_barely_move_the_factors(seed):
     assert result.quality.counts == {"missed": 5, "extra": 5, "premature": 5}
     assert result.indices["sdnn"] == pytest.approx(true["sdnn"], rel=0.03)
     assert result.indices["b1"] == pytest.approx(true["b1"], abs=0.02)
+
+
+def test_a_class_that_rests_on_many_mild_spikes_is_not_firm():
+    rr = sinus(mean_nn=1000, sdnn=22, b1=0.6)
+    rr[300 + np.cumsum(np.random.default_rng(0).integers(3, 7, 55))] += np.linspace(180, 260, 55)
+    result = assess(rr)
+    assert (result.state, result.firm) == ("FS1", False)
+    assert ("sdnn", "FS8") in [(doubt.factor, doubt.neighbour) for doubt in result.doubts]
