@@ -46,6 +46,7 @@ class PlanOptions:
         if len(chosen) > 1 or not (chosen or kept.address or kept.source == "simulator"):
             raise UsageError("record.one_source")
         fields = kept.model_dump()
+        fields["seconds"] = Plan().seconds | kept.seconds  # a replay may have had fewer stages
         if chosen:
             address = f"{self.lsl}/{reading.channel}" if self.lsl and reading.channel else self.lsl or self.bluetooth
             fields |= {"source": chosen[0], "address": address or "", "speed": 1.0}

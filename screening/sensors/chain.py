@@ -114,4 +114,6 @@ class IntervalChain:
         if not self._whole_packets and elapsed - sum(rr_s) < _SHORTEST_BEAT_S:
             return True
         # Some devices skip a packet that would be empty. Then one interval longer than a period spans the silence.
-        return not self._sends_empty and max(rr_s) > period and behind < period + _JITTER_S
+        first_burst = (arrival for arrival in self._held if arrival.time_s - self._held[0].time_s < _JITTER_S)
+        spanned = any(value / 1000 > period for arrival in first_burst for value in arrival.rr_ms)
+        return not self._sends_empty and spanned and behind < period + _JITTER_S

@@ -165,14 +165,17 @@ class Folder:
         return self._seen[file][1]
 
     def _parsed(self, file: Path) -> Journal | None:
+        content = self._read(file)
         with suppress(UserError):  # a file with no readable header holds nothing that could be used
-            return journal.parse_journal(self._read(file), file)
+            return journal.parse_journal(content, file)
         return None
 
     @staticmethod
     def _read(file: Path) -> bytes:
         try:
             return file.read_bytes()
+        except FileNotFoundError:  # renamed or deleted a moment ago by the holder
+            return b""
         except OSError as error:
             raise write_error(file, error) from error
 

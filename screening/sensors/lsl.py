@@ -9,8 +9,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from norms.messages import say
+from norms.messages import UserError, say
 from screening.arrays import Floats
+from screening.beats.finding import LOWEST_RATE_HZ
 from screening.formats.journal import Channel, Device, Piece
 from screening.formats.names import is_optical, unit_of
 from screening.formats.series_kind import unit_by_size
@@ -37,7 +38,12 @@ class Amplifier(Sensor):
         heart = lsl_streams.choose_heart(offered, address)
         wanted: dict[StreamChannel, Channel | None] = {heart: None}
         if heart.role != "interval":
-            wanted[heart] = _as_channel(heart, "ppg" if (heart.role or signal) == "ppg" else "ecg")
+            kind: SignalKind = "ppg" if (heart.role or signal) == "ppg" else "ecg"
+            if heart.stream.rate_hz < LOWEST_RATE_HZ[kind]:
+                raise UserError(
+                    "record.slow_stream", name=heart.name, rate=heart.stream.rate_hz, lowest=LOWEST_RATE_HZ[kind]
+                )
+            wanted[heart] = _as_channel(heart, kind)
         if breathing:
             belt = lsl_streams.choose_breathing(offered, breathing, heart)
             wanted[belt] = _as_channel(belt, "resp")

@@ -30,4 +30,4 @@ def is_empty(piece: Piece) -> bool:
 
 
 def _place(signal: Signal, time_s: float) -> int:
-    return max(0, ceil((time_s - signal.start_s) * signal.rate_hz - _ROUNDING))
+    return ceil(max(0.0, (time_s - signal.start_s) * signal.rate_hz - _ROUNDING))

@@ -141,11 +141,8 @@ class Recorder:
             self._writer.add(pieces)
             if max(self._monitor.reached_s, now_s - _LATE_BEATS_S) > self._writer.left_s:
                 self._finish(self._writer)
-        elif self._phase == "countdown" and self._part:
-            if now_s - self._countdown_from_s >= COUNTDOWN_S:
-                self._begin(self._part)
-        elif self.sensor.length_s is not None and now_s > self.sensor.length_s:
-            self._restart(self._part)
+        elif self._phase == "countdown" and self._part and now_s - self._countdown_from_s >= COUNTDOWN_S:
+            self._begin(self._part)
 
     def _begin(self, part: Part) -> None:
         self._restart(part, skip_s=self._resumed.recorded_s if self._resumed else 0.0)

@@ -25,6 +25,8 @@ _FACTORS: dict[Part, tuple[float, float, float]] = {
     "post": (800, 53, 0.8),
 }
 _SPARE_S = 10
+_BETWEEN_LAPS_S = 2
+_MOST_LAPS = 20  # in one poll, such as after the computer has slept
 
 
 @dataclass(frozen=True)
@@ -48,14 +50,19 @@ class Replay(Sensor):
         super().restart(part)
         track = self._tracks.get(part) or next(iter(self._tracks.values()))  # another stage's will do for a check
         self._pieces = [since(shifted(piece, -skip_s), 0.0) if skip_s else piece for piece in track.pieces]
-        self._played_s: float | None = None
+        self._played_s = -np.inf
+        self._lap_s = max(track.length_s, *map(end_of, track.pieces)) - skip_s + _BETWEEN_LAPS_S
         channels = tuple(channel_of(piece) for piece in track.pieces if isinstance(piece, Signal))
         self.device = Device(name=self._name, simulated=True, optical=track.optical, channels=channels)
         self.length_s = track.length_s - skip_s
 
     def poll(self) -> list[Piece]:
-        from_s, self._played_s = self._played_s, self.now()
-        due = (between(piece, from_s, self._played_s) for piece in self._pieces)
+        """A track starts over when it runs out, since a signal check may last longer. A stage ends before that."""
+        from_s, to_s = self._played_s, self.now()
+        self._played_s = to_s
+        first, last = int(max(from_s, 0) // self._lap_s), int(to_s // self._lap_s)
+        offsets = [lap * self._lap_s for lap in sorted({first, *range(first, last + 1)[-_MOST_LAPS:]})]
+        due = (between(shifted(piece, offset), from_s, to_s) for offset in offsets for piece in self._pieces)
         return [piece for piece in due if not is_empty(piece)]
 
     def close(self) -> None:

@@ -29,7 +29,7 @@ class Sensor(ABC):
 
     device: Device
     trouble: Message | None = None  # why nothing usable is coming just now
-    length_s: float | None = None  # where a replay runs out
+    length_s: float | None = None  # of a replayed stage
 
     def __init__(self, *, clock: Clock = time.monotonic, speed: float = 1.0) -> None:
         self._clock, self.speed = clock, speed

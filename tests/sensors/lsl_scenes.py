@@ -81,12 +81,16 @@ def test_a_search_offers_heart_and_breathing_channels_and_nothing_else():
         outlet("Усилитель", "EEG", 500, [("EEG Fz", "uV"), ("AUX", "uV"), ("ECG", "mV"), ("Resp", "")]),
         outlet("Keys", "Markers", 0, values="string"),
         outlet("Smoothed", "RR", 4),
+        outlet("Slow", "ECG", 50),
         outlet("Finger", "PPG", 100, source="left"),
         outlet("Finger", "PPG", 100, source="right"),
     ]
     found = [(device.name.rpartition(" (")[0], device.breathing) for device in find_devices("lsl")]
     amplifier = [("Усилитель: ECG", False), ("Усилитель: Resp", True), ("Усилитель: AUX", False)]
-    assert found == [amplifier[0], ("Finger", False), ("Finger", False), *amplifier[1:]]
+    assert sorted(found[:2]) == [("Slow", False), amplifier[0]]
+    assert found[2:] == [("Finger", False), ("Finger", False), *amplifier[1:]]
+    with pytest.raises(UserError, match="slow_stream"):
+        Amplifier("Slow")
     channels = lsl_streams.list_channels()
     assert lsl_streams.choose_heart(channels, "усилитель").label == "ECG"
     assert lsl_streams.choose_heart(channels, "Усилитель/2").label == "AUX"

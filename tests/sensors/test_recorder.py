@@ -92,6 +92,20 @@ def test_a_resumed_stage_has_the_break_as_a_gap_and_its_full_length(folder, torn
     assert (false_joins(intervals, BEATS), stored.warnings) == (0, ())
 
 
+def test_no_interval_spans_even_the_shortest_break_in_an_ecg(folder):
+    track = Track((simulate_ecg(np.cumsum(BEATS) / 1000, rate_hz=250),), 81)
+    rig = Rig.replaying(folder, {"supine": track})
+    rig.begin("supine")
+    rig.run(40)
+    rig.recorder.interrupt()
+    age(folder.unfinished()["supine"].file, -1000)  # the clock was set back, too
+    rig.record("supine", resume=True)
+    intervals = load_recording(folder.finished()["supine"].file).intervals
+    usable = intervals[~intervals.rejected]
+    assert not np.any((usable.start_s < 40.5) & (usable.end_s > 40.5))
+    assert (usable.after_gap.sum(), len(usable) > 90) == (1, True)
+
+
 def test_after_a_long_break_a_stage_can_be_kept_but_not_resumed(folder):
     age(interrupted(folder).file, 1000)
     rig = Rig.replaying(folder, {"supine": BEATS})
@@ -238,3 +252,14 @@ def test_live_r_xy_follows_the_belt_or_else_the_pacer(folder):
 def test_a_plan_out_of_range_is_refused(fields):
     with pytest.raises(UserError):
         Plan(**fields)
+
+
+@pytest.mark.parametrize("step_s", [1, 100, 10_000])
+def test_a_replay_keeps_the_signal_check_going_past_its_end_but_never_records_twice(folder, step_s):
+    rig = Rig.replaying(folder, {"supine": BEATS[:40]})
+    for _ in range(100):
+        rig.run(step_s, step_s)
+        assert rig.recorder.status().recent.flowing
+    rig.begin("supine")
+    rig.run(max(step_s, 50), step_s)
+    assert rig.stored("supine").intervals.rr_ms.tolist() == BEATS[:40].tolist()
