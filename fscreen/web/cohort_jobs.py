@@ -60,10 +60,12 @@ def start_job(desk: Desk, kind: Kind, form: FormData, work: Callable[[SentCohort
 
 @router.get("")
 def watch(desk: AtDesk, kind: Kind) -> Response:
-    job = desk.jobs.get(kind) or Job(running=False)
+    if not (job := desk.jobs.get(kind)):
+        return JSONResponse({"running": False})
+    running = job.running  # read first: a job sets its failure before it ends
     failure = on_page(job.failure, desk.lang) if job.failure else None
     html = desk.html("job_progress.html", job=job)
-    return JSONResponse({"running": job.running, "failure": failure, "html": html, "stop": text("web.stop", desk.lang)})
+    return JSONResponse({"running": running, "failure": failure, "html": html, "stop": text("web.stop", desk.lang)})
 
 
 @router.post("/stop")

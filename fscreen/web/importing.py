@@ -11,7 +11,7 @@ from fscreen.web.desk import AtDesk, Desk, Typed
 from fscreen.web.import_draft import ImportDraft
 from fscreen.web.people import ThePerson
 from fscreen.web.phrases import calling_files_by_name, without_folder
-from fscreen.web.transfers import Posted, keep, sent_path, typed_fields, uploads
+from fscreen.web.transfers import Posted, is_hidden, keep, sent_path, typed_fields, uploads
 from norms.messages import UserError
 from screening.archive.filing import file_screening
 from screening.assessment import stage_intervals
@@ -43,7 +43,7 @@ def add_files(desk: AtDesk, draft: Draft, form: Posted) -> Response:
     if not sent:
         raise UserError("web.no_files")
     with calling_files_by_name(draft.file_folder):
-        for upload in sent:
+        for upload in [upload for upload in sent if not is_hidden(upload)] or sent:
             keep(upload, draft.file_folder / sent_path(upload).name)
         draft.suggest_stages()
     loaded.forget()

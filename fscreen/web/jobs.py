@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -16,10 +16,14 @@ from screening.workers import Progress
 class Job:
     done: int = 0
     total: int = 0
-    running: bool = True
     stopping: bool = False
     outcome: object = None
     failure: Message | None = None
+    _ended: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def running(self) -> bool:
+        return not self._ended.is_set()
 
     @classmethod
     def start(cls, work: Callable[[Progress], object], folder: TemporaryDirectory[str]) -> "Job":
@@ -27,6 +31,10 @@ class Job:
         job = cls()
         threading.Thread(target=job._run, args=(work, folder), daemon=True).start()
         return job
+
+    def stop_and_wait(self) -> None:
+        self.stopping = True
+        self._ended.wait()
 
     def _run(self, work: Callable[[Progress], object], folder: TemporaryDirectory[str]) -> None:
         try:
@@ -37,7 +45,7 @@ class Job:
         except Exception as error:
             log_fault(error)
             self.failure = say("web.fault")
-        self.running = False
+        self._ended.set()
 
     def _advance(self, done: int, total: int) -> None:
         self.done, self.total = done, total

@@ -48,8 +48,12 @@ class Workbench:
 
     def run(self) -> None:
         """Until Ctrl+C, or `stop` from another thread."""
-        with self._socket:
+        try:
             self._server.run(sockets=[self._socket])
+        finally:
+            self._socket.close()
+            for job in list(self.app.state.desk.jobs.values()):
+                job.stop_and_wait()  # so that it removes its copies of people's files
 
     def stop(self) -> None:
         self._server.should_exit = True

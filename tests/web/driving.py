@@ -66,4 +66,4 @@ def watched_page(browser, workbench):
         yield page
     finally:
         context.close()
-    assert faults == []
+    assert not faults, faults

@@ -51,7 +51,8 @@ def press(page, name):
 
 
 def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).click()
+    with page.expect_navigation():  # until the new page's scripts have run
+        page.get_by_role("link", name=name, exact=True).click()
 
 
 def downloaded(page, name, role="link"):

@@ -1,9 +1,9 @@
 import io
 import tempfile
-import threading
 import time
 import zipfile
 
+import httpx
 import pytest
 from playwright.sync_api import expect
 
@@ -12,7 +12,20 @@ from norms.sets import Group
 from norms.storage import builtin_norms, dump_norms
 from screening.archive import norm_sets
 from tests.simulated import stage_files, stricter_norms
+from tests.web.driving import serving
 from tests.web.steps import LAB_ID, NAME, cohort_folder, downloaded, follow, pdf_text, press, screened
+
+ONE_FILE = {"folder": ("top/a_pre.txt", b"800")}
+
+
+@pytest.fixture
+def endless(monkeypatch):
+    def run_batch(*_, progress, **__):
+        while True:
+            progress(3, 8)
+            time.sleep(0.02)
+
+    monkeypatch.setattr(batch_pages, "run_batch", run_batch)
 
 
 @pytest.fixture
@@ -61,25 +74,21 @@ def test_a_roster_names_the_people_of_the_folder(client, lab, tmp_path):
     assert [stage.state for stage in lab.history(LAB_ID)[0].summary.stages.values()] == ["FS1", "FS4", "FS3"]
 
 
-def test_a_running_job_shows_its_progress_on_return_bars_erasing_and_can_be_stopped(
-    page, client, lab, tmp_path, monkeypatch
-):
-    def endless(*_, progress, **__):
-        while not over.wait(0.02):
-            progress(3, 8)
-
-    over = threading.Event()
-    monkeypatch.setattr(batch_pages, "run_batch", endless)
+def test_a_running_job_shows_its_progress_bars_erasing_and_can_be_stopped(page, client, lab, tmp_path, endless):
     screened(lab, stage_files(tmp_path))
-    try:
-        client.post("/batch", files={"folder": ("top/a_pre.txt", b"800")}).raise_for_status()
-        follow(page, "Batch import")
-        expect(page.locator(".job")).to_contain_text("Done: 3 of 8")
-        assert "under way" in client.post("/people/1/erase", data={"confirmation": LAB_ID}).json()["error"]
-        press(page, "Stop")
-        expect(page.get_by_role("alert")).to_have_text("Stopped after 3 of 8.")
-    finally:
-        over.set()
+    client.post("/batch", files=ONE_FILE).raise_for_status()
+    follow(page, "Batch import")
+    expect(page.locator(".job")).to_contain_text("Done: 3 of 8")
+    assert "under way" in client.post("/people/1/erase", data={"confirmation": LAB_ID}).json()["error"]
+    press(page, "Stop")
+    expect(page.get_by_role("alert")).to_have_text("Stopped after 3 of 8.")
+
+
+def test_stopping_the_server_ends_a_job_and_removes_its_files(lab, scratch, endless):
+    with serving(lab) as server:
+        httpx.post(f"{server.origin}/batch?token={server.token}", files=ONE_FILE, trust_env=False, timeout=120)
+        assert list(scratch.rglob("a_pre.txt"))
+    assert list(scratch.iterdir()) == []
 
 
 def test_norms_are_built_put_in_use_applied_to_an_old_screening_and_taken_back(page, lab, tmp_path):

@@ -48,7 +48,6 @@ def test_from_an_empty_lab_through_dropped_files_and_a_conclusion_to_the_pdf(pag
     page.locator("[name=lab_id]").fill(LAB_ID)
     press(page, "Add a person")
     follow(page, "Import files")
-    page.wait_for_load_state()
     words = {"post": "после", "supine": "лёжа", "pre": "до"}
     page.evaluate(DROP, [(f"Ёлкина {word}.txt", files[stage].read_text()) for stage, word in words.items()])
     expect(page.locator("[data-part=post] .status")).to_contain_text("intervals")

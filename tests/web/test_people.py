@@ -33,9 +33,8 @@ def test_neither_a_search_nor_the_token_stays_in_an_address_and_no_name_in_a_tit
     page.on("request", lambda request: asked.append(request.url))
     page.get_by_role("searchbox").fill("елкина")
     expect(page.locator("tbody tr")).to_have_count(1)
-    assert {address for address in asked if "/people" in address or "?" in address} == {
-        f"{server.origin}/people/search"
-    }
+    assert f"{server.origin}/people/search" in asked
+    assert not any(mark in address for address in asked for mark in "?%")
     follow(page, NAME)
     expect(page).to_have_title("Person · fscreen")
 

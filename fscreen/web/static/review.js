@@ -195,6 +195,7 @@ function pressed(event) {
     : buttons.find((candidate) => candidate.dataset.code === code && (!typing || candidate.dataset.action === "save"));
   if (!button) return;
   event.preventDefault();
+  if (typing) button.focus(); // so that the letter keys work again
   perform(button.dataset.action);
 }
 
