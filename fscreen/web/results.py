@@ -6,12 +6,13 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Response
 
 from fscreen.web.desk import AtDesk, Desk, Key, Typed
+from fscreen.web.people import person_at
 from fscreen.web.transfers import download
 from norms.messages import UserError
 from norms.sets import PERCENTILES
 from reports.finding import findings
 from reports.pdf.notes import notes
-from screening.archive import people, screenings
+from screening.archive import screenings
 from screening.archive.screenings import ResultRecord
 from screening.hrv.indices import INDICES
 
@@ -63,11 +64,9 @@ def _among(results: list[ResultRecord], key: int) -> ResultRecord:
 
 
 def _result_page(desk: Desk, results: list[ResultRecord], shown: ResultRecord) -> Response:
-    with desk.lab.archive.reading() as db:
-        person = people.get(db, shown.person)
     return desk.page(
         "screening.html",
-        person=person,
+        person=person_at(desk, shown.person),
         record=shown,
         results=results,
         screening=shown.summary,

@@ -10,9 +10,10 @@ from fastapi.responses import JSONResponse
 
 from fscreen.web.desk import AtDesk, Key
 from fscreen.web.loaded import stored_parts
+from fscreen.web.people import person_at
 from fscreen.web.results import Results
 from norms.messages import UserError
-from screening.archive import people, screenings
+from screening.archive import screenings
 from screening.arrays import Flags
 from screening.assessment import stage_intervals
 from screening.beats.edits import Edit, EditedBeats
@@ -55,11 +56,9 @@ TheStage = Annotated[_Stage, Depends(_stage)]
 
 @router.get("")
 def review_page(desk: AtDesk, key: Key, part: Part, stage: TheStage, results: Results) -> Response:
-    with desk.lab.archive.reading() as db:
-        person = people.get(db, results[-1].person)
     return desk.page(
         "review.html",
-        person=person,
+        person=person_at(desk, results[-1].person),
         key=key,
         part=part,
         screening=stage.current,

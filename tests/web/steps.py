@@ -51,8 +51,9 @@ def press(page, name):
 
 
 def follow(page, name):
-    with page.expect_navigation():  # until the new page's scripts have run
-        page.get_by_role("link", name=name, exact=True).click()
+    link = page.get_by_role("link", name=name, exact=True)
+    with page.expect_navigation(url=link.get_attribute("href")):  # until the new page's scripts have run
+        link.click()
 
 
 def downloaded(page, name, role="link"):
