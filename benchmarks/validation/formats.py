@@ -7,9 +7,10 @@ import numpy as np
 
 from benchmarks.figures import Figure
 from norms.messages import UserError
+from screening.arrays import Floats
 from screening.beats.finding import find_beats
 from screening.formats import read_recording
-from screening.formats.series_kind import kind_of
+from screening.formats.series_kind import kind_of, seems_interpolated
 from screening.recording import Reading, Recording
 
 Row = dict[str, str]
@@ -19,7 +20,7 @@ _CAUSES = {
     "read, then reject: ECG channel holds no heartbeat": {"detection.no_heartbeat"},
 }
 _STRETCH = 600
-_RESAMPLING_HZ = 4
+_LEAST_CAUGHT = {4: 0.9, 2: 0.8}  # by the rate of resampling
 
 
 def run(data: Path) -> list[Figure]:
@@ -89,13 +90,15 @@ def _beat_to_beat_figures(data: Path) -> list[Figure]:
     for path in [*sorted((data / "fantasia").glob("f*.txt")), *sorted((data / "posture").glob("*.txt"))]:
         rr_ms = np.loadtxt(path) * (1000 if path.parent.name == "fantasia" else 1)
         stretches += np.array_split(rr_ms, max(1, len(rr_ms) // _STRETCH))
-    resampled = []
-    for rr_ms in stretches:
-        ends_s = np.cumsum(rr_ms) / 1000
-        resampled.append(np.interp(np.arange(ends_s[0], ends_s[-1], 1 / _RESAMPLING_HZ), ends_s, rr_ms).round())
-    real = sum(kind_of(stretch) != "intervals" for stretch in stretches)
-    caught = float(np.mean([kind_of(stretch) != "intervals" for stretch in resampled]))
-    return [
-        Figure(f"Real RR stretches refused as not beat to beat, of {len(stretches)}", real, "d", at_most=0),
-        Figure(f"The same, resampled linearly at {_RESAMPLING_HZ} Hz, refused", caught, ".1%", at_least=0.9),
-    ]
+    doubted = sum(kind_of(stretch) != "intervals" or seems_interpolated(stretch) for stretch in stretches)
+    name = f"Real RR stretches refused or doubted as not beat to beat, of {len(stretches)}"
+    figures = [Figure(name, doubted, "d", at_most=0)]
+    for rate_hz, least in _LEAST_CAUGHT.items():
+        caught = float(np.mean([kind_of(_resampled(stretch, rate_hz)) != "intervals" for stretch in stretches]))
+        figures.append(Figure(f"The same, resampled linearly at {rate_hz} Hz, refused", caught, ".1%", at_least=least))
+    return figures
+
+
+def _resampled(rr_ms: Floats, rate_hz: float) -> Floats:
+    ends_s = np.cumsum(rr_ms) / 1000
+    return np.interp(np.arange(ends_s[0], ends_s[-1], 1 / rate_hz), ends_s, rr_ms).round()

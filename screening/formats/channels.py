@@ -1,7 +1,7 @@
 """Choosing among a file's channels: the leads in which to look for beats, and the respiration."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -12,6 +12,7 @@ from screening.formats import limits
 from screening.formats.cells import LARGEST
 from screening.formats.input_file import InputFile
 from screening.formats.names import Role, matching, role_of, words
+from screening.formats.series_kind import is_pulse_wave
 from screening.recording import Mark, Recording, Signal, SignalKind
 
 _LEAD_BUDGET = 40_000_000  # samples of all candidate leads together; a day-long recording gets its best lead alone
@@ -50,13 +51,15 @@ def signal_recording(
     if file.respiration_only:
         return Recording(file.source(format_name), respiration=respiration)
     chosen, kind = _leads(file, list(channels))
-    leads = tuple(_signal(file, channel, kind) for channel in _within_budget(chosen))
+    leads = tuple(_signal(file, channel, kind or "ecg") for channel in _within_budget(chosen))
+    if kind is None and is_pulse_wave(leads[0].samples, leads[0].rate_hz):
+        leads = (replace(leads[0], kind="ppg"),)
     source = file.source(
         format_name,
         channel=leads[0].name,
         unit=leads[0].unit,
         rate_hz=leads[0].rate_hz,
-        optical=kind == "ppg",
+        optical=leads[0].kind == "ppg",
         respiration=respiration and respiration.name,
         started_at=started_at,
     )
@@ -81,22 +84,21 @@ def listed(names: list[str]) -> list[str]:
     return short if len(short) <= 16 else [*short[:16], "…"]
 
 
-def _leads(file: InputFile, channels: list[Channel]) -> tuple[list[Channel], SignalKind]:
+def _leads(file: InputFile, channels: list[Channel]) -> tuple[list[Channel], SignalKind | None]:
+    """The channels to search, and what they hold if a name or the user tells."""
     reading, names = file.reading, [channel.name for channel in channels]
+    kinds: tuple[SignalKind, ...] = ("ppg", "ecg") if reading.signal == "ppg" else ("ecg", "ppg")
     if reading.channel:
         channel = channels[pick(file, names, reading.channel)]
-        return [
-            channel
-        ], "ppg" if channel.role == "ppg" else "ecg" if channel.role == "ecg" else reading.signal or "ecg"
-    kinds: tuple[SignalKind, ...] = ("ppg", "ecg") if reading.signal == "ppg" else ("ecg", "ppg")
+        return [channel], next((kind for kind in kinds if kind == channel.role), reading.signal)
     for kind in kinds:
         if named := [channel for channel in channels if channel.role == kind and channel.length]:
             return named, kind
-    # Beside respiration that the user named, as alone, a channel with no telling name is what the file was given for.
+    # Beside respiration, as alone, a channel with no telling name is what the file was given for.
     breath = matching(names, reading.resp) if reading.resp and not reading.resp_file else []
-    others = [channel for place, channel in enumerate(channels) if place not in breath]
+    others = [channel for place, channel in enumerate(channels) if place not in breath and channel.role != "resp"]
     if len(others) == 1 and others[0].role is None:
-        return others, reading.signal or "ecg"
+        return others, reading.signal
     raise UserError("formats.no_data", file=file.path, channels=listed(names) or "—")
 
 

@@ -103,7 +103,9 @@ class _ErrorLog(logging.Handler):
     failed = False
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.failed |= record.levelno >= logging.ERROR
+        # bioread and pyxdf also log an unreadable journal or footer, which hold no data.
+        harmless = any(part in record.getMessage().lower() for part in ("journal", "footer"))
+        self.failed |= record.levelno >= logging.ERROR and not harmless
 
 
 @contextmanager

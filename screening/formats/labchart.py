@@ -15,11 +15,13 @@ from screening.formats import limits
 from screening.formats.cells import number
 from screening.formats.channels import Channel, signal_recording
 from screening.formats.input_file import InputFile
+from screening.formats.separators import split
 from screening.formats.tables.parsing import Table, parse_table
 from screening.recording import Mark, Recording
 
 _KEY = re.compile(r"[A-Za-z]+=")
-_STEP = re.compile(r"([\d.,e+-]+) *(m?)s", re.IGNORECASE)
+_STEP = re.compile(r"([\d.,e+-]+) *([mµμu]?)s", re.IGNORECASE)
+_STEPS_A_SECOND = {"": 1, "m": 1000}  # any other prefix is micro
 _PAUSE_S = 2  # stands for the time between two blocks
 
 
@@ -52,7 +54,7 @@ def read(file: InputFile) -> Recording:
     if any(block.header.get(key) != header.get(key) for block in blocks for key in ("interval", "channeltitle")):
         raise UserError("formats.blocks_differ", file=file.path)
     step = _STEP.fullmatch(" ".join(header.get("interval", [])))
-    step_s = (number(step[1]) or 0) / (1000 if step[2] else 1) if step else 0
+    step_s = (number(step[1]) or 0) / _STEPS_A_SECOND.get(step[2].lower(), 1e6) if step else 0
     if not step_s > 1e-6 or "channeltitle" not in header:
         raise UserError("formats.damaged", file=file.path)
     pause = round(_PAUSE_S / step_s)
@@ -78,7 +80,7 @@ def _blocks(file: InputFile) -> Iterator[_Block]:
     for is_header, group in groupby(numbered, key=lambda pair: bool(_KEY.match(pair[1]))):
         if is_header:
             pairs = (line.partition("=") for _, line in group)
-            header = header | {key.lower(): [*map(str.strip, cells.strip().split("\t"))] for key, _, cells in pairs}
+            header = header | {key.lower(): split(cells.strip(), "\t") for key, _, cells in pairs}
         elif header:
             first_line, line = next(group)
             lines = chain([line], (line for _, line in group))  # the rest of the same group

@@ -17,9 +17,10 @@ _UNITS = {
 }
 # The first role that matches wins: "RR from ECG" is an interval, "Resp rate" is not a breathing curve.
 _ROLES: dict[Role, str] = {
-    "other": r"sdnn|rmssd|p?nn ?50|hrv|qtc?|pq|pr|qrs (?:dur\w*|width)|ptt|eda|gsr|sc[lr]?|кгр|emg|эмг|eeg|ээг|eog"
+    "other": r"sdnn|rmssd|p?nn ?50|hrv|qtc?|pq|pr|qrs (?:dur\w*|width)|ptt|eda|gsr|sc[lr]?|кгр|emg|эмг|ээг|eog"
     r"|acc|accel\w*|temp\w*|темп\w*|spo|sao|[asdn]?bp|sys\w*|dia\w*|pressure|[сд]?ад|давлени\w+|trigger|markers?"
-    r"|status|estimate|annotations|age|возраст|(?:resp\w*|breath\w*|rsp) (?:rate|freq\w*)|чдд?|частота дыхания|diff",
+    r"|status|estimate|annotations|age|возраст|(?:resp\w*|breath\w*|rsp) (?:rate|freq\w*)|чдд?|частота дыхания|diff"
+    r"|(?<!blood )volume|eeg(?! e[ck]g)",  # EEG machines label their ECG lead "EEG EKG"
     "flag": r"flag\w*|флаг|blocker|art[ie]facts?|артефакт\w*|ectopic|valid|invalid",
     "interval": r"r ?ri?s?|rr ?intervals?|n ?ni?|ibis?|p ?pi?|inter ?beat|intervals?|heart period|tachogram"
     r"|ки|р ?р|кардиоинтервал\w*|интервал\w*|кардиоцикл\w*|ритмограмм\w+",
@@ -53,7 +54,7 @@ def role_of(name: str) -> Role | None:
             # "ECG samples" and "Patient ECG" are signals.
             if role in ("index", "person") and any(_PATTERNS[kind].search(text) for kind in ("ecg", "ppg", "resp")):
                 continue
-            return role
+            return "interval" if role == "ppg" and unit_of(name) == "ms" else role
     if parts and _LEAD.fullmatch(parts[0]) and all(map(_unit, parts[1:])) and name.strip().lower() != "mv":
         return "ecg"
     return "time" if parts and _unit(parts[0]) == "s" and len(parts[0]) > 2 and len(parts) == 1 else None

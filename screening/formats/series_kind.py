@@ -18,6 +18,8 @@ _LOOKED_AT = 32_768
 _FEWEST = 100
 _FEWEST_RESAMPLED = 300
 _STRETCH = 1024
+_QRS_BAND_HZ = (9, 26)
+_SLOW_RESAMPLING_HZ = 2
 _BEATS_A_BREATH = 17  # at most: six breaths a minute at a pulse of 100
 
 
@@ -62,7 +64,7 @@ def kind_of(values: Floats) -> SeriesKind:
         return "waveform" if _has_spikes(present) else "heart_rate"
     if len(present) < _FEWEST:
         return "intervals"
-    if _has_spikes(present) or _has_cycles(present):
+    if _has_spikes(present) or _has_complexes(present) or _has_cycles(present):
         return "waveform"
     milliseconds = present * (1000 if unit_by_size(present) == "s" else 1)
     if _from_whole_rates(milliseconds):
@@ -71,7 +73,44 @@ def kind_of(values: Floats) -> SeriesKind:
     thinned = [part for part in (milliseconds, milliseconds[::2]) if len(part) >= _FEWEST_RESAMPLED]
     if any(_is_held(part) or _is_piecewise_linear(part) or _is_smooth(part) for part in thinned):
         return "resampled"
-    return "intervals"
+    return "resampled" if thinned and _bends_at_beats(milliseconds) else "intervals"
+
+
+def is_pulse_wave(samples: Floats, rate_hz: float) -> bool:
+    """A pulse wave rises faster than it falls, and its slopes have next to no power in the band of the QRS complex."""
+    slopes, length = np.diff(samples[np.isfinite(samples[: 8 * _LOOKED_AT]).nonzero()]), round(4 * rate_hz)
+    if rate_hz < _QRS_BAND_HZ[1] - 1 or len(slopes) < length:
+        return False
+    slopes = _stretches(slopes, length)
+    power = np.abs(np.fft.rfft(slopes * np.hanning(length))) ** 2
+    hertz = np.fft.rfftfreq(length, 1 / rate_hz)
+    quick, whole = (power[:, (hertz > low) & (hertz < _QRS_BAND_HZ[1])].sum(axis=1) for low in (_QRS_BAND_HZ[0], 0.5))
+    rises_faster = (slopes**3).mean(axis=1) > 0.3 * slopes.std(axis=1) ** 3
+    return bool(np.sum(rises_faster & (quick < 0.06 * whole)) > 0.6 * np.sum(whole > 0))
+
+
+def seems_interpolated(values: Floats) -> bool:
+    """Next to no jitter, as on a spline at 2 Hz. Real beats can come close to this, so it is a doubt and no proof."""
+    present = known(values)[known(values) > 0]
+    if len(present) < _FEWEST_RESAMPLED:
+        return False
+    power = _spectrum(present)
+    return bool(power.any()) and _jitter(power) < 0.04 and not _is_tonal(power)
+
+
+def _stretches(values: Floats, length: int) -> Floats:
+    return values[: len(values) // length * length].reshape(-1, length)
+
+
+def _has_complexes(values: Floats) -> bool:
+    """As `_has_spikes`, for small complexes on a restless line: nearly every stretch has its smooth, steep slope."""
+    if len(values) <= 2 * _STRETCH:
+        return False
+    steps = _stretches(np.diff(values), _STRETCH)
+    smooth = (steps[:, 1:] * steps[:, :-1]).sum(axis=1) > 0.35 * (steps**2).sum(axis=1)
+    steep = np.abs(steps).max(axis=1) > 5 * np.abs(steps).mean(axis=1)
+    smooth_for_hours = len(steps) >= 16 and smooth.all()  # as no heart's rhythm is
+    return bool(smooth_for_hours or np.mean(smooth & steep) > 0.6)
 
 
 def _has_spikes(values: Floats) -> bool:
@@ -91,7 +130,7 @@ def _has_cycles(values: Floats) -> bool:
     steps = np.diff(values)
     if len(steps) < 3 * _STRETCH or steps[1:] @ steps[:-1] <= -0.2 * (steps @ steps):
         return False
-    slopes = np.abs(steps[: len(steps) // _STRETCH * _STRETCH]).reshape(-1, _STRETCH)
+    slopes = np.abs(_stretches(steps, _STRETCH))
     spectra = np.abs(np.fft.rfft(slopes - slopes.mean(axis=1, keepdims=True), 2 * _STRETCH)) ** 2
     likeness = np.fft.irfft(spectra)
     cycle, nearby = likeness[:, 35 : _STRETCH // 2].max(axis=1), likeness[:, 10:26].max(axis=1)
@@ -123,6 +162,24 @@ def _is_piecewise_linear(values: Floats) -> bool:
     large = np.abs(steps[1:]) > max(5, 5 * rounding)
     bends = np.abs(np.diff(steps))[large]
     return len(bends) >= 50 and bool(0.35 < np.mean(bends <= rounding) < 0.95) and not _is_tonal(_spectrum(values))
+
+
+def _bends_at_beats(milliseconds: Floats) -> bool:
+    """At 2 Hz no straight line is long enough to see, but the values tell when beats fell, and it bends only there."""
+    power = _spectrum(milliseconds)
+    if _jitter(power) > 0.15 or _is_tonal(power):
+        return False
+    bends = np.abs(np.diff(milliseconds, 2))
+    bends = _stretches(np.minimum(bends, np.percentile(bends, 90)), 64)
+    bends -= bends.mean(axis=1, keepdims=True)
+    beats = _stretches(np.cumsum(1000 / _SLOW_RESAMPLING_HZ / milliseconds[1:-1]), 64)
+    in_step = np.abs((bends * np.exp(2j * np.pi * beats)).sum(axis=1)) ** 2
+    return bool(np.mean(in_step > 5 * (bends**2).sum(axis=1)) > 0.6)  # by chance, one stretch in 150
+
+
+def _jitter(power: Floats) -> float:
+    """The power of the quickest changes, against the mean."""
+    return float(np.median(power[-len(power) // 5 :]) / max(power.mean(), np.finfo(float).tiny))
 
 
 def _is_smooth(values: Floats) -> bool:

@@ -28,7 +28,7 @@ def test_beats_fall_on_the_r_peaks_at_any_sampling_rate(rate_hz):
     np.testing.assert_allclose(beats.times_s, TIMES, rtol=0, atol=0.002)
 
 
-@pytest.mark.parametrize("per_minute", [32, 45, 100, 140, 180])
+@pytest.mark.parametrize("per_minute", [32, 45, 100, 140, 180, 210, 240])
 def test_slow_and_fast_hearts_lose_no_beat(per_minute):
     times = beat_times(mean_s=60 / per_minute)
     assert_intervals(detect_beats(simulate_ecg(times, rate_hz=250)), times)

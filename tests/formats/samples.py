@@ -141,7 +141,7 @@ def xdf(*streams):
     return content
 
 
-def acq(**channels):
+def acq(*, markers=(), journal=True, **channels):
     """AcqKnowledge 3 for Windows, uncompressed, at 250 Hz, with 16-bit counts of a microvolt."""
     content = struct.pack("<hiihhhd", 0, 38, 1894, len(channels), 0, 0, 4.0).ljust(1894, b"\0")
     for place, (name, samples) in enumerate(channels.items()):
@@ -149,7 +149,9 @@ def acq(**channels):
         content += (header + struct.pack("<20siddh", b"mV", len(samples), 0.001, 0, place)).ljust(252, b"\0")
     content += struct.pack("<hh", 4, 0) + struct.pack("<hh", 2, 2) * len(channels)
     content += (np.column_stack(list(channels.values())) * 1000).round().astype("<i2").tobytes()
-    return content + struct.pack("<ii", 0, 0) + struct.pack("<4shi", b"\x44\x33\x22\x11", 0, 0)
+    items = b"".join(struct.pack("<ihhhh", at, 0, 0, 0, len(text)) + text.encode() + b"\0" for at, text in markers)
+    content += struct.pack("<ii", len(items), len(markers)) + items
+    return content + struct.pack("<4shi", b"\x44\x33\x22\x11", 0, 0)[: 10 if journal else 0]
 
 
 def wfdb_record(folder, *, symbols=None):

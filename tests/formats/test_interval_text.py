@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.interpolate import CubicSpline
 
 from tests.formats.samples import ENDS, RR, commas, ecg, rows, series, stamps
 
@@ -135,6 +136,29 @@ def test_smooth_paced_breathing_is_not_taken_for_interpolation(read, beats_a_bre
         assert len(read(rows(values)).intervals) == 700
 
 
+@pytest.mark.parametrize("values", [np.linspace(700, 1000, 100).round(), np.linspace(0.7, 1, 301).round(3)])
+def test_intervals_that_only_lengthen_are_no_clock(read, values):
+    np.testing.assert_allclose(read(rows(values)).intervals.rr_ms / values, 1 if values[0] > 1 else 1000)
+
+
+@pytest.mark.parametrize("name", ["RR time", '"Пульс, мс"'])
+def test_intervals_named_as_a_time_or_a_pulse_are_read(read, name):
+    assert read(rows(NUMBERS, RR, header=f",{name}")).intervals.rr_ms.tolist() == RR.tolist()
+
+
+def test_steady_beat_times_beside_row_numbers_are_read(read):
+    steady = 800 + RR % 20
+    text = rows(range(len(RR) + 1), np.cumsum([0, *steady]) / 1000, header=",r_peak_s")
+    np.testing.assert_allclose(read(text).intervals.rr_ms, steady)
+
+
+def test_a_spline_at_2_hz_carries_a_warning_and_beats_do_not(read):
+    (warning,) = read(rows(CubicSpline(ENDS, RR)(np.arange(1, 340, 0.5)).round())).warnings
+    assert warning.key == "formats.maybe_resampled"
+    assert not read(rows(RR)).warnings
+    assert not read(rows([800] * 400)).warnings
+
+
 GRID = np.arange(1, 340, 0.25)
 NOT_BEATS = {
     "heart rate": (rows(RATES), "heart_rate"),
@@ -143,6 +167,7 @@ NOT_BEATS = {
     "from heart rate": (rows(np.round(60000 / RATES)), "from_heart_rate"),
     "held": (rows(RR[np.searchsorted(ENDS, GRID)]), "resampled"),
     "linear": (rows(np.interp(GRID, ENDS, RR).round()), "resampled"),
+    "linear at 2 Hz": (rows(np.interp(GRID[::2], ENDS, RR).round()), "resampled"),
     "even times": (rows(GRID, np.interp(GRID, ENDS, RR).round(1)), "even_times"),
     "once a second": (rows(NUMBERS[:340], RR[np.searchsorted(ENDS, NUMBERS[:340])], header="time,RR"), "even_times"),
     "ECG": (rows(ecg(130)), "needs_rate"),

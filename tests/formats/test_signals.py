@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
 
+from screening.simulated_signals import simulate_ppg
 from tests.formats import samples
 from tests.formats.samples import RR, breath, commas, ecg, rows, stamps
 
 ECG, BREATH, TIMES = ecg(250), breath(250), np.arange(5000) / 250
 SIGNAL_FILES = {
     "time in seconds": lambda: rows(TIMES, BREATH, ECG, header="Time [s], RESP, II"),
+    "an unnamed signal": lambda: rows(TIMES, ECG, BREATH, header="t,voltage,resp"),
     "time in ms": lambda: rows(np.arange(5000) * 4, ECG, BREATH, header="time,EKG (mV),breathing"),
     "Russian": lambda: rows(*map(commas, (TIMES, ECG, BREATH)), separator=";", header="Время;ЭКГ;Дыхание\nс;мВ;"),
     "coarse clock": lambda: rows(stamps(TIMES.round(2)), ECG, BREATH, header="Timestamp,ECG,RSP"),
@@ -19,6 +21,7 @@ SIGNAL_FILES = {
         header="Export Channel Data with rate of 250 samples per second.\n\nTime,EKG,Resp\n ,2048,32",
     ),
     "EDF": lambda: samples.edf(("X", "EKG - ERS100C", "Resp")),
+    "EDF of an EEG machine": lambda: samples.edf(("EEG Fp1", "EEG EKG1-REF", "Resp")),
     "BDF": lambda: samples.edf(("MLII", "Resp"), bdf=True),
     "BIOPAC": lambda: samples.acq(EDA=BREATH * 0, ЭКГ=ECG, RESP=BREATH),
     "XDF": lambda: samples.xdf(
@@ -37,6 +40,54 @@ def test_the_ecg_and_the_respiration_are_found_with_their_rates(read, name):
     np.testing.assert_allclose(lead.samples, ECG, atol=0.001)
     np.testing.assert_allclose(recording.respiration.samples, breath(recording.respiration.rate_hz), atol=0.001)
     assert recording.source.respiration == recording.respiration.name
+
+
+def test_unnamed_times_in_ms_give_the_rate(read):
+    assert read(rows(np.arange(5000) * 4, ECG)).leads[0].rate_hz == 250
+
+
+@pytest.mark.parametrize("baseline", [0, 995])
+def test_thousands_separators_in_a_signal_are_no_decimal_marks(read, baseline):
+    counts = (baseline + 1500 * ECG + 8 * np.sin(TIMES * 9)).round()
+    text = rows(TIMES, [f"{count:,.0f}" for count in counts], separator="\t", header="time\tECG")
+    assert read(text).leads[0].samples.tolist() == counts.tolist()
+
+
+def test_an_unnamed_pulse_wave_is_known_by_its_shape_unless_the_user_says_otherwise(read):
+    text = rows(simulate_ppg(samples.ENDS[:40], rate_hz=100).samples)
+    assert read(text, rate=100).source.optical
+    assert read(text, rate=100, signal="ecg").leads[0].kind == "ecg"
+    broad_complexes = np.exp(-(((TIMES % 0.8 - 0.4) / 0.06) ** 2))
+    assert read(rows(broad_complexes), rate=250).leads[0].kind == "ecg"
+
+
+def test_small_complexes_on_a_restless_line_are_not_intervals(refusal):
+    random = np.random.default_rng(0)
+    wander = np.cumsum(np.convolve(random.normal(0, 0.5, 3000), np.ones(3), "same"))
+    assert refusal(rows((1000 + wander + 60 * ECG[:3000]).round())).key == "formats.needs_rate"
+
+
+def test_appended_biopac_segments_are_parted_by_a_gap(read):
+    markers = [(0, "Segment 1"), (1000, "supine"), (2500, "Segment 2")]
+    (lead,) = read(samples.acq(markers=markers, ECG=ECG)).leads
+    assert np.flatnonzero(np.isnan(lead.samples)).tolist() == list(range(2500, 2525))
+
+
+def test_a_biopac_file_needs_no_readable_journal(read):
+    np.testing.assert_allclose(read(samples.acq(journal=False, ECG=ECG)).leads[0].samples, ECG, atol=0.001)
+
+
+def test_labchart_takes_microseconds_and_quoted_titles(read):
+    header = 'Interval=\t500 µs\nChannelTitle=\t"Chest ECG"'
+    (lead,) = read(rows(np.arange(5000) / 2000, ECG, separator="\t", header=header)).leads
+    assert (lead.name, lead.rate_hz) == ("Chest ECG", 2000)
+
+
+def test_empatica_sample_files_are_told_by_their_rate(read, refusal):
+    (lead,) = read(rows(ECG, header="1551453301.000000\n64.000000")).leads
+    assert (lead.kind, lead.rate_hz, lead.samples.tolist()) == ("ppg", 64, ECG.tolist())
+    assert refusal(rows(RR / 1000, header="1551453301.000000\n4.000000")).key == "formats.no_data"
+    assert refusal(rows(60000 / RR, header="1551453301.000000\n1.000000")).key == "formats.heart_rate"
 
 
 def test_wfdb_signals_are_read_in_their_unit(read, tmp_path):

@@ -14,6 +14,7 @@ from screening.beats.detection.shapes import match, summit_offset, usual_shape
 from screening.beats.detection.trace import Trace, around
 
 REFRACTORY_S = 0.27
+RACING_SHARE = 0.8
 P_WAVE_S = 0.3
 T_WAVE_S = 0.38
 WAVE_SHARE = 0.7
@@ -76,13 +77,23 @@ def _are_beats(complexes: Complexes) -> Flags:
     chosen[chosen] = ~waves | usual[chosen]
     # Of two complexes too close for both to be beats, the larger and the more usual stays.
     claims = replace(peaks, sizes=np.minimum(peaks.heights, FULL_HEIGHT) * np.maximum(found.likeness, 0.1))
-    chosen[chosen] = ~claims[chosen].overshadowed(before_s=REFRACTORY_S, after_s=REFRACTORY_S, share=1)
+    crowded = claims[chosen].overshadowed(before_s=REFRACTORY_S, after_s=REFRACTORY_S, share=1)
+    chosen[chosen] = ~crowded | _are_racing(complexes[chosen])
     ectopic = (complexes.kinship > RECURRING_KINSHIP) & (complexes.floors < QUIET_FLOOR)
     strangeness = 1 - found.likeness + SIZE_WEIGHT * np.abs(np.log(np.maximum(found.gains, 0.01)))
     strangeness[usual | ectopic] = 0
     for _ in range(2):  # the second pass sees a truer rhythm
         chosen[chosen] = ~intruders(peaks.times_s[chosen], strangeness[chosen])
     return search_back(peaks, chosen, possible, clear_s=T_WAVE_S)
+
+
+def _are_racing(complexes: Complexes) -> Flags:
+    """Full, usual beats in a run of quick ones: a racing heart may beat again within the usual refractory time."""
+    if len(complexes.peaks) < FEWEST_BEATS:
+        return np.zeros(len(complexes.peaks), dtype=bool)
+    sure, times_s = complexes.usual & (complexes.peaks.heights > WAVE_SHARE), complexes.peaks.times_s
+    quick = np.pad(usual_steps(times_s), (1, 0), "edge") < T_WAVE_S
+    return np.asarray(sure & quick & (share_nearby(sure, times_s, DOUBT_REACH_S) > RACING_SHARE))
 
 
 def _are_t_waves(complexes: Complexes) -> Flags:

@@ -10,7 +10,15 @@ from screening.formats.channels import pick
 from screening.formats.input_file import InputFile
 from screening.formats.interval_list import IntervalList, interval_list
 from screening.formats.names import is_optical, unit_of, words
-from screening.formats.series_kind import is_numbering, is_rising, kind_of, known, typical, unit_by_size
+from screening.formats.series_kind import (
+    is_numbering,
+    is_rising,
+    kind_of,
+    known,
+    seems_interpolated,
+    typical,
+    unit_by_size,
+)
 from screening.formats.tables import clocks, notes
 from screening.formats.tables.parsing import Column, Table
 from screening.recording import Recording, Signal, Unit
@@ -26,7 +34,9 @@ def holds_beat_times(column: Column) -> bool:
     if not is_rising(values) or is_numbering(values):
         return False
     steps = np.diff(values)
-    ramp = np.ptp(steps) < 0.01 * steps.max() and values[0] >= 250 and values[-1] <= 3000
+    # Intervals that only lengthen: evenly, or by whole ms, whereas beats never fall on whole seconds.
+    steady = np.ptp(steps) < 0.01 * steps.max() or bool(np.all(values % 1 == 0) and typical(steps) < 50)
+    ramp = steady and values[0] >= 250 and values[-1] <= 3000
     return not ramp and (0.2 <= typical(steps) <= 3 or typical(steps) >= 50)
 
 
@@ -67,7 +77,7 @@ def _from_intervals(
     rr_s = values / (1000 if unit == "ms" else 1)
     times_s, exact_clock, warnings = _times(file, table, column, rr_s, alone=alone)
     if not exact_clock:
-        _check_beat_to_beat(file, values)
+        warnings += _check_beat_to_beat(file, column, values)
     zero_s = None
     if times_s is not None:
         zero_s = 0.0 if 0 <= known(times_s)[0] <= _NEAR_ZERO_S else None
@@ -127,14 +137,15 @@ def _keeps_pace(times_s: Floats, rr_s: Floats) -> bool:
     return bool(np.ptp(lag) < _DRIFT_S + 0.001 * np.nansum(rr_s))
 
 
-def _check_beat_to_beat(file: InputFile, values: Floats) -> None:
-    kind = kind_of(values)
+def _check_beat_to_beat(file: InputFile, column: Column, values: Floats) -> tuple[Message, ...]:
+    kind = column.kind if np.array_equal(values, column.values) else kind_of(values)
     if kind == "heart_rate" and not file.reading.unit:
         raise UserError("formats.heart_rate", file=file.path)
     if kind == "from_heart_rate":
         raise UserError("formats.from_heart_rate", file=file.path)
     if kind == "resampled":
         raise UserError("formats.resampled", file=file.path)
+    return (say("formats.maybe_resampled"),) if seems_interpolated(values) else ()
 
 
 def _in_one_unit(file: InputFile, values: Floats) -> Floats:

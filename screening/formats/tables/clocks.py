@@ -8,7 +8,7 @@ import numpy as np
 from screening.arrays import Floats
 from screening.formats.cells import moment, number, unix_moment
 from screening.formats.names import unit_of
-from screening.formats.series_kind import is_numbering, is_rising, kind_of, known
+from screening.formats.series_kind import is_numbering, is_rising, known
 from screening.formats.tables.parsing import Column, Table
 from screening.formats.timing import usual_step
 
@@ -16,7 +16,7 @@ _SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 _DAY_S = 86_400.0
 _SAMPLE_STEPS_S = (5e-5, 0.05)  # 20 Hz to 20 kHz: just under a thousandfold, so that only one unit fits
 _STATED_RATE = re.compile(
-    r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|частота (?:дискретизации|оцифровки|опроса)|\bfs\b|\brate of)"
+    r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|частота (?:дискретизации|оцифровки|опроса)|\bfs(?:_hz)?\b|\brate of)"
     r"[^\d\n]{0,12}(\d+(?:[.,]\d+)?) ?(k(?=hz)|к(?=гц))?"
 )
 
@@ -64,8 +64,13 @@ def is_even(column: Column) -> bool:
 
 def sample_clock(table: Table, *, any_rate: bool = False) -> tuple[Column, float] | None:
     """The column that times the samples of a signal, with the seconds in its unit. The evenest one is best."""
+    if len(table.columns) == 1:
+        return None
     for column in sorted(time_columns(table), key=lambda column: not is_even(column)):
-        step = usual_step(known(seconds(column, 1)))
+        times = known(seconds(column, 1))
+        if np.sum(np.diff(times) < 0) > len(times) / 4:  # "RR time" may well be the intervals
+            continue
+        step = usual_step(times)
         stated = 1.0 if column.is_clock else _SECONDS_IN.get(unit_of(column.name) or "")
         if step <= 0 or (stated is None and is_numbering(column.values)):  # 1, 2, 3 may be samples or milliseconds
             continue
@@ -73,7 +78,7 @@ def sample_clock(table: Table, *, any_rate: bool = False) -> tuple[Column, float
             return column, stated or 1.0
         for scale in [stated] if stated else [1.0, 1e-3, 1e-6, 1e-9]:
             # A step of 0.8 is more often a heartbeat in seconds than a sample in ms.
-            likely = stated or scale == 1 or (column.role == "time" and _has_signal(table))
+            likely = stated or scale == 1 or _has_signal(table)
             if likely and _SAMPLE_STEPS_S[0] < step * scale <= _SAMPLE_STEPS_S[1]:
                 return column, scale
     return None
@@ -81,8 +86,7 @@ def sample_clock(table: Table, *, any_rate: bool = False) -> tuple[Column, float
 
 def _has_signal(table: Table) -> bool:
     return any(
-        kind_of(column.values) == "waveform" if column.role is None else column.role in ("ecg", "ppg")
-        for column in table.columns
+        column.kind == "waveform" if column.role is None else column.role in ("ecg", "ppg") for column in table.columns
     )
 
 

@@ -8,7 +8,7 @@ from norms.messages import UserError, say
 from screening.formats.channels import listed, pick
 from screening.formats.input_file import InputFile
 from screening.formats.names import is_optical, is_unit, words
-from screening.formats.series_kind import interval_sized, is_numbering, is_rising, kind_of, known, typical
+from screening.formats.series_kind import interval_sized, is_numbering, is_rising, known, typical
 from screening.formats.tables import clocks
 from screening.formats.tables.beats import beats_recording, holds_beat_times
 from screening.formats.tables.parsing import Column, Table
@@ -42,8 +42,7 @@ def recording_of(file: InputFile, table: Table, *, format_name: str | None = Non
 def _has_title(column: Column) -> bool:
     """`Paced breathing` or `ECG 01.03.2024` above a list of intervals does not make a signal of it."""
     phrase = sum(not is_unit(word) for word in column.name.split()) > 1 and column.role not in ("interval", "time")
-    listed_beats = len(column.values) < _LONGEST_UNDER_TITLE and _beat_to_beat(column)
-    return column.role == "person" or (phrase and listed_beats)
+    return column.role == "person" or (phrase and len(column.values) < _LONGEST_UNDER_TITLE and _beat_to_beat(column))
 
 
 def _holds_signals(file: InputFile, table: Table, columns: list[Column]) -> bool:
@@ -67,7 +66,7 @@ def _holds_signals(file: InputFile, table: Table, columns: list[Column]) -> bool
 
 def _is_named_signal(column: Column) -> bool:
     if column.role == "ppg" and {"pulse", "пульс"} & set(words(column.name)):
-        return _is_waveform(column) or kind_of(column.values) == "resampled"
+        return _is_waveform(column) or column.kind == "resampled"
     return column.role in ("ecg", "ppg")
 
 
@@ -76,13 +75,12 @@ def _are_named_intervals(column: Column) -> bool:
 
 
 def _beat_to_beat(column: Column) -> bool:
-    return interval_sized(column.values) and kind_of(column.values) == "intervals"
+    return interval_sized(column.values) and column.kind == "intervals"
 
 
 def _is_waveform(column: Column) -> bool:
     far_from_intervals = len(known(column.values)) > 2000 and not interval_sized(column.values)
-    kind = kind_of(column.values)
-    return kind == "waveform" or (far_from_intervals and kind != "heart_rate")
+    return column.kind == "waveform" or (far_from_intervals and column.kind != "heart_rate")
 
 
 def _too_short(column: Column, rate_hz: float | None) -> bool:
@@ -104,7 +102,8 @@ def _beat_columns(columns: list[Column]) -> list[Column]:
         return [column for column in columns if column in by_stage or column in (_plausible(named) or named)]
     times = [column for column in columns if column.role in ("time", "index", None) and holds_beat_times(column)]
     by_the_clock = any(column.role == "rate" or _is_heart_rate(column) for column in columns)
-    return sized or ([] if by_the_clock else [column for column in times if not clocks.is_even(column)][:1])
+    only_numbered = sum(not is_numbering(column.values) for column in columns) == 1  # so these times time nothing else
+    return sized or ([] if by_the_clock else [one for one in times if only_numbered or not clocks.is_even(one)][:1])
 
 
 def _plausible(columns: list[Column]) -> list[Column]:
@@ -120,7 +119,7 @@ def _can_be_intervals(column: Column) -> bool:
 
 def _is_heart_rate(column: Column) -> bool:
     unclaimed = column.role in ("rate", "ppg", None) and not is_rising(column.values)
-    return unclaimed and kind_of(column.values) == "heart_rate"
+    return unclaimed and column.kind == "heart_rate"
 
 
 def _chosen(file: InputFile, table: Table, candidates: list[Column]) -> Column:

@@ -17,11 +17,13 @@ from screening.formats import limits
 from screening.formats.cells import LARGEST, clock, is_number, number
 from screening.formats.names import Role, role_of
 from screening.formats.separators import SPACES, TOKEN, WHOLE_LINE, find_separator, is_comment, split
+from screening.formats.series_kind import SeriesKind, kind_of
 from screening.formats.tables.layout import Layout, find_layout
 
 _SAMPLE_LINES = 600
 _BLOCK_LINES = 20_000
 _LONG_ROW = 20
+_PLAIN_NUMBER = re.compile(r"\d{1,9}(?:\.\d{1,30})?", re.ASCII)
 _SUMMARY = re.compile(
     r"(?i)(mean|average|avg|median|sd|std|stdev|sdnn|rmssd|min|max|minimum|maximum|sum|total|count"
     r"|средн\w+|медиана|ско|мин|макс|минимум|максимум|сумма|итого?|всего|количество)\b"
@@ -39,6 +41,10 @@ class Column:
     @cached_property
     def role(self) -> Role | None:
         return "time" if self.is_clock else None if self.is_titled else role_of(self.name)
+
+    @cached_property
+    def kind(self) -> SeriesKind:
+        return kind_of(self.values)
 
     @property
     def title(self) -> str:
@@ -71,6 +77,8 @@ class Table:
 def parse_table(path: Path, lines: Iterable[str], *, separator: str | None = None, first_line: int = 1) -> Table:
     rest = iter(lines)
     sample = list(islice(rest, _SAMPLE_LINES))
+    if len(sample) > 1 and all(map(_PLAIN_NUMBER.fullmatch, sample)):  # the commonest file has no layout to find
+        return _table(path, sample, rest, Layout(separator or SPACES, {0: "number"}, 0, [], 0), first_line)
     separator = separator or find_separator(sample)
     if len(sample) < _SAMPLE_LINES and (turned := _turned(sample, separator)):
         sample, rest, separator = turned[:_SAMPLE_LINES], iter(turned[_SAMPLE_LINES:]), "\t"
@@ -82,11 +90,16 @@ def parse_table(path: Path, lines: Iterable[str], *, separator: str | None = Non
         raise UserError("formats.empty" if blank else "formats.no_numbers", file=path)
     if separator == "," and max(layout.kinds) >= len(layout.names) and "interval" in map(role_of, layout.names):
         raise UserError("formats.two_kinds_of_comma", file=path, line=first_line + layout.start)
+    return _table(path, sample, rest, layout, first_line)
+
+
+def _table(path: Path, sample: list[str], rest: Iterable[str], layout: Layout, first_line: int) -> Table:
     body = _Body(path, layout, first_line + layout.start)
     rest = chain(sample[layout.start :], rest)
     while block := list(islice(rest, _BLOCK_LINES)):
         body.add(block)
-    return Table(body.columns(), body.notes, layout, sample[: layout.start], split(sample[layout.start], separator))
+    first_row = split(sample[layout.start], layout.separator)
+    return Table(body.columns(), body.notes, layout, sample[: layout.start], first_row)
 
 
 def _turned(lines: list[str], separator: str) -> list[str] | None:

@@ -8,7 +8,7 @@ from screening.arrays import Floats, Integers
 from screening.formats.channels import Channel, signal_recording
 from screening.formats.input_file import InputFile
 from screening.formats.names import unit_of
-from screening.formats.series_kind import is_numbering
+from screening.formats.series_kind import is_numbering, known
 from screening.formats.tables import clocks, notes
 from screening.formats.tables.parsing import Column, Table
 from screening.formats.timing import Grid, even_grid, sample_grid, usual_step
@@ -53,4 +53,18 @@ def _channel(file: InputFile, column: Column, values: Floats, grid: Grid, rate_h
 
 
 def _samples(values: Floats, grid: Grid, taken: slice) -> Floats:
-    return grid.fill(values)[taken]
+    return grid.fill(_ungrouped(values))[taken]
+
+
+def _ungrouped(values: Floats) -> Floats:
+    """Whole counts that pass from `998` to `1,024` have a thousands separator, which was read as a decimal mark."""
+    first = known(values)
+    whole, broken = np.abs(first[first % 1 == 0]), np.abs(first[first % 1 != 0])
+    if not (len(whole) and len(broken) and 1 < broken.min() <= broken.max() < 100 and 500 < whole.max() < 1000):
+        return values
+    counts = np.where(values % 1 != 0, np.round(values * 1000), values)
+    # Only its neighbours tell `1,000` from 1.
+    unsure = (values % 1 == 0) & (np.abs(values) <= broken.max() + 1)
+    nearby = np.interp(np.flatnonzero(unsure), np.flatnonzero(~unsure), counts[~unsure])
+    counts[unsure] *= np.where(np.abs(nearby) > 500 * np.abs(values[unsure]), 1000, 1)
+    return counts
