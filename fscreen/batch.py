@@ -11,13 +11,13 @@ from pathlib import Path
 
 from fscreen.errors import explanation, worded
 from fscreen.lab import Lab
-from norms.messages import say
+from norms.messages import UserError, say
 from norms.model import Model
 from norms.sets import NormSet
 from reports.wording import Language
-from screening.archive import norm_sets, people
+from screening.archive import norm_sets, originals, people, screenings, settings
 from screening.archive.filing import file_screening
-from screening.files import drop_drafts, safe_name, write_file
+from screening.files import drop_drafts, refuse_inputs, safe_name, write_file
 from screening.protocol import fold
 from screening.results import Screening
 from screening.roster import Failure, read_roster
@@ -86,6 +86,7 @@ def run_batch(
     """Goes on after a bad file. Run again on the same `out`, it does only what is missing or has changed."""
     started = time.time()
     roster = read_roster(folder_or_roster)
+    refuse_inputs([folder_or_roster], out / f"{SUMMARY}.csv", out / f"{SUMMARY}.xlsx")
     write_file(out / _RECEIPTS / "version", VERSION.encode())  # an unwritable folder stops the batch before any work
     plan, tasks = _Plan(lab, out, lang, norms, save), _tasks([adjust(visit) for visit in roster.visits])
     jobs = min(jobs, len(tasks)) if jobs else min(core_count(), len(tasks) // _PEOPLE_WORTH_A_WORKER)
@@ -133,7 +134,7 @@ def _screen_visit(plan: _Plan, visit: Visit, label: str, name: str) -> Outcome:
     pdf, receipt_file = plan.out / f"{name}.pdf", plan.out / _RECEIPTS / f"{name}.json"
     with suppress(OSError, ValueError):
         receipt = _Receipt.model_validate_json(receipt_file.read_bytes())
-        if receipt.stamp == _stamp(plan, visit) and pdf.is_file():
+        if receipt.stamp == _stamp(plan, visit) and pdf.is_file() and _is_current(plan, receipt):
             return Outcome(
                 label, receipt.screening, receipt.key, pdf, _failures(label, receipt.screening), resumed=True
             )
@@ -147,15 +148,24 @@ def _screen_visit(plan: _Plan, visit: Visit, label: str, name: str) -> Outcome:
     return Outcome(label, brief, key, pdf, _failures(label, brief))
 
 
+def _is_current(plan: _Plan, receipt: _Receipt) -> bool:
+    """Not after a beat edit or a conclusion, nor once the screening was erased or an older backup restored."""
+    if receipt.key is None:
+        return True
+    with suppress(UserError), plan.lab.archive.reading() as db:
+        return screenings.results_of(db, receipt.key)[-1].summary == receipt.screening
+    return False
+
+
 def _stamp(plan: _Plan, visit: Visit) -> str:
     """Changes with anything that would change the report, and when the person has left the archive."""
     with plan.lab.archive.reading() as db:
         sets = [plan.norms] if plan.norms else norm_sets.in_use(db)
-        known = people.find(db, visit.person.id or "")
-    paths = [given.file for given in visit.inputs.values()]
-    files = [(found.st_size, found.st_mtime_ns) for found in (path.stat() for path in paths if path.exists())]
+        known, lab_name = people.find(db, visit.person.id or ""), settings.lab_name(db)
+    paths = [path for given in visit.inputs.values() for _, path in originals.files_of(given)]
+    files = [(found.st_size, found.st_mtime_ns) for found in map(Path.stat, paths)]
     person = (known.key, known.person) if known else None
-    facts = (VERSION, plan.lang, plan.save, plan.lab.archive.folder.resolve(), sets, person, visit, files)
+    facts = (VERSION, plan.lang, plan.save, plan.lab.archive.folder.resolve(), lab_name, sets, person, visit, files)
     return hashlib.sha256(ascii(facts).encode()).hexdigest()
 
 

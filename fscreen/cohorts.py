@@ -9,7 +9,7 @@ from fscreen.errors import worded
 from fscreen.lab import Lab
 from norms.building import checked_cuts, checked_name
 from norms.messages import UsageError, UserError, say
-from norms.sets import Group, NormSet, Origin
+from norms.sets import CLASS_LENGTHS, Group, NormSet, Origin
 from norms.states import Factor
 from norms.storage import read_norms
 from norms.typed_table import parse_table
@@ -79,10 +79,18 @@ def build_norms(
 
 @worded()
 def compare_norms(
-    lab: Lab, new: str, *, old: str | None = None, source: CohortSource | None = None, progress: Progress | None = None
+    lab: Lab,
+    new: str,
+    *,
+    old: str | None = None,
+    source: CohortSource | None = None,
+    window: int | None = None,
+    progress: Progress | None = None,
 ) -> Comparison:
     """Sets go by name or file; without `old`, those in use. Every screening counts, not only one a person."""
-    old_sets, new_set = _sets(lab, old), lab.norms(new)
+    if window not in (None, *CLASS_LENGTHS):
+        raise UsageError("assess.bad_window", window=window, lengths=CLASS_LENGTHS)
+    old_sets, new_set = [norms.only(window) for norms in _sets(lab, old)], lab.norms(new).only(window)
     source = source or CohortSource()
     comparison = compare_sets(_collect(lab, source, progress, every_screening=True), old_sets, new_set)
     if source.path and not comparison.people:  # an empty archive still leaves the cuts to compare

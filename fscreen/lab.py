@@ -71,9 +71,7 @@ class Lab:
         with self.archive.reading() as db:
             known = {record.key: record.person for record in people.search(db)}
             return [
-                found.summary.model_copy(
-                    update={"person": known[found.person].model_copy(update={"age": found.summary.person.age})}
-                )
+                found.summary.model_copy(update={"person": _as_of(known[found.person], found.summary)})
                 for found in screenings.latest_results(db)
             ]
 
@@ -98,7 +96,10 @@ class Lab:
     @worded()
     def reassess(self, screening: int, *, norms: NormSet | None = None) -> Filed:
         """Add a result under these norms, or those now in use. The earlier results stay."""
-        norms = norms or self.norms(person=self._current(screening).person)
+        with self.archive.reading() as db:
+            current = screenings.results_of(db, screening)[-1]
+            person = _as_of(people.get(db, current.person).person, current.summary)
+        norms = norms or self.norms(person=person)
         why = say("archive.log_reassessed", key=screening, name=norms.name)
         return filing.revise(self.archive, screening, {}, norms, why)
 
@@ -132,6 +133,12 @@ class Lab:
             db.execute("VACUUM")  # pages that were split long ago can still hold stale copies of a row
 
     @worded()
+    def erase_screening(self, screening: int) -> None:
+        """For one that was filed by mistake. The person and their other screenings stay."""
+        with self.archive.writing() as db:
+            filing.erase_screening(db, screening)
+
+    @worded()
     def back_up(self, file: str | PathLike[str]) -> None:
         backup.back_up(self.archive, Path(file))
 
@@ -142,3 +149,8 @@ class Lab:
     def _current(self, screening: int) -> Screening:
         with self.archive.reading() as db:
             return screenings.results_of(db, screening)[-1].summary
+
+
+def _as_of(person: Person, screening: Screening) -> Person:
+    """The person's present details, with their age on the day of that screening."""
+    return person.model_copy(update={"age": screening.person.age}).on(screening.date)

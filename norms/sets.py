@@ -10,6 +10,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from norms.messages import UsageError
 from norms.model import Model
 from norms.states import FACTORS, Factor, State, state_of
 
@@ -131,6 +132,14 @@ class NormSet(Model):
     @property
     def summary(self) -> NormsSummary:
         return NormsSummary(name=self.name, provisional=self.provisional, simulated=self.simulated)
+
+    def only(self, length: int | None) -> Self:
+        """With one window length, for showing; with all of them for None."""
+        if length is None:
+            return self
+        if length not in self.windows:
+            raise UsageError("assess.no_norms_for_length", name=self.name, length=length)
+        return self.model_copy(update={"windows": {length: self.windows[length]}})
 
     def flagged(self, factor: Factor, value: float, length: int) -> bool:
         """SDNN and mean NN are low under their cuts; b1 is raised from its cut up."""

@@ -164,7 +164,8 @@ def _value(cell: str, place: Message) -> float:
 
 
 def _number(cell: str) -> float | None:
-    written = cell.strip(" \xa0*").replace(",", ".").replace("−", "-")
+    written = re.sub(r"^(\d)\s(?=\d{3}\b)", r"\1", cell.strip(" \xa0*"))  # 1 070
+    written = written.replace(",", ".").replace("−", "-")
     return float(written) if len(written) < 40 and _NUMBER.fullmatch(written) else None
 
 

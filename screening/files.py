@@ -4,7 +4,7 @@ import errno
 import os
 import re
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -39,6 +39,19 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def refuse_other_kind(output: Path | None, ending: str) -> None:
+    """A slip of the hand must not put a report over a recording or the archive."""
+    if output and output.suffix.lower() != ending and os.path.isfile(output) and output.stat().st_size:  # noqa: PTH113
+        raise UserError("files.other_kind", file=output, ending=ending)
+
+
+def refuse_inputs(inputs: Iterable[Path | str | None], *outputs: Path | None) -> None:
+    read = {os.path.normcase(os.path.realpath(file)) for file in inputs if file}
+    for output in filter(None, outputs):
+        if os.path.normcase(os.path.realpath(output)) in read:
+            raise UserError("files.output_is_input", file=output)
 
 
 def drop_drafts(folder: Path, *, older_than: float) -> None:

@@ -6,7 +6,7 @@ from itertools import combinations
 from math import inf
 from pathlib import Path
 
-from pydantic import Field
+from pydantic import Field, field_serializer
 
 from norms.messages import Message, UsageError, UserError, printable, say
 from norms.model import Model
@@ -30,6 +30,15 @@ class StageInput(Model):
         start, end = self.span
         if start < 0 or end <= start:
             raise UsageError("assess.bad_range", file=self.shown)
+
+    # An undecodable name, as a zip from Windows leaves on another system, opens well but cannot be written as JSON.
+    @field_serializer("file", when_used="json")
+    def _file_as_text(self, file: Path) -> str:
+        return printable(str(file))
+
+    @field_serializer("reading", when_used="json")
+    def _reading_as_text(self, reading: Reading) -> Reading:
+        return reading.model_copy(update={"resp_file": reading.resp_file and printable(reading.resp_file)})
 
     @property
     def shown(self) -> str:

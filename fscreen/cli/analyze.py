@@ -31,8 +31,10 @@ def analyze_files(
     from fscreen.cli.results import show_stages, warn_of
     from reports.public_json import to_json
     from reports.tables import window_rows, write_table
+    from screening.files import refuse_inputs
     from screening.results import Person
 
+    refuse_inputs([reading.resp_file, *files], windows_csv)
     lang, person, settings = common.lang, Person(sex=sex, age=age), analysis.settings
     norm_set = common.lab.norms(norms, person=person)
     windows, classified = [], 0

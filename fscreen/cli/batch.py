@@ -72,6 +72,9 @@ def batch(
         _show_classes(summary, lang)
     for failure in (*summary.skipped, *summary.failures):
         warn(f"{failure.label}: {render(failure.message, lang)}")
+    for screening in summary.screenings:
+        for warning in screening.warnings:  # such as one recording under two ids
+            warn(f"{screening.person.id}: {render(warning, lang)}")
     resumed = sum(outcome.resumed for outcome in summary.outcomes)
     counts = {"done": len(summary.screenings), "resumed": resumed, "failed": len(summary.failures)}
     warn(text("cli.batch_done", lang, folder=out, **counts))

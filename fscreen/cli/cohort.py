@@ -7,7 +7,6 @@ from fscreen.cli.cohort_options import (
     CohortOptions,
     GroupOptions,
     SourceArgument,
-    check_outputs,
     measuring,
     show_titled,
     warn_of_cohort,
@@ -15,7 +14,7 @@ from fscreen.cli.cohort_options import (
 )
 from fscreen.cli.framework import argument, command, option
 from fscreen.cli.norms import app
-from fscreen.cli.options import AsJson, Common, PdfOption, ReadingOptions
+from fscreen.cli.options import AsJson, Common, OnlyWindow, PdfOption, ReadingOptions
 from fscreen.cli.output import show, show_json, warn
 from norms.messages import UsageError
 from norms.states import FACTORS, Factor
@@ -46,9 +45,10 @@ def build_set(
     from fscreen.cohorts import build_norms, norms_pdf
     from norms.storage import dump_norms
     from reports.public_json import plain
+    from screening.files import refuse_other_kind
 
     lang, chosen, percentiles = common.lang, cohort.source(source, reading), _parse_cuts(cuts)
-    check_outputs(source, out, pdf)
+    refuse_other_kind(out, ".json")
     with measuring(lang) as advance:
         build = build_norms(common.lab, name, chosen, cut_percentiles=percentiles, store=not dry_run, progress=advance)
     if as_json:
@@ -73,6 +73,7 @@ def compare_sets(
     source: Annotated[
         Path | None, option("cohort.source", "--cohort", metavar="FOLDER_OR_ROSTER", readable=False)
     ] = None,
+    window: OnlyWindow = None,
     pdf: PdfOption = None,
     as_json: AsJson = False,
 ) -> None:
@@ -82,9 +83,8 @@ def compare_sets(
 
     lang, chosen = common.lang, cohort.source(source, reading)
     old, new = (None, first) if second is None else (first, second)
-    check_outputs(source, pdf)
     with measuring(lang) as advance:
-        comparison = compare_norms(common.lab, new, old=old, source=chosen, progress=advance)
+        comparison = compare_norms(common.lab, new, old=old, source=chosen, window=window, progress=advance)
     if as_json:
         show_json(plain(comparison, lang))
     else:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from fscreen.cli.framework import argument, option
 from fscreen.cli.options import JobsOption, ReadingOptions
 from fscreen.cli.output import progress, show, show_table, warn
-from norms.messages import Message, UsageError, UserError
+from norms.messages import Message, UsageError
 from reports.wording import Language, render, text
 
 if TYPE_CHECKING:
@@ -70,26 +70,13 @@ class CohortOptions(GroupOptions):
         return CohortSource(path, selection, reading.reading, reading.from_s, reading.to_s, settings, self.jobs)
 
 
-def check_outputs(source: Path | None, *outputs: Path | None) -> None:
-    for output in filter(None, outputs):
-        if source and output.resolve() == source.resolve():
-            raise UserError("cli.output_is_input", file=output)
-
-
 @contextmanager
 def measuring(lang: Language) -> Iterator["Progress"]:
-    """The bar appears with the first result. When too few people remain, those left out are listed before the error."""
+    """When too few people remain, those left out are listed before the error."""
     from screening.cohort.members import TooFewPeople
 
     try:
-        with ExitStack() as stack:
-            bars: list[Progress] = []
-
-            def advance(done: int, total: int) -> None:
-                if not bars:
-                    bars.append(stack.enter_context(progress(text("cohort.measuring", lang))))
-                bars[0](done, total)
-
+        with progress(text("cohort.measuring", lang)) as advance:
             yield advance
     except TooFewPeople as error:
         _warn_of_faults(error.left_out, lang)

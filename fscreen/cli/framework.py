@@ -48,8 +48,11 @@ def command(app: typer.Typer, name: str, key: str) -> Callable[[Command], Comman
         members = {name: inspect.signature(kind).parameters for name, kind in groups.items()}
 
         def run(**given: Any) -> None:
+            from screening.files import refuse_other_kind
+
             lang = given.get("language") or default_language()
             try:
+                refuse_other_kind(given.get("pdf"), ".pdf")  # for every command, and before its work
                 for name, kind in groups.items():
                     given[name] = kind(**{member: given.pop(member) for member in members[name]})
                 function(**given)

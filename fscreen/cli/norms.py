@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fscreen.cli.cohort_options import show_titled
 from fscreen.cli.framework import argument, command, group, option
-from fscreen.cli.options import AgeOption, AsJson, Common, NormsName, SexOption
+from fscreen.cli.options import AgeOption, AsJson, Common, NormsName, OnlyWindow, SexOption
 from fscreen.cli.output import show, show_json, show_table, warn
 from norms.messages import UsageError
 from reports.wording import text
@@ -41,7 +41,7 @@ def list_sets(common: Common, as_json: AsJson = False) -> None:
 def show_set(
     common: Common,
     name: Annotated[str | None, argument("cli.norms", metavar="[NAME_OR_FILE]")] = None,
-    window: Annotated[int | None, option("cli.only_window", "--window", metavar="N")] = None,
+    window: OnlyWindow = None,
     norms: NormsName = None,
     sex: SexOption = None,
     age: AgeOption = None,
@@ -51,16 +51,12 @@ def show_set(
     from reports.terms import norms_label
     from screening.results import Person
 
-    chosen, lang = common.lab.norms(name or norms, person=Person(sex=sex, age=age)), common.lang
-    if window and window not in chosen.windows:
-        raise UsageError("assess.no_norms_for_length", name=chosen.name, length=window)
+    chosen, lang = common.lab.norms(name or norms, person=Person(sex=sex, age=age)).only(window), common.lang
     if as_json:
         show_json(chosen.model_dump(mode="json"))
         return
     show(text("cli.norms_line", lang, norms=norms_label(chosen.summary, lang)))
     show(set_description(chosen, lang))
-    if window:
-        chosen = chosen.model_copy(update={"windows": {window: chosen.windows[window]}})
     show_titled(edges_table(chosen, lang))
     show_titled(cuts_table([chosen], lang))
 
@@ -90,8 +86,9 @@ def export_set(
     out: Annotated[Path | None, option("cli.norms_out", "--out", metavar="FILE.json")] = None,
 ) -> None:
     from norms.storage import dump_norms
-    from screening.files import write_file
+    from screening.files import refuse_other_kind, write_file
 
+    refuse_other_kind(out, ".json")
     norms = common.lab.norms(name)
     if out is None:
         show_json(norms.model_dump(mode="json"))

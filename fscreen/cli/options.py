@@ -23,6 +23,7 @@ AgeOption = Annotated[int | None, option("cli.age", "--age", min=0, max=120, met
 NameOption = Annotated[str | None, option("cli.name", "--name")]
 BirthDateOption = Annotated[str | None, option("cli.birth_date", "--birth-date", metavar="DATE")]
 JobsOption = Annotated[int | None, option("cli.jobs", "--jobs", metavar="N", min=1, max=32)]
+OnlyWindow = Annotated[int | None, option("cli.only_window", "--window", metavar="N")]
 PdfOption = Annotated[Path | None, option("cli.pdf", "--pdf", metavar="OUT")]
 
 

@@ -156,15 +156,26 @@ def save_originals(
 
 
 @command(app, "erase", "cli.people_erase")
-def erase(common: Common, person_id: PersonId, yes: Annotated[bool, option("cli.erase_yes", "--yes")] = False) -> None:
-    count = len(common.lab.history(person_id))
-    if (
-        not yes
-        and typer.prompt(text("cli.erase_confirm", common.lang, id=person_id, count=count), err=True) != person_id
-    ):
+def erase(
+    common: Common,
+    person_id: PersonId,
+    screening: Annotated[int | None, option("cli.erase_only", "--screening", metavar="N", min=1, max=2**62)] = None,
+    yes: Annotated[bool, option("cli.erase_yes", "--yes")] = False,
+) -> None:
+    lab, lang = common.lab, common.lang
+    if screening:
+        day = _chosen(common, person_id, screening).summary.date
+        question = text("cli.erase_screening_confirm", lang, id=person_id, key=screening, day=day)
+    else:
+        question = text("cli.erase_confirm", lang, id=person_id, count=len(lab.history(person_id)))
+    if not yes and typer.prompt(question, err=True) != person_id:
         raise UserError("cli.erase_cancelled")
-    common.lab.erase(person_id)
-    warn(text("cli.erased", common.lang))
+    if screening:
+        lab.erase_screening(screening)
+        warn(text("archive.log_screening_erased", lang, key=screening))
+    else:
+        lab.erase(person_id)
+        warn(text("cli.erased", lang))
 
 
 def _chosen(common: Common, person_id: str, screening: int | None) -> "ResultRecord":

@@ -21,7 +21,7 @@ from fscreen.cli.options import (
     SexOption,
 )
 from fscreen.cli.output import show_json, warn
-from norms.messages import UsageError, UserError
+from norms.messages import UsageError
 from reports.wording import Language, text
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def screen_person(
     from fscreen.api import write_report
     from reports.tables import window_rows, write_table
     from screening.archive.filing import file_screening
-    from screening.files import write_file
+    from screening.files import refuse_inputs, write_file
     from screening.results import Person
     from screening.typed import parse_date
     from screening.visit import Visit
@@ -101,7 +101,7 @@ def screen_person(
         specialist=specialist,
         conclusion=conclusion,
     )
-    _refuse_overwriting_inputs([given.file for given in visit.inputs.values()], pdf, windows_csv)
+    refuse_inputs([reading.resp_file, *(given.file for given in visit.inputs.values())], pdf, windows_csv)
     screening, norm_set = lab.assess(visit, norms=common.named_norms(norms))
     readable = screening.readable
     filed = file_screening(lab.archive, visit, screening, norm_set) if person.id and readable else None
@@ -147,9 +147,3 @@ def present(screening: "Screening", lang: Language, *, as_json: bool) -> None:
     elif screening.readable:
         show_screening(screening, lang)
     warn_of_screening(screening, lang)
-
-
-def _refuse_overwriting_inputs(inputs: list[Path], *outputs: Path | None) -> None:
-    for output in filter(None, outputs):
-        if output.resolve() in {file.resolve() for file in inputs}:
-            raise UserError("cli.output_is_input", file=output)

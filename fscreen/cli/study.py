@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 from fscreen.cli.cohort_options import (
     CohortOptions,
     SourceArgument,
-    check_outputs,
     measuring,
     show_titled,
     warn_of_cohort,
@@ -37,9 +36,10 @@ def study_cohort(
     from reports.cohort_workbook import study_workbook
     from reports.public_json import plain
     from reports.terms import term
+    from screening.files import refuse_inputs
 
     lang, chosen = common.lang, cohort.source(source, reading, stationarity)
-    check_outputs(source, pdf, xlsx)
+    refuse_inputs([source], xlsx)
     if xlsx and xlsx.suffix.lower() != ".xlsx":
         raise UsageError("cohort.bad_ending", file=xlsx, ending=".xlsx")
     with measuring(lang) as advance:

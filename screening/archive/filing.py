@@ -11,6 +11,7 @@ from norms.sets import NormSet
 from screening.archive import log, norm_sets, originals, people, screenings, settings
 from screening.archive.database import Archive, Connection
 from screening.protocol import Part
+from screening.recording import Reading
 from screening.results import Screening
 from screening.visit import Visit, assess_visit
 
@@ -57,10 +58,23 @@ def conclude(archive: Archive, screening: int, *, conclusion: str | None, specia
     """Add the specialist's words to the current result, without assessing anew."""
     changes = {"conclusion": conclusion, "specialist": specialist}
     with archive.writing() as db:
-        current = screenings.load_result(db, screenings.results_of(db, screening)[-1].key)
+        current = _current(db, screening)
         _change_visit(db, screening, changes)
         why = say("archive.log_concluded", key=screening)
         return Filed(screening, *_add_result(db, screening, current.model_copy(update=changes), None, why), new=False)
+
+
+def erase_screening(db: Connection, screening: int) -> None:
+    """Results that show it as an earlier one, or warn of its recordings, are followed by ones that do not."""
+    person = screenings.get_visit(db, screening).person
+    query = """SELECT key FROM screenings WHERE person = ? UNION
+        SELECT other.screening FROM parts AS own JOIN parts AS other USING (fingerprint) WHERE own.screening = ?"""
+    related = {key for (key,) in db.execute(query, (person, screening))} - {screening}
+    db.execute("DELETE FROM screenings WHERE key = ?", (screening,))
+    originals.drop_unused(db)
+    log.record(db, say("archive.log_screening_erased", key=screening), person=person)
+    for key in sorted(related):
+        _add_result(db, key, _current(db, key), None, say("archive.log_refreshed", key=key, erased=screening))
 
 
 @contextmanager
@@ -76,6 +90,10 @@ def stored_visit(archive: Archive, screening: int, changes: Mapping[str, object]
                 for part, given in visit.inputs.items()
             }
         yield visit.model_copy(update={"inputs": inputs, "person": person})
+
+
+def _current(db: Connection, screening: int) -> Screening:
+    return screenings.load_result(db, screenings.results_of(db, screening)[-1].key)
 
 
 def _change_visit(db: Connection, screening: int, changes: Mapping[str, object]) -> None:
@@ -146,10 +164,17 @@ def _merge(db: Connection, screening: int, visit: Visit, prints: Mapping[Part, s
         given = visit.inputs[part]
         if given.reading != inputs[part].reading:  # such as a respiration file given this time
             originals.store(db, screening, part, given)
-            inputs[part] = given.model_copy(update={"edits": inputs[part].edits})
+            reading = _with_respiration(given.reading, inputs[part].reading)
+            inputs[part] = given.model_copy(update={"edits": inputs[part].edits, "reading": reading})
         if given.edits:
             inputs[part] = inputs[part].model_copy(update={"edits": given.edits})
     _change_visit(db, screening, {"inputs": inputs, "simulated": stored.simulated or visit.simulated})
     words = {name: value for name in ("conclusion", "specialist") if (value := getattr(visit, name))}
     person = stored.person if visit.person.age is None else visit.person
     return {"settings": visit.settings, "person": person, **words}
+
+
+def _with_respiration(given: Reading, stored: Reading) -> Reading:
+    if given.resp_file or not stored.resp_file:
+        return given
+    return given.model_copy(update=stored.model_dump(include={"resp_file", "resp", "resp_rate"}))

@@ -16,8 +16,12 @@ _PIECE_BYTES = 2**24  # so that a day of ECG never sits in memory whole
 
 
 def store(db: Connection, screening: int, part: Part, given: StageInput) -> None:
-    db.execute("DELETE FROM originals WHERE screening = ? AND part = ?", (screening, part))
-    for role, path in _files(given):
+    """Replaces the part's files. Its respiration file stays unless another is given."""
+    db.execute(
+        "DELETE FROM originals WHERE screening = ? AND part = ? AND (role LIKE 'heart%' OR ?)",
+        (screening, part, bool(given.reading.resp_file)),
+    )
+    for role, path in files_of(given):
         try:
             checksum = _store_content(db, path)
         except OSError as error:
@@ -47,7 +51,8 @@ def drop_unused(db: Connection) -> None:
     db.execute("DELETE FROM contents WHERE sha256 NOT IN (SELECT sha256 FROM originals)")
 
 
-def _files(given: StageInput) -> Iterator[tuple[str, Path]]:
+def files_of(given: StageInput) -> Iterator[tuple[str, Path]]:
+    """Those that exist, each with its role."""
     named = {"heart": given.file} | ({"resp": Path(given.reading.resp_file)} if given.reading.resp_file else {})
     for role, path in named.items():
         if path.is_file():

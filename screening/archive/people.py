@@ -88,6 +88,8 @@ def update(db: Connection, key: int, person: Person) -> PersonRecord:
         return before
     if (other := find(db, values["id"] or "")) and other.key != key:
         raise UserError("archive.id_taken", id=person.id)
+    for (day,) in db.execute("SELECT date FROM screenings WHERE person = ?", (key,)).fetchall():
+        person.on(date.fromisoformat(day))  # refuses a birth date that the screening contradicts
     db.execute(
         """UPDATE people SET id = :id, folded_id = :folded_id, name = :name, folded_name = :folded_name, sex = :sex,
         birth_date = :birth_date WHERE key = :key""",

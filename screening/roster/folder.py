@@ -3,9 +3,11 @@
 import os
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 from norms.messages import UserError, printable, say
@@ -13,10 +15,12 @@ from screening.inputs import StageInput
 from screening.protocol import STAGE_WORDS, Part, fold
 from screening.results import Person
 from screening.roster.entries import Failure, Roster
+from screening.typed import parse_date
 from screening.visit import Visit
 
 _WORD = re.compile(r"[^\W\d_]+")
 _TEST_WORD = re.compile(r"[\W_]*(теста|тестом|test)(?![^\W\d_])", re.IGNORECASE)  # "до теста", "pre-test"
+_DATE = re.compile(r"20\d\d[-.]\d\d[-.]\d\d|\d\d?\.\d\d\.(20)?\d\d")
 _SEPARATORS = " _-.,()[]"
 _NEVER_RECORDINGS = (".pdf", ".png", ".jpg", ".doc", ".docx", ".ini", ".db", ".md", ".part")
 _TWIN_OF = {".rrn": ".rrg", ".dat": ".hea", ".atr": ".hea"}  # the twin is the one to read
@@ -38,8 +42,13 @@ def pair_files(root: Path) -> Roster:
                 named.append(found)
             else:
                 roster.skipped.append(Failure(printable(path.name), say("roster.no_stage_word", file=path)))
-        for person, files in _by_person(named, folder, root).items():
-            _add_visit(roster, person, files)
+        steps = folder.relative_to(root).parts
+        day = next(filter(None, map(_day_of, reversed(steps))), None)
+        undated = "/".join(step for step in steps if not _day_of(step))
+        folder_name = undated or "/".join(steps) or root.resolve().name
+        personal = bool(undated) and not _holds_several(named)
+        for person, files in _by_person(named, folder_name, personal=personal).items():
+            _add_visit(roster, person, files, day)
     if not roster.visits and not roster.failures:
         raise UserError("roster.empty_folder", folder=root)
     return roster
@@ -75,19 +84,30 @@ def _parse_name(path: Path) -> _Named | None:
     return _Named(path, "_".join(filter(None, around)), STAGE_WORDS[fold(word[0])])
 
 
-def _by_person(named: list[_Named], folder: Path, root: Path) -> dict[str, list[_Named]]:
-    """A subfolder with no stage twice is one person's; elsewhere the file names tell whose each file is."""
-    folder_name = root.resolve().name if folder == root else folder.relative_to(root).as_posix()
-    one_person = folder != root and len({file.stage for file in named}) == len(named)
+def _day_of(folder_name: str) -> date | None:
+    """A folder named after a date is a day of screenings, and nobody's id."""
+    with suppress(UserError):
+        return parse_date(folder_name) if _DATE.fullmatch(folder_name) else None
+    return None
+
+
+def _holds_several(named: list[_Named]) -> bool:
+    """Whether at least two people's files fill the same stages. One repeated take does not make a second person."""
+    people_per_stage = Counter(stage for stage, _ in {(file.stage, fold(file.person)) for file in named})
+    return sum(count > 1 for count in people_per_stage.values()) > len(people_per_stage) / 2
+
+
+def _by_person(named: list[_Named], folder_name: str, *, personal: bool) -> dict[str, list[_Named]]:
+    """In a folder that is not one person's, the file names tell whose each file is."""
     spellings: dict[str, str] = {}
     people = defaultdict(list)
     for file in named:
-        person = folder_name if one_person else file.person or folder_name
+        person = folder_name if personal else file.person or folder_name
         people[spellings.setdefault(fold(person), person)].append(file)
     return people
 
 
-def _add_visit(roster: Roster, person: str, files: list[_Named]) -> None:
+def _add_visit(roster: Roster, person: str, files: list[_Named], day: date | None) -> None:
     inputs: dict[Part, StageInput] = {}
     for file in files:
         if file.stage in inputs:
@@ -97,4 +117,4 @@ def _add_visit(roster: Roster, person: str, files: list[_Named]) -> None:
             )
             return
         inputs[file.stage] = StageInput(file=file.path)
-    roster.visits.append(Visit(inputs=inputs, person=Person(id=person)))
+    roster.visits.append(Visit(inputs=inputs, person=Person(id=person), date=day))

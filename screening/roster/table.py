@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 
 from norms.messages import UserError, say
@@ -25,11 +26,12 @@ _HEADINGS = {
     "middle_name": r"middle ?name|patronymic|отчество",
     "sex": r"(sex|gender|пол)( m f| м ж)?",
     "birth_date": r"birth ?(date|day)?|date of birth|dob|born|дата рожд(ения)?|д ?р",
-    "age": r"age( years)?|возраст( лет)?",
+    "age": r"age( years)?|возраст( полных)?( лет)?",
     "date": r"(screening |test |exam )?date( of screening)?|дата( обследования| записи| теста| тестирования)?",
     "recording": r"recording|file|запись|файл",
 }
 _RANGE_WORD = re.compile(r"\b(range|отрезок)\b")
+_FORMAT_HINT = re.compile(r"\b(?:[dmyдмг]{2,4}[-./]){2}[dmyдмг]{2,4}\b")  # дд.мм.гггг
 _EMPTY = ("", "-", "–", "—")
 _TITLE_ROWS = 20
 
@@ -43,16 +45,29 @@ def read_table(path: Path) -> Roster:
     }
     day_first = day_comes_first(row.get(field, "") for row in rows.values() for field in ("date", "birth_date"))
     roster = Roster()
+    dated: dict[tuple[str, StageInput], tuple[int, date]] = {}
     for number, row in rows.items():
         try:
             if row:
-                roster.visits.append(_visit(row, path.parent, day_first=day_first))
+                visit = _visit(row, path.parent, day_first=day_first)
+                _refuse_second_date(visit, number, dated)
+                roster.visits.append(visit)
         except UserError as error:
             message = say("roster.bad_row", file=path, row=number, cause=error.message)
             roster.failures.append(Failure(row.get("id") or _name(row) or str(number), message))
     if not roster.visits and not roster.failures:
         raise UserError("roster.no_rows", file=path)
     return roster
+
+
+def _refuse_second_date(visit: Visit, number: int, dated: dict[tuple[str, StageInput], tuple[int, date]]) -> None:
+    """A row copied for a repeat screening, with the old file names left in it, would redate the old recordings."""
+    if visit.date is None:
+        return
+    for given in visit.inputs.values():
+        first_row, day = dated.setdefault((fold(visit.person.id or ""), given), (number, visit.date))
+        if day != visit.date:
+            raise UserError("roster.second_date", recording=given.shown, row=first_row)
 
 
 def _find_heading(path: Path, cells: Sequence[Sequence[str]]) -> tuple[int, dict[str, int]]:
@@ -68,7 +83,7 @@ def _find_heading(path: Path, cells: Sequence[Sequence[str]]) -> tuple[int, dict
 
 
 def _field(heading: str) -> str | None:
-    words = " ".join(re.findall(r"[^\W\d_]+", fold(heading)))
+    words = " ".join(re.findall(r"[^\W\d_]+", _FORMAT_HINT.sub("", fold(heading))))
     if stage := stage_named(words):
         return f"{stage}_range" if _RANGE_WORD.search(words) else stage
     return next((field for field, pattern in _HEADINGS.items() if re.fullmatch(pattern, words)), None)
@@ -87,7 +102,7 @@ def _visit(row: Row, folder: Path, *, day_first: bool | None) -> Visit:
     if "id" not in row:
         raise UserError("archive.no_id")
     person = Person(
-        id=row["id"],
+        id=re.sub(r"^(\d+)[.,]0$", r"\1", row["id"]),  # 17.0, as a program exports a column of numbers
         name=_name(row),
         sex=parse_sex(row.get("sex")),
         age=parse_age(row.get("age")),

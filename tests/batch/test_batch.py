@@ -8,6 +8,7 @@ from pypdf import PdfReader
 
 from fscreen import Lab
 from fscreen.batch import run_batch
+from reports.wording import text
 from tests.archive.soundness import assert_sound
 from tests.running import FSCREEN, run
 from tests.simulated import stage_files
@@ -90,3 +91,22 @@ def test_a_batch_killed_at_random_moments_resumes_to_the_same_end(folder, tmp_pa
     assert all("FS4" in text_of(out / f"p{n}.pdf") for n in range(14))
     assert (len(Lab().people()), list(out.rglob("*.part"))) == (14, [])
     assert_sound(Lab())
+
+
+def test_a_second_run_redoes_whom_the_archive_has_changed_or_lost(folder, tmp_path):
+    source, out, lab = folder(3), tmp_path / "out", Lab()
+    concluded, erased, _ = (outcome.key for outcome in run_batch(lab, source, out, jobs=1).outcomes)
+    lab.conclude(concluded, "Repeat in a week.")
+    lab.erase_screening(erased)
+    assert [outcome.resumed for outcome in run_batch(lab, source, out, jobs=1).outcomes] == [False, False, True]
+    assert ("Repeat in a week." in text_of(out / "p0.pdf"), len(lab.history("p1"))) == (True, 1)
+    run("people", "lab-name", "Simulated Lab")
+    run_batch(lab, source, out, jobs=1)
+    assert "Simulated Lab" in text_of(out / "p2.pdf")
+
+
+def test_a_batch_says_when_two_people_have_one_recording(folder, tmp_path):
+    source = folder(2)
+    (source / "p1_pre.txt").write_bytes((source / "p0_pre.txt").read_bytes())
+    done = run("batch", source, "--out", tmp_path / "out")
+    assert f"p1: {text('archive.filed_elsewhere', 'en')}" in done.stderr

@@ -94,3 +94,27 @@ def test_any_table_gives_visits_or_a_clear_error(tmp_path_factory, rows, headed)
     else:
         assert all(visit.person.id and visit.inputs for visit in roster.visits)
         assert all("r.csv" in render(failure.message, "en") for failure in roster.failures)
+
+
+def test_a_folder_named_after_a_day_gives_the_date_and_no_id(tmp_path):
+    _, roster = paired(tmp_path, "17/2024-03-01/rr_pre.txt", "17/2025-03-01/pre.txt", "2.03.25/19_pre.txt")
+    found = [(visit.person.id, str(visit.date)) for visit in roster.visits]
+    assert found == [("17", "2024-03-01"), ("17", "2025-03-01"), ("19", "2025-03-02")]
+
+
+def test_a_second_take_in_a_persons_folder_is_a_failure_and_not_a_person(tmp_path):
+    people, roster = paired(tmp_path, "17/supine.txt", "17/pre.txt", "17/pre 2.txt", "17/post.txt", "18/1 pre.txt")
+    assert (people, [failure.label for failure in roster.failures]) == ({"18": ["pre"]}, ["17"])
+
+
+def test_a_row_that_repeats_a_persons_file_under_another_date_is_a_failure(tmp_path):
+    rows = [["id", "date", "pre"], ["17", "1.3.24", "a.txt"], ["17", "1.3.25", "a.txt"], ["17", "2.3.25", "b.txt"]]
+    roster = read_roster(written(tmp_path / "r.csv", rows))
+    assert [visit.date for visit in roster.visits] == [date(2024, 3, 1), date(2025, 3, 2)]
+    assert "row 3: Row 2 names" in render(roster.failures[0].message, "en")
+
+
+def test_hints_in_headings_and_a_point_after_a_whole_id_change_nothing(tmp_path):
+    rows = [["Код", "Возраст (полных лет)", "Дата обследования (дд.мм.гггг)", "До"], ["17.0", "30", "1.3.25", "a.txt"]]
+    (visit,) = read_roster(written(tmp_path / "r.csv", rows)).visits
+    assert (visit.person, visit.date) == (Person(id="17", age=30), date(2025, 3, 1))

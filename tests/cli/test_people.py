@@ -94,3 +94,9 @@ def test_erasing_asks_for_the_id_and_a_backup_brings_the_person_back(tmp_path):
     assert run_json("people", "list") == []
     run("people", "restore", tmp_path / "copy", "--keep-current", tmp_path / "emptied")
     assert len(run_json("people", "list")) == 1
+
+
+def test_norms_are_compared_at_one_window_length():
+    compared = run_json("norms", "compare", "builtin", "--window", 64)
+    assert (list(compared["new"]["windows"]), compared["stages"], compared["changes"]) == (["64"], 2, [])
+    assert run("norms", "compare", "builtin", "--window", 16).exit_code == 2

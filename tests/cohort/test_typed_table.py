@@ -30,6 +30,7 @@ def cuts(norms, length=256):
     "table",
     [
         PLAIN,
+        PLAIN.replace("1070;1261", "1 070;1\xa0261,0"),
         PLAIN.replace("\n", "\n" + "---;" * 9 + "\n", 1),
         list(zip(*rows_of(PLAIN), strict=True)),
         f"Нормы лаборатории\n\nПоказатель;{HEADING}\nСредний NN, мс;{NN}\nSDNN (мс);{SDNN}\nb₁;{B1}".replace(".", ","),
