@@ -31,7 +31,7 @@ def test_replaying_files_prints_what_screening_them_prints_but_marked_as_simulat
 def test_a_screening_that_is_left_goes_on_where_it_stopped_with_the_same_plan(lab):
     left = fscreen("record", "--id", "p", *PRACTICE, "--lang", "ru", typed="\n")
     assert (left.exit_code, lab.history("p")) == (1, [])
-    assert "Лёжа: этап записан" in left.stderr
+    assert "Лёжа: стадия записана" in left.stderr
     continued = fscreen("record", "--id", "p", typed="nonsense\n3\n1\n\n\n\n")
     assert re.findall(r"^(.*): recorded", continued.stderr, re.MULTILINE) == [
         "Supine",
