@@ -47,7 +47,7 @@ def assess_stage(
     settings = settings or Settings()
     intervals = stage_intervals(recording, from_s, to_s)
     beats = clean_beats(intervals, edits=edits, automatic=settings.clean)
-    length = settings.window or choose_length(beats, [n for n in CLASS_LENGTHS if n in norms.windows] or CLASS_LENGTHS)
+    length = settings.window or _best_length(beats, norms)
     measured = None if implausibility(beats) else measure(beats, length, settings.stationarity)
     reason = _outside(recording, intervals) or quality_gate(beats, length, measured) or _unclassifiable(length, norms)
     tachogram = evidence.tachogram(beats)
@@ -77,6 +77,13 @@ def stage_intervals(recording: Recording, from_s: float | None, to_s: float | No
     if recording.intervals is None:
         raise ValueError("the recording's beats have not been found yet")
     return recording.intervals.between(from_s, to_s)
+
+
+def _best_length(beats: CleanedBeats, norms: NormSet) -> int:
+    """Where only lengths without norms fit the data, the longest of those, so that the reason names the norms."""
+    fitting = choose_length(beats)
+    normed = [length for length in CLASS_LENGTHS if length <= fitting and length in norms.windows]
+    return choose_length(beats, normed) if normed and fitting not in normed else fitting
 
 
 def _findings(

@@ -108,6 +108,9 @@ def _by_person(named: list[_Named], folder_name: str, *, personal: bool) -> dict
 
 
 def _add_visit(roster: Roster, person: str, files: list[_Named], day: date | None) -> None:
+    if person != printable(person):  # all such names of one length would come to the same row of question marks
+        roster.failures.append(Failure(printable(person), say("roster.undecodable", file=files[0].path)))
+        return
     inputs: dict[Part, StageInput] = {}
     for file in files:
         if file.stage in inputs:

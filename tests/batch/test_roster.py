@@ -1,3 +1,4 @@
+import os
 from datetime import date, datetime
 
 import openpyxl
@@ -118,3 +119,11 @@ def test_hints_in_headings_and_a_point_after_a_whole_id_change_nothing(tmp_path)
     rows = [["Код", "Возраст (полных лет)", "Дата обследования (дд.мм.гггг)", "До"], ["17.0", "30", "1.3.25", "a.txt"]]
     (visit,) = read_roster(written(tmp_path / "r.csv", rows)).visits
     assert (visit.person, visit.date) == (Person(id="17", age=30), date(2025, 3, 1))
+
+
+def test_undecodable_names_never_become_one_id(tmp_path):
+    try:
+        people, roster = paired(tmp_path, os.fsdecode(b"\xc8\xe2_pre.txt"), os.fsdecode(b"\xc0\xe2_pre.txt"))
+    except (OSError, UnicodeError):
+        pytest.skip("this system has no such names")
+    assert (people, [failure.message.key for failure in roster.failures]) == ({}, ["roster.undecodable"] * 2)

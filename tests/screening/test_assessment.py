@@ -154,3 +154,8 @@ def test_a_person_outside_the_norm_group_is_warned_of(person, keys):
 def test_the_age_comes_from_the_birth_date_on_the_day_of_the_screening():
     ages = [simulated_screening({}, person=Person(birth_date=born)).person.age for born in ("1996-03-02", "1996-03-03")]
     assert ages == [30, 29]
+
+
+def test_a_stage_too_short_for_a_sets_only_length_gets_indices_and_is_told_of_the_norms():
+    result = assess_stage(recording_of(simulate_rr(mean_nn=900, sdnn=50, b1=0.5)[:200]), builtin_norms().only(256))
+    assert (result.state, result.window, result.reason.key) == (None, 128, "assess.no_norms_for_length")
