@@ -6,6 +6,7 @@ Each sign is strict: to refuse a real RR series is as bad as to read a false one
 from typing import Literal
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from screening.arrays import Floats
 from screening.recording import Unit
@@ -107,10 +108,10 @@ def _has_complexes(values: Floats) -> bool:
     if len(values) <= 2 * _STRETCH:
         return False
     steps = _stretches(np.diff(values), _STRETCH)
-    smooth = (steps[:, 1:] * steps[:, :-1]).sum(axis=1) > 0.35 * (steps**2).sum(axis=1)
-    steep = np.abs(steps).max(axis=1) > 5 * np.abs(steps).mean(axis=1)
-    smooth_for_hours = len(steps) >= 16 and smooth.all()  # as no heart's rhythm is
-    return bool(smooth_for_hours or np.mean(smooth & steep) > 0.6)
+    smooth = (steps[:, 1:] * steps[:, :-1]).sum(axis=1) > 0.45 * (steps**2).sum(axis=1)
+    rises = np.abs(sliding_window_view(steps, 6, axis=1).sum(axis=2))  # over several samples, hum cancels out
+    steep = np.any([slopes.max(axis=1) > 6 * slopes.mean(axis=1) for slopes in (np.abs(steps), rises)], axis=0)
+    return bool(np.mean(smooth & steep) > 0.6)
 
 
 def _has_spikes(values: Floats) -> bool:

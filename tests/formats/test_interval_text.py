@@ -172,6 +172,7 @@ NOT_BEATS = {
     "once a second": (rows(NUMBERS[:340], RR[np.searchsorted(ENDS, NUMBERS[:340])], header="time,RR"), "even_times"),
     "ECG": (rows(ecg(130)), "needs_rate"),
     "ECG in raw counts": (rows((512 + 300 * ecg(250)).round()), "needs_rate"),
+    "a signal's times alone": (rows(np.arange(1500) / 125, header="time"), "no_data"),
     "row numbers": (rows(NUMBERS), "no_data"),
     "empty": ("", "empty"),
     "blank": (" \n\n", "empty"),

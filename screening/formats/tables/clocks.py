@@ -64,11 +64,11 @@ def is_even(column: Column) -> bool:
 
 def sample_clock(table: Table, *, any_rate: bool = False) -> tuple[Column, float] | None:
     """The column that times the samples of a signal, with the seconds in its unit. The evenest one is best."""
-    if len(table.columns) == 1:
-        return None
     for column in sorted(time_columns(table), key=lambda column: not is_even(column)):
         times = known(seconds(column, 1))
         if np.sum(np.diff(times) < 0) > len(times) / 4:  # "RR time" may well be the intervals
+            continue
+        if len(table.columns) == 1 and np.all((times > 0.25) & (times < 3)):  # intervals that only lengthen
             continue
         step = usual_step(times)
         stated = 1.0 if column.is_clock else _SECONDS_IN.get(unit_of(column.name) or "")
