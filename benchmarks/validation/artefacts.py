@@ -6,7 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.figures import Figure
-from benchmarks.validation.stretches import assess, fantasia_stretches, neurokit_corrected, neurokit_flags
+from benchmarks.validation.stretches import (
+    assess,
+    fantasia_results,
+    fantasia_stretches,
+    neurokit_corrected,
+    neurokit_flags,
+)
 from screening.arrays import Floats
 from screening.beats.running import running_median
 from screening.results import StageResult
@@ -27,7 +33,7 @@ _CASES: dict[str, Callable[[int], Sequence[str]]] = {
 def run(data: Path) -> list[Figure]:
     people = fantasia_stretches(data)
     stretches = [stretch for own in people.values() for stretch in own]
-    ours = [assess(stretch) for stretch in stretches]
+    ours = [result for own in fantasia_results(data) for result in own]
     peers = [_by_neurokit(stretch) for stretch in stretches]
     figures = [Figure("Stretches of 10 minutes", len(stretches), ".0f")]
     for name, kinds in _CASES.items():

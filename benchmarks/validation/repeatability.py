@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.figures import Figure
-from benchmarks.validation.stretches import assess, fantasia_stretches
+from benchmarks.validation.stretches import assess, fantasia_results, fantasia_stretches
 from screening.results import StageResult
 
 SHORT_PIECES = 4  # of a 10-minute stretch
@@ -14,7 +14,7 @@ SHORT_PIECES = 4  # of a 10-minute stretch
 
 def run(data: Path) -> list[Figure]:
     people = list(fantasia_stretches(data).values())
-    whole = [[assess(stretch) for stretch in own] for own in people]
+    whole = fantasia_results(data)
     short = [[assess(np.array_split(stretch, SHORT_PIECES)[0]) for stretch in own] for own in people]
     pairs = [pair for own in whole for earlier, later in pairwise(own) for pair in ((earlier, later), (later, earlier))]
     pieces = [pair for own, full in zip(short, whole, strict=True) for pair in zip(own[1:], full, strict=False)]

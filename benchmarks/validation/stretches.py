@@ -26,6 +26,12 @@ def fantasia_stretches(data: Path) -> dict[str, list[Floats]]:
     return people
 
 
+@cache
+def fantasia_results(data: Path) -> list[list[StageResult]]:
+    """Of each person's untouched stretches, which several checks need."""
+    return [[assess(stretch) for stretch in own] for own in fantasia_stretches(data).values()]
+
+
 def assess(rr_ms: Floats, *, clean: bool = True) -> StageResult:
     recording = Recording(Source(file="stretch", format="rr"), Intervals.of(rr_ms))
     return assess_stage(recording, builtin_norms(), Settings(clean=clean))

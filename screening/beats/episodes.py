@@ -10,24 +10,27 @@ from screening.hrv.windows import covered
 from screening.recording import Intervals
 
 FEWEST_TO_JUDGE = 24
-MOST_ABNORMAL_SHARE = 0.25  # of a stage's intervals; a shorter episode is left out and reported beside the class
+MOST_ABNORMAL_SHARE = 0.25  # of a stage; a shorter episode is left out and reported beside the class
 
 # Sizes are logarithms of ratios. Fibrillation resembles itself at no lag; breathing does at 1 or at its own period.
 _LAGS = range(1, 9)
 _WILD_BLOCK, _WILD = 64, 0.135
 _SHAPELESS_BLOCK, _SHAPELESS = 192, 0.1
-_LAG_SCATTER = 2.2  # over the root of the block's length: how far below the mean chance puts the lowest lag
+_LAG_SCATTER = 2.8  # over the root of the block's length: how far below the mean chance puts the lowest lag
+_LEAST_ALIKE = 0.62  # any lower, and a short stage of deep breathing would pass for shapeless
 # An ectopic beat in every group of two or three; breathing is never locked to the beat for this long.
 _PATTERN_BLOCK = 24
 _PATTERN_SWINGS = {2: 0.18, 3: 0.33}
 _PATTERN_KEPT = 0.85  # the share of groups that keep the swing, down to the next share of it
 _PATTERN_FADES_TO = 0.7
 _PATTERN_CHANGES_BY = 0.3  # of the swing, from group to group; noise changes by more
+_PATTERN_OF_PIECES = 0.35  # this far below the usual interval, a pattern is made of false beats
 _FIXED_BLOCK, _FIXED_WITHIN_MS = 48, 4.0
 # A paroxysm, a 2:1 block or a detector that skips every other beat switches at once; standing up takes several beats.
 _JUMP_REACH, _JUMP_WITHIN, _SHORTEST_SWITCH = 4, 2, 12
 _RACING_MS = 560
-_FASTER, _SLOWER = 0.28, 0.5  # the vagus can slow a heart quickly, but nothing speeds the sinus node up at once
+_FASTER, _SLOWER = 0.28, 0.45  # the vagus can slow a heart quickly, but nothing speeds the sinus node up at once
+_QUICKER_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +41,15 @@ class Episodes:
     irregular: Flags
     fixed_rate: Flags
     switched: Flags
+    rr_ms: Floats
 
     @property
     def share(self) -> float:
-        return float(
-            np.sum(self.patterned | self.irregular | self.fixed_rate | self.switched) / max(len(self.patterned), 1)
-        )
+        return self.share_of(self.patterned | self.irregular | self.fixed_rate | self.switched)
+
+    def share_of(self, found: Flags) -> float:
+        """Of the intervals or of the time, whichever is more: a paroxysm has many beats, and a block has few."""
+        return float(max(found.mean(), self.rr_ms[found].sum() / self.rr_ms.sum())) if found.any() else 0.0
 
     @property
     def left_out(self) -> Flags:
@@ -55,16 +61,18 @@ class Episodes:
 
 def find_episodes(beats: Intervals) -> Episodes:
     if len(beats) < FEWEST_TO_JUDGE:
-        return Episodes(*np.zeros((4, len(beats)), dtype=bool))
+        none = np.zeros(len(beats), dtype=bool)
+        return Episodes(none, none, none, none, beats.rr_ms)
     series = np.log(beats.rr_ms)
     patterned = _patterned(series, 2) | _patterned(series, 3)
-    return Episodes(patterned, _irregular(series), _fixed_rate(beats.rr_ms), _switched(series, beats.after_gap))
+    switched = _switched(series, beats.after_gap)
+    return Episodes(patterned, _irregular(series), _fixed_rate(beats.rr_ms), switched, beats.rr_ms)
 
 
 def _irregular(series: Floats) -> Flags:
     wild = _unlikeness(series, _WILD_BLOCK).min(axis=0) > _WILD
     by_lag = _unlikeness(series, _SHAPELESS_BLOCK)
-    alike = 1 - _LAG_SCATTER / np.sqrt(min(len(series), _SHAPELESS_BLOCK))
+    alike = max(1 - _LAG_SCATTER / np.sqrt(min(len(series), _SHAPELESS_BLOCK)), _LEAST_ALIKE)
     mean = by_lag.mean(axis=0)
     shapeless = (mean > _SHAPELESS) & (by_lag.min(axis=0) > alike * mean)
     return _spread(wild, len(series), _WILD_BLOCK) | _spread(shapeless, len(series), _SHAPELESS_BLOCK)
@@ -85,6 +93,7 @@ def _patterned(series: Floats, period: int) -> Flags:
     found = (row_quantile(swings) > wide) & (np.mean(swings > _PATTERN_FADES_TO * wide, axis=1) >= _PATTERN_KEPT)
     changes = np.abs(np.diff(groups, axis=1)).reshape(len(groups), -1)
     found &= row_quantile(changes) < _PATTERN_CHANGES_BY * row_quantile(swings)
+    found &= row_quantile(groups.reshape(len(groups), -1)) > row_quantile(series[None])[0] - _PATTERN_OF_PIECES
     return _spread(found, len(series), _PATTERN_BLOCK)
 
 
@@ -96,17 +105,22 @@ def _fixed_rate(rr_ms: Floats) -> Flags:
 
 
 def _switched(series: Floats, after_gap: Flags) -> Flags:
-    """Spans far from the stage's usual rate that begin with a jump, or end with one if the stage begins in them."""
-    level, usual = running_median(series, _JUMP_REACH), row_quantile(series[None])[0]
+    """Spans far from the stage's own rate that begin with a jump, or end with one if the stage begins in them."""
+    level = running_median(series, _JUMP_REACH)
     steps = np.diff(series, prepend=series[0]) * ~after_gap
-    racing = (usual - level > _FASTER) & (level < np.log(_RACING_MS))
+    racing = (row_quantile(series[None])[0] - level > _FASTER) & (level < np.log(_RACING_MS))
+    # A block may fill most of the stage, so it is measured from the quicker beats and not from the usual ones.
+    slow = level - row_quantile(level[None, ~racing], _QUICKER_SHARE)[0] > _SLOWER
     found = np.zeros(len(series), dtype=bool)
-    for away, inwards, sudden in ((racing, -steps, _FASTER), (level - usual > _SLOWER, steps, _SLOWER)):
+    for away, sign, sudden in ((racing, -1, _FASTER), (slow, 1, _SLOWER)):
         for start, stop in zip(*true_runs(away), strict=True):
-            edge, sign = (start, 1) if start else (stop, -1)
-            jump = np.max(sign * inwards[max(edge - _JUMP_WITHIN, 0) : edge + _JUMP_WITHIN + 1])
-            if stop - start > _SHORTEST_SWITCH and jump > sudden:
-                found[start:stop] = np.median(np.abs(steps[start:stop])) < sudden / 2
+            if stop - start <= _SHORTEST_SWITCH or stop - start == len(series):
+                continue
+            edge, inwards = (start, 1) if start else (stop, -1)
+            jump = np.max(sign * inwards * steps[max(edge - _JUMP_WITHIN, 0) : edge + _JUMP_WITHIN + 1])
+            outside = level.take(edge - inwards * _JUMP_REACH, mode="clip")
+            lasts = sign < 0 or np.median(series[start:stop]) - outside > _SLOWER
+            found[start:stop] |= jump > sudden and lasts and np.median(np.abs(steps[start:stop])) < sudden / 2
     return found
 
 

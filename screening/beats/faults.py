@@ -21,12 +21,14 @@ MOST_FAULTS_IN_A_ROW = 4  # more are a burst, where a correction would be invent
 _COMMON = 3.0
 _NO_PAUSE = 4.5
 _SHORT_PAUSE = 6.0
+_ONLY_THE_PAUSE = 6.0  # the early beat itself hides in a swing
 _RARE = 9.0
 _UNEXPLAINED = 12.0
 
 _LEAST_SPREAD = 0.025
 _FITS_WITHIN = 3.0  # spreads
 _MERGED_WITHIN = (0.22, 0.28)  # least and most, as a logarithm; a longer sum hides a real beat
+_HIGHEST_MERGE = 1.2  # of the longer neighbour, where each piece is late enough to be a real beat
 _EARLIEST = 0.3  # of the expected interval: the heart is refractory before that
 _USUALLY_AFTER = 0.5
 _LEAST_PATTERN_RISE = 1.15
@@ -161,7 +163,9 @@ def _accounts(cluster: _Cluster, place: int) -> Iterator[_Account]:
     for taken in range(2, min(MOST_EXTRA_IN_A_ROW + 1, len(cluster.rr) - place) + 1):
         total += cluster.rr[place + taken - 1]
         expected = cluster.expected(place, taken)
-        if math.log(total / expected) > longest:
+        real = min(cluster.rr[place : place + taken]) > _USUALLY_AFTER * expected
+        spike = total > _HIGHEST_MERGE * max(cluster.before[place], cluster.after[place + taken - 1])
+        if math.log(total / expected) > longest or (real and spike):
             break
         if any(cluster.suspect[place : place + taken]):
             yield _COMMON * (taken - 1) + cluster.misfit(total, expected), "extra", taken, 1
@@ -173,14 +177,10 @@ def _accounts_of_a_pair(cluster: _Cluster, place: int) -> Iterator[_Account]:
     first, second = cluster.rr[place : place + 2]
     expected = cluster.expected(place, 2)
     mean = (first + second) / 2
-    if cluster.suspect[place] and first < expected < second:
-        yield (
-            _COMMON + cluster.misfit(mean, expected),
-            "premature" if first > _EARLIEST * expected else "misplaced",
-            2,
-            2,
-        )
-        if mean < expected:
+    if any(cluster.suspect[place : place + 2]) and first < expected < second:
+        label: Label = "premature" if first > _EARLIEST * expected else "misplaced"
+        yield (_COMMON if cluster.suspect[place] else _ONLY_THE_PAUSE) + cluster.misfit(mean, expected), label, 2, 2
+        if cluster.suspect[place] and mean < expected:
             yield _SHORT_PAUSE + _too_early(first / expected), "premature", 2, 2
     elif cluster.suspect[place + 1] and second < expected < first:
         yield _NO_PAUSE + cluster.misfit(mean, expected), "misplaced", 2, 2
@@ -200,9 +200,8 @@ def _replacement(cluster: _Cluster, place: int, taken: int, given: int) -> tuple
     before, after = cluster.before[place], cluster.after[place + taken - 1]
     line = [before + (after - before) * (beat + 1) / (given + 1) for beat in range(given)]
     stretch = sum(cluster.rr[place : place + taken]) / sum(line)
-    if taken == given == 1 or abs(math.log(stretch)) > _FITS_WITHIN * cluster.spread:
-        return tuple(line)
-    return tuple(value * stretch for value in line)
+    reset = taken == given and (taken == 1 or math.log(stretch) < -_FITS_WITHIN * cluster.spread)
+    return tuple(line) if reset else tuple(value * stretch for value in line)
 
 
 def _in_rows(faults: list[Fault]) -> list[list[Fault]]:

@@ -27,7 +27,7 @@ def judge_rhythm(beats: Intervals, episodes: Episodes, cleaned: CleanedBeats) ->
     )
     if episodes.share > MOST_ABNORMAL_SHARE:
         rhythm, found = max(kinds, key=lambda kind: int(kind[1].sum()))
-        return say("cleaning.not_sinus", rhythm=rhythm, percent=round(100 * found.mean())), []
+        return say("cleaning.not_sinus", rhythm=rhythm, percent=round(100 * episodes.share_of(found))), []
     warnings = [
         say("cleaning.episode", rhythm=rhythm, time=beats.start_s[found.argmax()])
         for rhythm, found in kinds
@@ -44,11 +44,12 @@ def _judge_faults(beats: Intervals, cleaned: CleanedBeats) -> tuple[Message | No
     per_minute = ectopic / (beats.rr_ms.sum() / 60_000)
     spoilt = ectopic + technical >= _FEWEST_FREQUENT and not _leaves_windows(cleaned.corrected)
     frequent = ectopic >= _FEWEST_FREQUENT and ectopic > MOST_ECTOPIC_SHARE * len(beats)
-    if ectopic > technical and (frequent or spoilt):
+    refused = spoilt or (frequent and ectopic > technical)
+    if refused and ectopic > technical + cleaned.counts.get("gap", 0):  # amid noise, an early beat is noise too
         return say("cleaning.frequent_ectopy", count=ectopic, rate=per_minute), []
     if ectopic >= _FEWEST_FREQUENT and per_minute > MOST_ECTOPIC_PER_MINUTE:
         warnings.append(say("cleaning.ectopy", rate=per_minute, limit=MOST_ECTOPIC_PER_MINUTE))
-    refusal = say("cleaning.too_many_faults", count=ectopic + technical, total=len(beats)) if spoilt else None
+    refusal = say("cleaning.too_many_faults", count=ectopic + technical, total=len(beats)) if refused else None
     return refusal, warnings
 
 

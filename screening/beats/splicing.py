@@ -12,7 +12,8 @@ from screening.recording import Intervals
 
 _AROUND_A_PAIR = (-3, -2, -1, 2, 3, 4)
 _FEWEST_TO_LEARN_FROM = 60
-_MOST_UNEVEN = 0.15  # of the pair's mean
+_MOST_UNEVEN = 0.2  # of the pair's mean
+_MOST_WIDENED = 1.6
 
 
 def splice(beats: Intervals, by_hand: Flags, faults: list[Fault]) -> tuple[NormalIntervals, Flags]:
@@ -44,7 +45,11 @@ def _follow_the_breath(rr_ms: Floats, pairs: Integers, corrected: Flags) -> None
         return
     mean = (rr_ms + shifted(rr_ms, 1)) / 2
     around = np.column_stack([shifted(rr_ms, by) / mean - 1 for by in _AROUND_A_PAIR])
-    weights = ridge(around[sound], (rr_ms / mean - 1)[sound])
+    known, wanted = around[sound], (rr_ms / mean - 1)[sound]
+    weights = ridge(known, wanted)
+    # A regression's values vary less than real ones, which would smooth the series too.
+    if spread := np.std(known @ weights):
+        weights *= min(np.std(wanted) / spread, _MOST_WIDENED)
     uneven = np.clip(around[pairs] @ weights, -_MOST_UNEVEN, _MOST_UNEVEN)
     rr_ms[pairs], rr_ms[pairs + 1] = mean[pairs] * (1 + uneven), mean[pairs] * (1 - uneven)
 

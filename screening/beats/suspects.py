@@ -44,8 +44,11 @@ _PARTIAL = _Limit(2.5, 0.1, 0.3)
 # In units of the usual error of prediction.
 _DIP = _Limit(5, 0.1, 0.3)
 _SEESAW = _Limit(4.25, 0.07, 0.22)
+_LEAST_DROP, _LEAST_EARLY_SHARE = 0.04, 0.2
 _PLAIN_SEESAW = 0.17
-_SURGE_MOST, _SURGE_MOST_LEFT, _SURGE_LINGERS = 0.7, 0.55, 0.45
+_SURGE_MOST_LEFT, _SURGE_LINGERS = 0.55, 0.45
+# More than any sinus node slows from one beat to the next, and for one beat alone.
+_NEARLY_DOUBLE, _LONE_SPIKE = 0.64, 0.43
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,15 +64,17 @@ def find_suspects(rr_ms: Floats, after_gap: Flags) -> Suspects:
     series = np.log(rr_ms)
     level = _level(series)
     far = np.abs(series - level) > _FAR_FROM_LEVEL
-    flags, cut_off = far, _near_a_break(after_gap)
+    flags, doubted, cut_off = far, far, _near_a_break(after_gap)
     for _ in range(_PASSES):
         step = _usual(np.diff(series, prepend=series[1]), ~(flags | np.roll(flags, 1)))
         partial = _partial(series, far, step)
         gross = partial | _gross(series, far | partial, step)
         plain = _plain_seesaws(series) | _early_runs(series, step)
-        flags = gross | plain | _mistimed(series, gross | plain, flags, step, cut_off)
+        flags = gross | plain | _mistimed(series, gross | plain, doubted, step, cut_off)
+        beside = _off_beside(series, flags, step)
+        doubted = flags | (beside & (series > level))  # after a pause, a sound interval would look early
     partial[[0, -1]] = flags[[0, -1]]
-    return Suspects(flags, partial, flags | _off_beside(series, flags, step), step)
+    return Suspects(flags, partial, flags | beside, step)
 
 
 def _level(series: Floats) -> Floats:
@@ -91,7 +96,10 @@ def _gross(series: Floats, far: Flags, step: Floats) -> Flags:
     """Far from the level and from the nearest sound neighbours too, which the crest of a natural swing is not."""
     around = bridged(series, far)
     excess = series - around
-    return ((excess > _TOO_LONG.at(step)) & ~_vagal_surges(series, around)) | (-excess > _TOO_SHORT.at(step))
+    over_last, over_next = series - shifted(around, -1), series - shifted(around, 1)
+    in_any_heart = (over_last > _NEARLY_DOUBLE) | (np.minimum(over_last, over_next) > _LONE_SPIKE)
+    too_long = in_any_heart | ((excess > _TOO_LONG.at(step)) & ~_vagal_surges(series, around))
+    return too_long | (-excess > _TOO_SHORT.at(step))
 
 
 def _vagal_surges(series: Floats, around: Floats) -> Flags:
@@ -99,7 +107,7 @@ def _vagal_surges(series: Floats, around: Floats) -> Flags:
     before = np.maximum(shifted(series, -1), shifted(around, -2))
     rise, left, later = series - before, shifted(series, 1) - before, shifted(series, 2) - before
     lingers = (left > _SURGE_LINGERS * rise) & (left < np.minimum(rise, _SURGE_MOST_LEFT)) & (later > 0)
-    return _with_next(lingers & (rise > _TOO_LONG.least) & (rise < _SURGE_MOST))
+    return _with_next(lingers & (rise > _TOO_LONG.least) & (rise < _NEARLY_DOUBLE))
 
 
 def _plain_seesaws(series: Floats) -> Flags:
@@ -141,7 +149,9 @@ def _mistimed(series: Floats, known: Flags, doubted: Flags, step: Floats, cut_of
     seesaw = (second - first) / 2
     seesaw_limit = _SEESAW.at(np.maximum(_usual(seesaw, sound), least_error))
     dropped = (before - base > early) & (following - base > early)
-    short_long = dropped & (seesaw > seesaw_limit) & (-first > seesaw / 2)
+    # On the crest of a wide swing an early beat drops little, but its pause still ends at once, as no surge does.
+    paused = (before - base > _LEAST_DROP) & (following - after > 2 * early)
+    short_long = (dropped | paused) & (seesaw > seesaw_limit) & (-first > _LEAST_EARLY_SHARE * seesaw)
     long_short = (-seesaw > seesaw_limit) & (base - before > early) & (after - following > early)
     long_short &= np.minimum(first, -second) > -seesaw / 2
 

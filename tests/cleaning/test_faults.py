@@ -87,6 +87,36 @@ def test_a_run_of_premature_beats_is_counted_beat_by_beat():
     assert clean(replaced(rr, 200, 3, 0.7 * rr[200:203])).counts == {"premature": 3}
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_two_early_beats_are_not_merged_into_a_spike(seed):
+    rr = sinus(seed, mean_nn=1230, sdnn=90, b1=0.2)
+    beats = clean(replaced(rr, 200, 6, [1160, 1228, 824, 776, 1260, 1212]))
+    assert beats.labels[202:204].tolist() == ["premature"] * 2
+    assert beats.nn.rr_ms[200:206] == pytest.approx(1230, rel=0.2)
+
+
+@pytest.mark.parametrize(
+    "around", [[936, 856, 832, 1716, 1184, 1076, 1136], [832, 776, 748, 1472, 1180, 1156, 924]], ids=["surge", "crest"]
+)
+def test_a_missed_beat_just_before_a_slowing_is_no_vagal_surge(around):
+    rr = replaced(sinus(mean_nn=950, sdnn=100, b1=0.5), 200, 0, around)
+    beats = clean(rr)
+    assert beats.labels[203] != "normal"
+    assert beats.nn.rr_ms.sum() == pytest.approx(rr.sum())
+
+
+def test_a_premature_beat_on_the_crest_of_a_wide_swing_is_often_found_by_its_pause():
+    rr = sinus(mean_nn=1100, sdnn=110, b1=0.4)
+    crests = 20 + np.flatnonzero(rr[20:-20] > 1.17 * rr[19:-21])
+    assert np.mean([clean(premature(rr, [at], 0.27)).labels[at] == "premature" for at in crests]) > 1 / 3
+
+
+def test_corrected_pairs_are_about_as_uneven_as_the_real_ones():
+    rr, places = sinus(seconds=6000, b1=0.5), np.arange(20, 7000, 25)
+    uneven = [np.std(x[places + 1] - x[places]) for x in (clean(premature(rr, places)).nn.rr_ms, rr)]
+    assert uneven[0] == pytest.approx(uneven[1], rel=0.07)
+
+
 @pytest.mark.parametrize("wild", [0, 130, 1300, 10004, 20000])
 def test_a_wild_first_or_last_interval_is_dropped(wild):
     rr = sinus()

@@ -73,3 +73,21 @@ def test_a_detector_that_skips_every_other_beat_for_a_while_leaves_no_plateau():
     rr = sinus()
     beats = clean(replaced(rr, 200, 160, rr[200:360].reshape(-1, 2).sum(axis=1)))
     assert beats.nn.rr_ms.max() <= rr.max()
+
+
+@pytest.mark.parametrize("blocked", [110, 300])
+@pytest.mark.parametrize("place", [0, 40])
+def test_a_block_counts_by_its_time_even_when_it_is_most_of_the_stage(blocked, place):
+    rr = sinus(mean_nn=950, seconds=600 - 1.75 * blocked)
+    block = np.random.default_rng(0).normal(1750, 40, blocked)
+    assert rhythm_refused(clean(replaced(rr, place, 0, block))) == "switched"
+
+
+def test_a_pattern_of_false_beats_is_no_rhythm():
+    rr = sinus(seconds=70, mean_nn=950)
+    beats = clean(replaced(rr, 12, 0, [370, 325, 620] * 10))
+    assert "alternat" not in repr((beats.refusal, beats.warnings))
+
+
+def test_mild_fibrillation_is_refused_in_a_short_stage():
+    assert all(clean(fibrillation(150, seed, spread=0.15)).refusal for seed in range(40))
