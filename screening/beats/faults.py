@@ -28,9 +28,11 @@ _UNEXPLAINED = 12.0
 _LEAST_SPREAD = 0.025
 _FITS_WITHIN = 3.0  # spreads
 _MERGED_WITHIN = (0.22, 0.28)  # least and most, as a logarithm; a longer sum hides a real beat
+_MERGED_WITH_A_SLIVER = 0.4  # where a piece is too short to end in a real beat
 _HIGHEST_MERGE = 1.2  # of the longer neighbour, where each piece is late enough to be a real beat
 _EARLIEST = 0.3  # of the expected interval: the heart is refractory before that
 _USUALLY_AFTER = 0.5
+_HIDDEN_EARLY = 0.9  # of the interval before; with a smaller drop, a long interval is a missed beat and no pause
 _LEAST_PATTERN_RISE = 1.15
 _LONGEST_PAUSE = 1.75
 
@@ -163,9 +165,10 @@ def _accounts(cluster: _Cluster, place: int) -> Iterator[_Account]:
     for taken in range(2, min(MOST_EXTRA_IN_A_ROW + 1, len(cluster.rr) - place) + 1):
         total += cluster.rr[place + taken - 1]
         expected = cluster.expected(place, taken)
-        real = min(cluster.rr[place : place + taken]) > _USUALLY_AFTER * expected
+        shortest = min(cluster.rr[place : place + taken]) / expected
         spike = total > _HIGHEST_MERGE * max(cluster.before[place], cluster.after[place + taken - 1])
-        if math.log(total / expected) > longest or (real and spike):
+        limit = _MERGED_WITH_A_SLIVER if shortest < _EARLIEST else longest
+        if math.log(total / expected) > limit or (shortest > _USUALLY_AFTER and spike):
             break
         if any(cluster.suspect[place : place + taken]):
             yield _COMMON * (taken - 1) + cluster.misfit(total, expected), "extra", taken, 1
@@ -177,13 +180,15 @@ def _accounts_of_a_pair(cluster: _Cluster, place: int) -> Iterator[_Account]:
     first, second = cluster.rr[place : place + 2]
     expected = cluster.expected(place, 2)
     mean = (first + second) / 2
-    if any(cluster.suspect[place : place + 2]) and first < expected < second:
+    early = cluster.suspect[place] or (cluster.suspect[place + 1] and first < _HIDDEN_EARLY * cluster.before[place])
+    misfit = cluster.misfit(mean, expected) + _too_early(min(first, second) / expected)
+    if early and first < expected < second:
         label: Label = "premature" if first > _EARLIEST * expected else "misplaced"
-        yield (_COMMON if cluster.suspect[place] else _ONLY_THE_PAUSE) + cluster.misfit(mean, expected), label, 2, 2
+        yield (_COMMON if cluster.suspect[place] else _ONLY_THE_PAUSE) + misfit, label, 2, 2
         if cluster.suspect[place] and mean < expected:
             yield _SHORT_PAUSE + _too_early(first / expected), "premature", 2, 2
     elif cluster.suspect[place + 1] and second < expected < first:
-        yield _NO_PAUSE + cluster.misfit(mean, expected), "misplaced", 2, 2
+        yield _NO_PAUSE + misfit, "misplaced", 2, 2
     if cluster.suspect[place] and cluster.suspect[place + 1] and round(2 * mean / expected) == 3:
         yield _RARE + cluster.misfit(2 * mean / 3, expected), "missed", 2, 3
 

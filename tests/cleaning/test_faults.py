@@ -111,6 +111,14 @@ def test_a_premature_beat_on_the_crest_of_a_wide_swing_is_often_found_by_its_pau
     assert np.mean([clean(premature(rr, [at], 0.27)).labels[at] == "premature" for at in crests]) > 1 / 3
 
 
+@pytest.mark.parametrize(
+    ("around", "label"),
+    [([876, 936, 1252, 263, 981, 1088, 1148], "extra"), ([1020, 904, 832, 1584, 1188, 1056, 860], "missed")],
+)
+def test_a_fault_in_a_wide_swing_keeps_its_kind(around, label):
+    assert clean(replaced(sinus(mean_nn=900, sdnn=90, b1=0.6), 200, 0, around)).labels[203] == label
+
+
 def test_corrected_pairs_are_about_as_uneven_as_the_real_ones():
     rr, places = sinus(seconds=6000, b1=0.5), np.arange(20, 7000, 25)
     uneven = [np.std(x[places + 1] - x[places]) for x in (clean(premature(rr, places)).nn.rr_ms, rr)]
