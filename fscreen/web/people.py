@@ -85,15 +85,19 @@ def change(desk: AtDesk, person: ThePerson, typed: TypedPerson) -> Response:
 
 @router.post("/people/{key}/erase")
 def erase(request: Request, desk: AtDesk, person: ThePerson, confirmation: Typed = "") -> Response:
-    if fold(confirmation).split() != fold(person.id).split():
-        raise UserError("web.erase_unconfirmed")
-    refuse_while_busy(desk.jobs)
+    confirm_erasure(desk, person, confirmation)
     stations: Stations = request.app.state.stations
     stations.disconnect(person.key)  # Windows deletes no file that is open
     desk.lab.erase(person.key)
     desk.jobs.clear()  # the last batch's reports may be this person's
     loaded.forget()
     return desk.go("/", "web.person_erased")
+
+
+def confirm_erasure(desk: Desk, person: people.PersonRecord, typed: str) -> None:
+    if fold(typed).split() != fold(person.id).split():
+        raise UserError("web.erase_unconfirmed")
+    refuse_while_busy(desk.jobs)
 
 
 def _found(desk: Desk, words: str, *, whole: bool) -> dict[str, object]:

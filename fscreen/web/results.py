@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Response
 
 from fscreen.web.desk import AtDesk, Desk, Key, Typed
-from fscreen.web.people import person_at
+from fscreen.web.people import confirm_erasure, person_at
 from fscreen.web.transfers import download
 from norms.messages import UserError
 from norms.sets import PERCENTILES
@@ -55,6 +55,14 @@ def conclude(desk: AtDesk, key: Key, conclusion: Typed = "", specialist: Typed =
 def reassess(desk: AtDesk, key: Key, results: Results) -> Response:
     unchanged = desk.lab.reassess(key).result == results[-1].key
     return desk.go(f"/screenings/{key}", "web.reassessed_same" if unchanged else "web.reassessed")
+
+
+@router.post("/erase")
+def erase(desk: AtDesk, key: Key, results: Results, confirmation: Typed = "") -> Response:
+    person = person_at(desk, results[-1].person)
+    confirm_erasure(desk, person, confirmation)
+    desk.lab.erase_screening(key)
+    return desk.go(f"/people/{person.key}", "web.screening_erased")
 
 
 def _among(results: list[ResultRecord], key: int) -> ResultRecord:

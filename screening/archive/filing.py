@@ -110,7 +110,7 @@ def _add_result(
     warnings = [warning for warning in assessed.warnings if warning.key != "archive.filed_elsewhere"]
     if _filed_for_another(db, screening, person):
         warnings.append(say("archive.filed_elsewhere"))
-    earlier = screenings.earlier_than(db, person, assessed.date, screening)
+    earlier = screenings.earlier_than(db, person, screening, assessed)
     assessed = assessed.model_copy(update={"lab": settings.lab_name(db), "earlier": earlier, "warnings": warnings})
     result, new = screenings.add_result(db, screening, assessed)
     if new:

@@ -12,7 +12,7 @@ from screening.protocol import fold
 from screening.results import Person
 
 _SELECT = """SELECT people.*, count(screenings.key) AS screenings, max(date) AS last_date,
-    coalesce(max(simulated), 0) AS simulated FROM people LEFT JOIN screenings ON person = people.key"""
+    coalesce(min(simulated), 0) AS simulated FROM people LEFT JOIN screenings ON person = people.key"""
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class PersonRecord:
     birth_date: date | None
     screenings: int
     last_date: date | None
-    simulated: bool
+    simulated: bool  # all their screenings are
 
     @property
     def person(self) -> Person:

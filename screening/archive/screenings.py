@@ -4,7 +4,7 @@ import sqlite3
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 
 from norms.messages import UserError
 from screening.archive import log
@@ -91,12 +91,13 @@ def latest_results(db: Connection, *, person: int | None = None) -> Iterator[Res
     return map(_record, db.execute(f"{_SELECT_RESULT} WHERE {_IS_LATEST} {whose} ORDER BY date, screening", values))
 
 
-def earlier_than(db: Connection, person: int, day: date, screening: int | None) -> list[EarlierScreening]:
-    """The person's screenings before this one; None is one not yet stored."""
+def earlier_than(db: Connection, person: int, screening: int, result: Screening) -> list[EarlierScreening]:
+    """The person's screenings before this one. Practice never shows in a real report."""
     return [
         record.summary.as_earlier()
         for record in latest_results(db, person=person)
-        if (record.summary.date, record.screening) < (day, screening or record.screening + 1)
+        if (record.summary.date, record.screening) < (result.date, screening)
+        and (result.simulated or not record.summary.simulated)
     ]
 
 

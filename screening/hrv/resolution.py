@@ -6,7 +6,7 @@ from screening.arrays import Floats
 
 _BIN_MS = 1 / 8
 _TRANSFORM_LENGTH = 2**14
-_FINEST_STEP_MS, _COARSEST_STEP_MS = 0.45, 50
+_FINEST_STEP_MS, _COARSEST_STEP_MS = 0.45, 34  # a phone camera takes 30 frames a second
 _ON_GRID = 0.7  # 1 when every value lies on the grid, near 0 when there is none
 
 

@@ -99,6 +99,12 @@ def test_a_repeat_screening_shows_the_earlier_ones_only(lab, visit):
     assert [record.summary.date for record in lab.history("17")] == sorted(days)
 
 
+def test_a_practice_screening_never_shows_in_a_real_report(lab, visit):
+    lab.screen(visit(day=date(2024, 3, 1)).model_copy(update={"simulated": True}))
+    assert lab.screen(visit(seed=1)).assessed.earlier == []
+    assert [person.simulated for person in lab.people()] == [False]
+
+
 def test_manual_edits_lie_over_the_original_and_can_be_taken_back(lab, visit):
     first = lab.screen(visit())
     edited = lab.edit_beats(first.screening, "pre", [Edit(kind="exclude", time_s=100, to_s=120)]).assessed.stages["pre"]

@@ -77,3 +77,11 @@ def test_erasing_needs_the_id_and_takes_unfiled_uploads_too(client, lab, tmp_pat
     assert left == [lab.archive.file]
     assert NAME.encode() not in lab.archive.file.read_bytes()
     assert {client.get(address).status_code for address in ("/people/1", "/screenings/1/review/pre")} == {404}
+
+
+def test_a_screening_filed_by_mistake_is_erased_without_its_person(client, lab, tmp_path):
+    screened(lab, stage_files(tmp_path))
+    assert "nothing was erased" in client.post("/screenings/1/erase", data={"confirmation": ""}).json()["error"]
+    assert [person.screenings for person in lab.people()] == [1]
+    client.post("/screenings/1/erase", data={"confirmation": "к-17"}).raise_for_status()
+    assert [person.screenings for person in lab.people()] == [0]
