@@ -3,6 +3,7 @@ from .api import load_norms as load_norms
 from .api import screen as screen
 from .api import write_report as write_report
 from .exports import Edit as Edit
+from .exports import Message as Message
 from .exports import NormSet as NormSet
 from .exports import Person as Person
 from .exports import Reading as Reading

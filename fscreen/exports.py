@@ -1,19 +1,12 @@
 """The names of the lower layers that belong to the public API."""
 
-from norms.messages import UserError
-from norms.sets import NormSet
-from reports.public_json import to_json
-from reports.wording import render
-from screening.assessment import Settings
-from screening.beats.edits import Edit
-from screening.inputs import StageInput
-from screening.recording import Reading
-from screening.results import Person, Screening, StageResult
-from screening.simulator import simulate_rr
-from screening.visit import Visit
+from norms import Message, NormSet, UserError
+from reports import render, to_json
+from screening import Edit, Person, Reading, Screening, Settings, StageInput, StageResult, Visit, simulate_rr
 
 __all__ = [
     "Edit",
+    "Message",
     "NormSet",
     "Person",
     "Reading",

@@ -1,1 +1,3 @@
+from .messages import Message as Message
 from .messages import UserError as UserError
+from .sets import NormSet as NormSet

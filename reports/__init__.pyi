@@ -1,1 +1,2 @@
+from .public_json import to_json as to_json
 from .wording import render as render
