@@ -4,7 +4,7 @@ import numpy as np
 
 from norms.messages import Message, say
 from norms.sets import CLASS_LENGTHS
-from screening.arrays import Flags
+from screening.arrays import Flags, Floats
 from screening.beats.episodes import FEWEST_TO_JUDGE, MOST_ABNORMAL_SHARE, Episodes
 from screening.beats.series import CleanedBeats
 from screening.hrv.windows import covered, usable_starts
@@ -12,6 +12,10 @@ from screening.recording import Intervals
 
 MOST_ECTOPIC_PER_MINUTE = 3
 MOST_ECTOPIC_SHARE = 0.05
+_JAGGED = 0.035  # the root of the negative covariance of neighbours, over the mean; quick breathing reaches 0.025
+_CHANCE_ERRORS = 3
+_LOPSIDED = 0.3  # skewness of the steps: an early beat and its pause go down, twice as far up, and down
+_ALTERNATING = 0.85
 _FEWEST_FREQUENT = 3  # faults; fewer are chance even in a short stage
 
 
@@ -34,7 +38,23 @@ def judge_rhythm(beats: Intervals, episodes: Episodes, cleaned: CleanedBeats) ->
         if found.any()
     ]
     refusal, about_ectopy = _judge_faults(beats, cleaned)
+    if refusal is None and _is_jagged(cleaned.nn.rr_ms):
+        refusal = say("cleaning.jagged")
     return refusal, warnings + about_ectopy
+
+
+def _is_jagged(nn_ms: Floats) -> bool:
+    """Whether short and long intervals still follow each other widely, as when early beats are too mild to be found."""
+    if len(nn_ms) < FEWEST_TO_JUDGE:
+        return False
+    deviations = nn_ms / nn_ms.mean() - 1
+    opposition = -np.mean(deviations[1:] * deviations[:-1])
+    by_chance = _CHANCE_ERRORS * deviations.var() / np.sqrt(len(nn_ms))
+    # Quick, deep breathing opposes neighbours too, but falls as steeply as it rises, and takes over two beats a breath.
+    steps = np.diff(deviations)
+    lopsided = np.mean(steps**3) > _LOPSIDED * steps.std() ** 3
+    alternating = opposition > _ALTERNATING * deviations.var()
+    return bool(opposition > max(_JAGGED**2, by_chance) and (lopsided or alternating))
 
 
 def _judge_faults(beats: Intervals, cleaned: CleanedBeats) -> tuple[Message | None, list[Message]]:

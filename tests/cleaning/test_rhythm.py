@@ -91,3 +91,15 @@ def test_a_pattern_of_false_beats_is_no_rhythm():
 
 def test_mild_fibrillation_is_refused_in_a_short_stage():
     assert all(clean(fibrillation(150, seed, spread=0.15)).refusal for seed in range(40))
+
+
+@pytest.mark.parametrize("every", [3, 4, 6])
+def test_frequent_early_beats_too_mild_to_be_found_still_get_no_class(every):
+    rr = sinus(mean_nn=850, sdnn=20, b1=0.8)
+    early = np.arange(3, len(rr) - 2, every)
+    rr[early], rr[early + 1] = 0.88 * rr[early], rr[early + 1] + 0.12 * rr[early]
+    assert clean(rr).refusal.key == "cleaning.jagged"
+
+
+def test_a_mild_strict_alternation_gets_no_class():
+    assert clean(np.tile([800.0, 900.0], 300)).refusal.key == "cleaning.jagged"
