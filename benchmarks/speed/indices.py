@@ -15,6 +15,7 @@ from screening.recording import Intervals
 from screening.simulator import simulate_rr
 
 _PEER_WINDOWS = 10
+vars(np).setdefault("trapz", np.trapezoid)  # hrv-analysis calls it by the name that numpy 2.4 dropped
 
 
 def run() -> list[Figure]:
