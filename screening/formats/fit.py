@@ -1,7 +1,6 @@
 """Garmin FIT: `hrv` messages of several intervals each, padded with 65535."""
 
-from datetime import datetime
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -28,7 +27,7 @@ def read(file: InputFile) -> Recording:
     if file.size < file.head[0] + int.from_bytes(file.head[4:8], "little"):
         raise UserError("formats.truncated", file=file.path)
     values: list[float] = []
-    timer: list[tuple[int, str, datetime]] = []
+    timer: list[tuple[int, str, int]] = []
     with library_errors(file.path, "fitdecode"), file.path.open("rb") as stream:
         for frame in fitdecode.FitReader(stream, check_crc=fitdecode.CrcCheck.RAISE):
             if frame.frame_type != fitdecode.FIT_FRAME_DATA:
@@ -39,21 +38,24 @@ def read(file: InputFile) -> Recording:
                     slot for slot in (slots if isinstance(slots, tuple) else [slots]) if slot and slot < _PADDING_S
                 ]
             elif frame.name == "event" and frame.get_value("event", fallback=None) == "timer":
-                when = frame.get_value("timestamp", fallback=None)
-                if isinstance(when, datetime):
+                when = frame.get_raw_value("timestamp", fallback=None)
+                if isinstance(when, int):
                     timer.append((len(values), str(frame.get_value("event_type", fallback="")), when))
     if not values:
         raise UserError("formats.fit_without_hrv", file=file.path)
     found = interval_list(file, np.array(values), "s", missing_s=_pauses(values, timer))
-    started_at = unix_moment(timer[0][2].timestamp()) if timer else None
+    dated = timer and timer[0][2] >= fitdecode.FIT_DATETIME_MIN  # a smaller stamp counts from the device's power-on
+    started_at = unix_moment(fitdecode.FIT_UTC_REFERENCE + timer[0][2]) if dated else None
     return found.recording(file.source("FIT", unit="s", started_at=started_at))
 
 
-def _pauses(values: list[float], timer: list[tuple[int, str, datetime]]) -> Floats:
-    """The time for which the watch was stopped, less what it recorded all the same."""
+def _pauses(values: list[float], timer: list[tuple[int, str, int]]) -> Floats:
+    """From each first stop of the watch to its next start, less what it recorded all the same."""
+    switches = (event for event in timer if event[1].startswith(("start", "stop")))
+    changes = [next(run) for _, run in groupby(switches, key=lambda event: event[1] == "start")]
     missing_s = np.zeros(len(values) + 1)
-    for (stop_row, stop, stopped), (row, start, started) in pairwise(timer):
-        lost_s = (started - stopped).total_seconds() - sum(values[stop_row:row])
-        if stop.startswith("stop") and start == "start" and lost_s > _CLOCK_STEP_S:
+    for (stop_row, _, stopped), (row, kind, started) in pairwise(changes):
+        lost_s = started - stopped - sum(values[stop_row:row])
+        if kind == "start" and lost_s > _CLOCK_STEP_S:
             missing_s[row] += lost_s
     return missing_s[:-1]

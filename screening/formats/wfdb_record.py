@@ -20,7 +20,7 @@ from screening.recording import Mark, Recording
 _RECORD_LINE = re.compile(r"[\w-]+(/\d+)?\s+\d+(\s+\d.*)?")
 _ANNOTATORS = (".atr", ".qrs", ".ecg", ".ann", ".ari", ".wqrs", ".gqrs", ".sqrs", ".xqrs")
 _NORMAL_BEATS = list("NLRB")
-_BEATS = [*_NORMAL_BEATS, *"AaJSVrFejnE/fQ?"]
+_BEATS = [*_NORMAL_BEATS, *"AaJSVrFejnE/fQ?!"]
 _SAMPLE_BYTES = {"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4, "212": 1.5, "310": 4 / 3, "311": 4 / 3}
 
 

@@ -1,5 +1,6 @@
 """Excel workbooks. Each sheet is a table like any other; the stage or --channel picks among several."""
 
+import re
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -13,6 +14,8 @@ from screening.protocol import fold, stage_named
 from screening.recording import Recording
 
 _NOTHING_THERE = ("formats.no_numbers", "formats.no_data", "formats.no_such_channel", "formats.heart_rate")
+_ESCAPED_CONTROL = re.compile(r"_x00[01][0-9A-F]_")  # openpyxl leaves Excel's _x000D_ for a carriage return as it is
+_DAY_AFTER_ZERO = date(1900, 1, 1)  # a time of day that has run past midnight is given this date
 
 
 def recognizes(file: InputFile) -> bool:
@@ -60,9 +63,9 @@ def sheets(file: InputFile) -> dict[str, list[list[str]]]:
             for row in sheet.iter_rows(values_only=True):
                 cell_count += len(row) + 1
                 limits.check_count(file.path, cell_count, limits.WORKBOOK_CELLS)
-                rows.append([_text(value) for value in row])
-            if any(map(any, rows)):
-                found[sheet.title] = rows
+                rows.append(row)
+            if any(map(any, texts := _texts(rows))):
+                found[sheet.title] = texts
     return found
 
 
@@ -79,9 +82,21 @@ def _chosen_sheets(file: InputFile, names: list[str]) -> tuple[InputFile, list[s
     return file, names
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, datetime) and value.time() == time():
+def _texts(rows: list[tuple[Any, ...]]) -> list[list[str]]:
+    """Excel has one type for dates and moments, so only its column tells a date from a stamp at midnight."""
+    timed = {place for row in rows for place, value in enumerate(row) if _has_time_of_day(value)}
+    return [[_text(value, timed=place in timed) for place, value in enumerate(row)] for row in rows]
+
+
+def _has_time_of_day(value: Any) -> bool:
+    return isinstance(value, datetime) and value.time() != time()
+
+
+def _text(value: Any, *, timed: bool) -> str:
+    if isinstance(value, datetime) and not timed:
         value = value.date()
+    elif isinstance(value, datetime) and value.date() == _DAY_AFTER_ZERO:
+        value = value.time()
     if isinstance(value, date | time):
         return value.isoformat()
     if isinstance(value, timedelta):
@@ -89,4 +104,4 @@ def _text(value: Any) -> str:
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     if isinstance(value, float):
         return f"{value:.15g}"
-    return "" if value is None else str(value).strip()
+    return "" if value is None else _ESCAPED_CONTROL.sub(" ", str(value)).strip()

@@ -105,13 +105,13 @@ def xlsx(**sheets):
     return content.getvalue()
 
 
-def fit(*parts):
+def fit(*parts, zero_s=1_000_000_000):
     """Each part is a list of intervals in ms, or a timer event as (seconds, 0 to start or 4 to stop)."""
     body = struct.pack("<BBBHB3B", 0x40, 0, 0, 78, 1, 0, 10, 0x84)
     body += struct.pack("<BBBHB9B", 0x41, 0, 0, 21, 3, 253, 4, 0x86, 0, 1, 0, 1, 1, 0)
     for part in parts:
         if isinstance(part, tuple):
-            body += struct.pack("<BIBB", 1, 1_000_000_000 + part[0], 0, part[1])
+            body += struct.pack("<BIBB", 1, zero_s + part[0], 0, part[1])
         else:
             body += b"".join(struct.pack("<B5H", 0, *pair, *[65535] * 3) for pair in np.reshape(part, (-1, 2)))
     content = struct.pack("<BBHI4s", 12, 16, 2000, len(body), b".FIT") + body
@@ -160,6 +160,6 @@ def wfdb_record(folder, *, symbols=None):
     signals = "".join(f"r1.dat 16 1000/mV 16 0 0 0 0 {name}\n" for name in ("MLII", "RESP"))
     (folder / "r1.hea").write_text(f"# simulated\nr1 2 250 5000\n{signals}", encoding="ascii")
     (folder / "r1.dat").write_bytes((np.column_stack([ecg(250), breath(250)]) * 1000).round().astype("<i2").tobytes())
-    codes = [{"N": 1, "V": 5, "~": 14}[symbol] for symbol in symbols or "N" * 20]
+    codes = [{"N": 1, "V": 5, "~": 14, "!": 31}[symbol] for symbol in symbols or "N" * 20]
     (folder / "r1.atr").write_bytes(b"".join(struct.pack("<H", code << 10 | 200) for code in codes) + b"\0\0")
     return folder / "r1.hea"

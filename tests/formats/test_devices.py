@@ -60,6 +60,14 @@ def test_fit_drops_padding_and_keeps_a_pause_as_a_gap(read):
     assert intervals.end_s[-1] == pytest.approx(ENDS[-1] + 60)
 
 
+@pytest.mark.parametrize("zero_s", [1_000_000_000, 5000])
+@pytest.mark.parametrize("pause", [[(88, 4)], [(88, 1), (148, 4)], [(88, 4), (120, 3)]])
+def test_a_fit_pause_lasts_from_its_first_stop_even_on_a_clock_that_was_never_set(read, pause, zero_s):
+    recording = read(samples.fit((0, 0), RR[:100], *pause, (148, 0), RR[100:], zero_s=zero_s))
+    assert recording.intervals.end_s[-1] == pytest.approx(ENDS[-1] + 60)
+    assert recording.source.started_at == (None if zero_s == 5000 else datetime.fromtimestamp(1_631_065_600))
+
+
 def test_a_fit_file_without_intervals_or_with_a_wrong_checksum_is_refused(refusal):
     assert refusal(samples.fit((0, 0))).key == "formats.fit_without_hrv"
     content = bytearray(samples.fit(RR))
@@ -80,6 +88,11 @@ def test_wfdb_annotations_give_intervals_with_ectopic_pairs_rejected(read, tmp_p
     assert intervals.rr_ms.tolist() == [800] * 5 + [1600]
     assert intervals.rejected.tolist() == [False, False, True, True, False, False]
     assert intervals.end_s[0] == pytest.approx(1.6)
+
+
+def test_no_normal_interval_spans_a_wfdb_flutter_wave(read, tmp_path):
+    header = samples.wfdb_record(tmp_path / "Данные", symbols="NN!NN")
+    assert read(header.with_suffix(".atr")).intervals.rejected.tolist() == [False, True, True, False]
 
 
 def test_a_wfdb_record_is_all_its_files(read, refusal, tmp_path):

@@ -23,6 +23,19 @@ def test_a_sheet_is_a_table_like_any_other(read):
     assert (recording.source.channel, recording.source.started_at.date()) == ("Данные!КИ, с", date(2024, 3, 1))
 
 
+@pytest.mark.parametrize("day", [date(2024, 3, 1), date(1899, 12, 31)], ids=["dated", "times of day"])
+def test_a_sheets_clock_may_pass_midnight(read, day):
+    start = datetime(day.year, day.month, day.day) + timedelta(days=1, seconds=-int(ENDS[100]))
+    times = [start + timedelta(seconds=int(end)) for end in ENDS]
+    intervals = read(xlsx(a=[["time", "RR"], *zip(times, RR.tolist(), strict=True)])).intervals
+    assert (intervals.rr_ms.tolist(), intervals.after_gap.any()) == (RR.tolist(), False)
+
+
+def test_excels_escape_for_a_carriage_return_is_not_text(read):
+    content = xlsx(a=column([f"{value}_x000D_" for value in RR.tolist()], name="RR,_x000D_\nms"))
+    assert read(content).intervals.rr_ms.tolist() == RR.tolist()
+
+
 def test_the_stage_or_the_user_picks_among_sheets(read, refusal):
     other = series(seed=9)
     content = xlsx(Лёжа=column(RR), После=column(other))
