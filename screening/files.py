@@ -4,6 +4,7 @@ import errno
 import os
 import re
 import secrets
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,6 +13,7 @@ from norms.messages import UserError
 
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 _DRAFT_BYTES = 6
+_RENAME_PAUSES_S = (0.01, 0.03, 0.1, 0.3)
 _LONGEST_NAME = 60  # two bytes a Cyrillic letter, and room for a folder within Windows' 260 characters
 
 
@@ -33,12 +35,22 @@ def replacing(path: Path) -> Iterator[Path]:
         yield draft
         with draft.open("r+b") as file:
             os.fsync(file.fileno())
-        draft.replace(path)
+        rename_over(draft, path)
     except OSError as error:
         raise write_error(path, error) from error
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def rename_over(source: Path, target: Path) -> None:
+    """Windows refuses while either file is open, as it is for a moment in a virus scanner or another of our threads."""
+    for pause_s in _RENAME_PAUSES_S:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause_s)
+    source.replace(target)
 
 
 def refuse_other_kind(output: Path | None, ending: str) -> None:

@@ -1,5 +1,6 @@
 """The server: loopback only, with a new token at each start."""
 
+import asyncio
 import secrets
 import socket
 
@@ -49,7 +50,9 @@ class Workbench:
     def run(self) -> None:
         """Until Ctrl+C, or `stop` from another thread."""
         try:
-            self._server.run(sockets=[self._socket])
+            # Windows' default loop closes the listening socket when a browser drops a connection as it is accepted.
+            with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+                runner.run(self._server.serve(sockets=[self._socket]))
         finally:
             self._socket.close()
             for job in list(self.app.state.desk.jobs.values()):

@@ -14,7 +14,7 @@ from typing import Self
 from norms.messages import UserError, say
 from screening.archive.database import Archive, explained
 from screening.archive.filing import Filed
-from screening.files import write_error, write_file
+from screening.files import rename_over, write_error, write_file
 from screening.formats import journal
 from screening.formats.journal import Header, Journal, Piece, is_heart
 from screening.inputs import StageInput
@@ -107,7 +107,7 @@ class Folder:
         if part not in self.unfinished():
             raise UserError("record.nothing_recorded", stage=say(f"terms.{part}"))
         try:
-            self._unfinished_file(part).replace(self._finished_file(part))
+            rename_over(self._unfinished_file(part), self._finished_file(part))
         except OSError as error:
             raise write_error(self._finished_file(part), error) from error
 

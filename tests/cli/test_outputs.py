@@ -1,7 +1,10 @@
 """No output destroys a recording, a roster or the archive."""
 
+from pathlib import Path
+
 import pytest
 
+from screening.files import write_file
 from tests.running import run, stage_flags
 from tests.simulated import stage_files
 
@@ -43,3 +46,16 @@ def test_an_output_aimed_at_other_data_is_refused(tmp_path, command, victim):
 )
 def test_an_earlier_output_is_replaced(command):
     assert [run(*command.split()).exit_code for _ in range(2)] == [0, 0]
+
+
+def test_a_file_that_a_virus_scanner_holds_for_a_moment_is_still_written(tmp_path, monkeypatch):
+    refusals, replace = [PermissionError(13, "in use")] * 2, Path.replace
+
+    def scanned(source, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", scanned)
+    write_file(tmp_path / "r.pdf", b"new")
+    assert (tmp_path / "r.pdf").read_bytes() == b"new"
