@@ -129,14 +129,14 @@ class Lab:
                 except OSError as error:
                     raise write_error(unfiled, error) from error
             people.erase(db, key)
-        with self.archive.connected(create=True) as db:
-            db.execute("VACUUM")  # pages that were split long ago can still hold stale copies of a row
+        self.archive.rewrite()
 
     @worded()
     def erase_screening(self, screening: int) -> None:
         """For one that was filed by mistake. The person and their other screenings stay."""
         with self.archive.writing() as db:
             filing.erase_screening(db, screening)
+        self.archive.rewrite()
 
     @worded()
     def back_up(self, file: str | PathLike[str]) -> None:
