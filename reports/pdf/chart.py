@@ -49,7 +49,7 @@ class Axis:
         finite = np.ma.masked_invalid(np.asarray(values, dtype=np.float64)).compressed()
         low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
         if math.isclose(low, high, abs_tol=1e-9):
-            margin = abs(low) / 10 or 1
+            margin = abs(low) / 10 if abs(low) > 1e-6 else 1  # ticks about a smaller value would round to one
             low, high = low - margin if low else 0, high + margin
         step = round_step((high - low) / steps)
         ticks = [round(count * step, 12) for count in range(math.floor(low / step), math.ceil(high / step) + 1)]

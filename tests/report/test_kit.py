@@ -3,7 +3,7 @@ from io import BytesIO
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from pypdf import PdfReader
 
@@ -81,6 +81,7 @@ def test_documents_built_at_once_are_those_built_in_turn():
 
 
 @given(st.lists(st.floats(-1e7, 1e7) | st.just(np.nan), max_size=5))
+@example([1e-15])
 def test_an_axis_covers_its_values_with_a_few_distinct_ticks(values):
     axis = Axis.covering(values)
     assert all(-1e-6 <= share <= 1 + 1e-6 for share in axis.share(values) if not np.isnan(share))
