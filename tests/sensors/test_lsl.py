@@ -16,7 +16,7 @@ def own_network():
         prefix = ["unshare", *flags, *WITH_LOOPBACK]
         if subprocess.run([*prefix, "true"], capture_output=True).returncode == 0:
             return prefix
-    if os.environ.get("CI") == "true":
+    if os.environ.get("CI") == "true" and sys.platform == "linux":
         pytest.fail("CI needs unshare and ip, to test LSL in a network namespace")
     pytest.skip("no network namespace can be made here, and LSL must not search a real network")
 
