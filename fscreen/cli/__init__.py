@@ -34,7 +34,8 @@ def main() -> None:
     from fscreen.cli.app import app
 
     try:
-        app(prog_name="fscreen")
+        # On Windows, typer would take rr[1].txt for a pattern and quietly open rr1.txt.
+        app(prog_name="fscreen", windows_expand_args=False)
     except Exception as error:
         if os.environ.get("FSCREEN_DEBUG"):
             raise

@@ -1,5 +1,7 @@
 """`analyze` and `beats`: single recordings."""
 
+import os
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -34,6 +36,7 @@ def analyze_files(
     from screening.files import refuse_inputs
     from screening.results import Person
 
+    files = [file for given in files for file in _matching(given)]
     refuse_inputs([reading.resp_file, *files], windows_csv)
     lang, person, settings = common.lang, Person(sex=sex, age=age), analysis.settings
     norm_set = common.lab.norms(norms, person=person)
@@ -78,3 +81,11 @@ def list_beats(
     show("\n".join(["time_s,rr_ms,label", *(f"{end:.4f},{round(rr, 4):.10g},{label}" for end, rr, label in rows)]))
     for message in filter(None, (*recording.warnings, implausibility(beats) or beats.refusal, *beats.warnings)):
         warn(render(message, common.lang))
+
+
+def _matching(given: Path) -> list[Path]:
+    """Windows' shells pass `*.txt` on as it is."""
+    if "*" not in given.name or os.path.lexists(given):
+        return [given]
+    pattern = re.compile(".*".join(map(re.escape, given.name.split("*"))), re.IGNORECASE)
+    return sorted(file for file in given.parent.glob("[!.]*") if pattern.fullmatch(file.name)) or [given]

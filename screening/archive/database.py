@@ -13,6 +13,8 @@ from screening.files import write_error
 
 Connection = sqlite3.Connection
 _PATIENCE_S = 60
+# On Windows, 0o700 would lock out the same user once not elevated; there the folder inherits its parent's rights.
+_FOLDER_MODE = 0o777 if os.name == "nt" else 0o700
 
 
 def default_folder() -> Path:
@@ -64,7 +66,7 @@ class Archive:
         """Outside any transaction. Closing the connection rolls back one that was left open."""
         if create:
             try:
-                self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                self.folder.mkdir(mode=_FOLDER_MODE, parents=True, exist_ok=True)
             except OSError as error:
                 raise write_error(self.folder, error) from error
         with explained(self.file), closing(connect(self.file if create or self.file.exists() else ":memory:")) as db:

@@ -138,6 +138,11 @@ def test_bad_input_gets_one_line_that_names_the_file(tmp_path, content, lang):
     assert (done.exit_code, done.stderr.count("\n"), "bad.txt" in done.stderr) == (1, 1, True)
 
 
+def test_analyze_expands_a_star_that_the_shell_left_alone(files):
+    printed = run("analyze", files["pre"].with_name("*_p*.TXT"), "--json").stdout.splitlines()
+    assert [json.loads(line)["file"] for line in printed] == [str(files["post"]), str(files["pre"])]
+
+
 def test_analyze_goes_on_after_a_bad_file(files, tmp_path):
     done = run("analyze", tmp_path / "none.txt", files["post"], "--json")
     bad, good = map(json.loads, done.stdout.splitlines())
