@@ -75,4 +75,4 @@ def _posture(data: Path) -> Figure:
         screening = fscreen.screen(*files)
         printed = all(person_report(screening, lang).startswith(b"%PDF") for lang in LANGUAGES)
         classed += [printed and result.state is not None for result in screening.stages.values()]
-    return Figure(f"Posture stages with a class and a report, of {len(classed)}", float(np.mean(classed)), ".0%", 0.9)
+    return Figure(f"Posture stages with a class and a report, of {len(classed)}", float(np.mean(classed)), ".0%", 1)

@@ -18,6 +18,7 @@ _WILD_BLOCK, _WILD = 64, 0.135
 _SHAPELESS_BLOCK, _SHAPELESS = 192, 0.1
 _LAG_SCATTER = 2.8  # over the root of the block's length: how far below the mean chance puts the lowest lag
 _LEAST_ALIKE = 0.62  # any lower, and a short stage of deep breathing would pass for shapeless
+_MOST_MEMORY = 0.4  # the correlation of neighbours; in fibrillation it stays under 0.3
 # An ectopic beat in every group of two or three; breathing is never locked to the beat for this long.
 _PATTERN_BLOCK = 24
 _PATTERN_SWINGS = {2: 0.18, 3: 0.33}
@@ -74,8 +75,15 @@ def _irregular(series: Floats) -> Flags:
     by_lag = _unlikeness(series, _SHAPELESS_BLOCK)
     alike = max(1 - _LAG_SCATTER / np.sqrt(min(len(series), _SHAPELESS_BLOCK)), _LEAST_ALIKE)
     mean = by_lag.mean(axis=0)
-    shapeless = (mean > _SHAPELESS) & (by_lag.min(axis=0) > alike * mean)
+    shapeless = (mean > _SHAPELESS) & (by_lag.min(axis=0) > alike * mean) & _forgetful(series)
     return _spread(wild, len(series), _WILD_BLOCK) | _spread(shapeless, len(series), _SHAPELESS_BLOCK)
+
+
+def _forgetful(series: Floats) -> Flags:
+    """Per block, whether an interval says little about the next. A wide sinus arrhythmia still has its slow waves."""
+    rows = blocks(series, _SHAPELESS_BLOCK)
+    deviations = rows - rows.mean(axis=1, keepdims=True)
+    return np.mean(deviations[:, 1:] * deviations[:, :-1], axis=1) < _MOST_MEMORY * deviations.var(axis=1)
 
 
 def _unlikeness(series: Floats, width: int) -> Floats:

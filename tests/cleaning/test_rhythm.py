@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from reports.wording import LANGUAGES, render
+from screening.beats.episodes import find_episodes
+from screening.recording import Intervals
 from tests.cleaning.hearts import clean, fibrillation, premature, replaced, sinus
 
 
@@ -103,3 +105,9 @@ def test_frequent_early_beats_too_mild_to_be_found_still_get_no_class(every):
 
 def test_a_mild_strict_alternation_gets_no_class():
     assert clean(np.tile([800.0, 900.0], 300)).refusal.key == "cleaning.jagged"
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_wide_uneven_sinus_arrhythmia_on_slow_waves_is_not_taken_for_fibrillation(seed):
+    rr = 1120 * np.exp(np.random.default_rng(seed).normal(0, 0.11, 260) + 0.17 * np.sin(np.arange(260) / 25))
+    assert not find_episodes(Intervals.of(rr)).irregular.any()
