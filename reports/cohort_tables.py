@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from norms.sets import NormSet, Scale
 from norms.states import FACTORS, STATES, Factor
 from reports.pdf.formats import day, percent
-from reports.terms import NO_VALUE, group_label, index_label, index_value, state_code, term
+from reports.terms import NO_VALUE, group_label, index_label, index_value, norms_label, state_code, term
 from reports.wording import Language, number, render, text
 from screening.cohort.comparison import Comparison
 from screening.cohort.members import LeftOut, left_out_summary
@@ -36,7 +36,7 @@ def set_description(norms: NormSet, lang: Language) -> str:
 
 
 def cuts_table(sets: Sequence[NormSet], lang: Language) -> Titled:
-    rows = [[text("cohort.window", lang), text("cohort.index", lang), *(norms.name for norms in sets)]]
+    rows = [[text("cohort.window", lang), text("cohort.index", lang), *(norms_label(s.summary, lang) for s in sets)]]
     for length in sorted({length for norms in sets for length in norms.windows}, reverse=True):
         for factor in FACTORS:
             cuts = [_cut(factor, n.windows[length][factor], lang) if length in n.windows else NO_VALUE for n in sets]
@@ -69,8 +69,8 @@ def change_summary(comparison: Comparison, lang: Language) -> str:
     return text(
         "cohort.change_summary",
         lang,
-        old=[norms.name for norms in comparison.old],
-        new=comparison.new.name,
+        old=[norms_label(norms.summary, lang) for norms in comparison.old],
+        new=norms_label(comparison.new.summary, lang),
         changed=len(comparison.changes),
         stages=comparison.stages,
         people_changed=comparison.people_changed,
