@@ -84,7 +84,8 @@ class Chart(Flowable):
         self.width, self.height = width, height
         self.x, self.y = x, y
         self.left, self.right = left, width - 7
-        self.bottom, self.top = 20 if x.title else 11, height - (14 if title or y.title else 4)
+        self.bottom: float = 20 if x.title else 11
+        self.top = height - (14 if title or y.title else 4)
         self.axis_level = self.bottom  # of the x axis; it stays when `bottom` is raised to make room under the plot
         self.title_inset = 0.0
         self._lang, self._title = lang, title

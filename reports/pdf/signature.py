@@ -4,7 +4,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import CondPageBreak, Flowable, Spacer
 
 from reports.pdf import style
-from reports.pdf.blocks import Command, columns, heading, paragraph, shortened
+from reports.pdf.blocks import Cell, Command, columns, heading, paragraph, shortened
 from reports.pdf.drawing import HAIR, stroke
 from reports.wording import Language, text
 from screening.results import Screening
@@ -31,13 +31,13 @@ def conclusion_and_signature(screening: Screening, lang: Language, look: Paragra
 def _signature(screening: Screening, lang: Language) -> Flowable:
     widths = [style.WIDTH * share for field in _FIELDS.values() for share in (field, _FIELD_GAP)][:-1]
     specialist = shortened(screening.specialist or "", _MOST_NAME_LINES * widths[0], size=style.BODY.fontSize)
-    entries = [
+    entries: list[Cell] = [
         [paragraph(specialist)],
         *[[Spacer(0, 0)]] * (len(widths) - 2),
         [Spacer(0, _FIELD_HEIGHT)],
     ]
     captions = [paragraph(words, style.NOTE) for name in _FIELDS for words in (text(f"report.{name}", lang), "")][:-1]
-    limits = [paragraph(text("report.limits", lang), style.NOTE), *[""] * (len(widths) - 1)]
+    limits: list[Cell] = [paragraph(text("report.limits", lang), style.NOTE), *[""] * (len(widths) - 1)]
     commands: list[Command] = [
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
         ("BOTTOMPADDING", (0, 0), (-1, 0), 1),

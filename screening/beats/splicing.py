@@ -49,7 +49,7 @@ def _follow_the_breath(rr_ms: Floats, pairs: Integers, corrected: Flags) -> None
     weights = ridge(known, wanted)
     # A regression's values vary less than real ones, which would smooth the series too.
     if spread := np.std(known @ weights):
-        weights *= min(np.std(wanted) / spread, _MOST_WIDENED)
+        weights *= min(float(np.std(wanted) / spread), _MOST_WIDENED)
     uneven = np.clip(around[pairs] @ weights, -_MOST_UNEVEN, _MOST_UNEVEN)
     rr_ms[pairs], rr_ms[pairs + 1] = mean[pairs] * (1 + uneven), mean[pairs] * (1 - uneven)
 
