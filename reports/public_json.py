@@ -39,7 +39,7 @@ def _stage(result: StageResult) -> dict[str, object]:
         "indices": result.indices,
         "bands": {factor: estimate.placed.band for factor, estimate in factors},
         "percentiles": {factor: round(estimate.placed.percentile, 2) for factor, estimate in factors},
-        "intervals": {factor: [estimate.low.value, estimate.high.value] for factor, estimate in factors},
+        "uncertainty": {factor: [estimate.low.value, estimate.high.value] for factor, estimate in factors},
         "cuts": {factor: estimate.cut for factor, estimate in factors},
         "doubts": result.doubts,
         "stationarity": result.stationarity,
