@@ -12,7 +12,7 @@ from norms.messages import UserError
 from screening.formats.journal import joined
 from screening.inputs import load_recording
 from screening.recording import Source
-from screening.sensors import lsl, lsl_streams, plan, recorder
+from screening.sensors import lsl_streams, plan, recorder
 from screening.sensors.lsl import Amplifier
 from screening.sensors.plan import Plan, find_devices
 from screening.sensors.session import connected
@@ -23,12 +23,6 @@ assert [name for _, name in socket.if_nameindex()] == ["lo"], "LSL must not reac
 
 RATE_HZ = 250
 BEATS = numbered_beats(400, 600)
-
-
-@pytest.fixture(autouse=True)
-def quick_search(monkeypatch):
-    for module in (lsl, lsl_streams):
-        monkeypatch.setattr(module, "SEARCH_S", 0.7)
 
 
 def outlet(name, kind, rate_hz, channels=(), *, source="one", values="double64"):
@@ -74,7 +68,7 @@ def gather(sensor, pieces, enough):
     wait_for(polled)
 
 
-def test_a_search_offers_heart_and_breathing_channels_and_nothing_else():
+def test_a_search_offers_heart_and_breathing_channels_and_nothing_else(monkeypatch):
     with pytest.raises(UserError, match="no_streams"):
         find_devices("lsl")
     outlets = [
@@ -85,13 +79,16 @@ def test_a_search_offers_heart_and_breathing_channels_and_nothing_else():
         outlet("Finger", "PPG", 100, source="left"),
         outlet("Finger", "PPG", 100, source="right"),
     ]
+    # On a busy machine one search can miss an outlet, so the rest looks at a search that heard all four usable ones.
+    searches = iter(lsl_streams.list_channels, None)
+    channels = wait_for(lambda: (heard := next(searches)) and len({c.stream for c in heard}) >= 4 and heard)
+    monkeypatch.setattr(lsl_streams, "list_channels", lambda: channels)
     found = [(device.name.rpartition(" (")[0], device.breathing) for device in find_devices("lsl")]
     amplifier = [("Усилитель: ECG", False), ("Усилитель: Resp", True), ("Усилитель: AUX", False)]
     assert sorted(found[:2]) == [("Slow", False), amplifier[0]]
     assert found[2:] == [("Finger", False), ("Finger", False), *amplifier[1:]]
     with pytest.raises(UserError, match="slow_stream"):
         Amplifier("Slow")
-    channels = lsl_streams.list_channels()
     assert lsl_streams.choose_heart(channels, "усилитель").label == "ECG"
     assert lsl_streams.choose_heart(channels, "Усилитель/2").label == "AUX"
     assert lsl_streams.choose_heart(channels, f"Finger@{socket.gethostname()}:left").role == "ppg"

@@ -47,7 +47,10 @@ def cohort_folder(folder, count):
 
 
 def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
+    button = page.get_by_role("button", name=name, exact=True)
+    button.wait_for()
+    page.wait_for_load_state()  # a button is drawn before the scripts that handle it have run
+    button.click()
 
 
 def follow(page, name):
