@@ -23,6 +23,31 @@ def test_a_refused_form_keeps_its_input_and_says_why_in_the_users_language(page,
     assert str(lab.people()[0].birth_date) == "1990-02-28"
 
 
+def test_a_second_press_while_the_next_page_loads_sends_nothing(page, lab):
+    follow(page, "Add a person")
+    page.get_by_label("Full name").fill(NAME)
+    page.locator("[name=lab_id]").fill(LAB_ID)
+    sent = []
+    page.on("request", lambda request: request.method == "POST" and sent.append(request.url))
+    page.route("**/people/1", lambda route: route.fulfill(status=204))  # no content: the old page stays in view
+    with page.expect_response("**/people/1"):
+        page.keyboard.press("Enter")
+    page.keyboard.press("Enter")
+    page.goto("/")
+    assert (len(sent), len(lab.people())) == (1, 1)
+
+
+def test_a_form_works_again_after_the_user_chose_to_stay_with_unsaved_text(page, lab, tmp_path):
+    screened(lab, stage_files(tmp_path))
+    page.goto("/screenings/1")
+    page.get_by_label("Specialist’s conclusion").fill("Not saved yet")
+    with page.expect_event("dialog") as asked:
+        page.get_by_role("button", name="Русский").click(no_wait_after=True)
+    asked.value.dismiss()
+    expect(page.get_by_role("button", name="Русский")).to_have_attribute("aria-busy", "false")
+    expect(page.get_by_label("Specialist’s conclusion")).to_have_value("Not saved yet")
+
+
 def test_neither_a_search_nor_the_token_stays_in_an_address_and_no_name_in_a_title(page, lab, server):
     assert page.url == f"{server.origin}/"
     assert page.evaluate("document.cookie") == ""

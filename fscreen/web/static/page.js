@@ -28,6 +28,7 @@ async function submit(form, button) {
   const request = Symbol();
   latestRequest.set(form, request);
   const setBusy = (busy) => [form, button].forEach((element) => element?.setAttribute("aria-busy", busy));
+  let leaving = false;
   setBusy(true);
   showError(form, "");
   try {
@@ -36,11 +37,16 @@ async function submit(form, button) {
     if (latestRequest.get(form) !== request) return;
     unsent.delete(form);
     if (form.dataset.fills) document.getElementById(form.dataset.fills).innerHTML = answer;
-    else await carryOut(form, JSON.parse(answer));
+    else {
+      await carryOut(form, JSON.parse(answer));
+      leaving = !unsent.size; // with changes unsent the user is asked, and may stay
+    }
   } catch (error) {
     showError(form, error.message);
   } finally {
-    setBusy(false);
+    // The page stays in view until the next one comes, and a second press would send the form again.
+    if (leaving) addEventListener("pageshow", () => setBusy(false), { once: true });
+    else setBusy(false);
   }
 }
 
