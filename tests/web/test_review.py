@@ -68,6 +68,16 @@ def test_a_refused_edit_is_explained_and_leaving_with_unsaved_ones_is_warned_of(
     expect(page.locator("#edits li")).to_have_count(1)
 
 
+def test_the_language_button_works_again_after_the_user_chose_to_stay_with_unsaved_edits(page, lab, missed_at):
+    open_review(page)
+    keys(page, "n", "k")
+    with page.expect_event("dialog") as asked:
+        page.get_by_role("button", name="Русский").click(no_wait_after=True)
+    asked.value.dismiss()
+    expect(page.get_by_role("button", name="Русский")).to_have_attribute("aria-busy", "false")
+    expect(page.locator("#edits li")).to_have_count(1)
+
+
 def test_the_mouse_zooms_selects_marks_a_span_and_points_on_the_ecg(page, lab, tmp_path):
     screened(lab, {"pre": write_ecg(tmp_path / "a.edf", simulate_rr(**STAGE_FACTORS["pre"], seconds=200))})
 

@@ -19,16 +19,20 @@ function bodyOf(form, button) {
   return files.length ? fields : new URLSearchParams(fields);
 }
 
+/** Ends only if the user may stay or comes back: until the next page shows, a second press must send nothing. */
 async function carryOut(form, answer) {
   if (answer.watch) await watch(form, answer.watch);
-  follow(answer);
+  await new Promise((resume) => {
+    addEventListener("beforeunload", (event) => event.defaultPrevented && resume(), { once: true });
+    addEventListener("pageshow", resume, { once: true });
+    follow(answer);
+  });
 }
 
 async function submit(form, button) {
   const request = Symbol();
   latestRequest.set(form, request);
   const setBusy = (busy) => [form, button].forEach((element) => element?.setAttribute("aria-busy", busy));
-  let leaving = false;
   setBusy(true);
   showError(form, "");
   try {
@@ -37,16 +41,11 @@ async function submit(form, button) {
     if (latestRequest.get(form) !== request) return;
     unsent.delete(form);
     if (form.dataset.fills) document.getElementById(form.dataset.fills).innerHTML = answer;
-    else {
-      await carryOut(form, JSON.parse(answer));
-      leaving = !unsent.size; // with changes unsent the user is asked, and may stay
-    }
+    else await carryOut(form, JSON.parse(answer));
   } catch (error) {
     showError(form, error.message);
   } finally {
-    // The page stays in view until the next one comes, and a second press would send the form again.
-    if (leaving) addEventListener("pageshow", () => setBusy(false), { once: true });
-    else setBusy(false);
+    setBusy(false);
   }
 }
 
