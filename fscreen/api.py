@@ -7,13 +7,14 @@ from fscreen.errors import worded
 from norms.sets import NormSet
 from norms.storage import builtin_norms, read_norms
 from reports.wording import Language
-from screening.assessment import Settings, assess_stage
-from screening.caveats import person_caveats
-from screening.files import write_file
-from screening.inputs import StageInput, load_recording
+from screening.assess.caveats import person_caveats
+from screening.assess.loading import load_recording
+from screening.assess.stage import assess_stage
+from screening.assess.whole_visit import assess_visit
 from screening.protocol import STAGES, Part
 from screening.results import Person, Screening, StageResult
-from screening.visit import Visit, assess_visit
+from screening.support.files import write_file
+from screening.visit import Settings, StageInput, Visit
 
 File = str | PathLike[str]
 

@@ -5,13 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from reports.wording import Language, text
-from screening.arrays import Floats
-from screening.files import write_file
-from screening.inputs import StageInput
 from screening.protocol import Part, Stage
 from screening.results import Person
-from screening.simulator import simulate_rr
-from screening.visit import Visit
+from screening.simulation.intervals import simulate_rr
+from screening.support.arrays import Floats
+from screening.support.files import write_file
+from screening.visit import StageInput, Visit
 
 # Mean NN, SDNN, b1.
 _STAGES: dict[Stage, tuple[float, float, float]] = {

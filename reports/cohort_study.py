@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from norms.states import STATES
 from reports.cohort_tables import Titled, left_out_line
-from reports.pdf.formats import percent
+from reports.pdf.kit.dates_and_shares import percent
 from reports.terms import NO_VALUE, index_label, index_value, norms_label, state_code, term
 from reports.wording import Language, number, text
 from screening.cohort.significance import RARE, ChiSquared

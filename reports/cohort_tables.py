@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from norms.sets import NormSet, Scale
 from norms.states import FACTORS, STATES, Factor
-from reports.pdf.formats import day, percent
+from reports.pdf.kit.dates_and_shares import day, percent
 from reports.terms import NO_VALUE, group_label, index_label, index_value, norms_label, state_code, term
 from reports.wording import Language, number, render, text
 from screening.cohort.comparison import Comparison

@@ -9,9 +9,10 @@ from reports.tables import Cell, Rows
 from reports.terms import index_label, norms_label, shown_index, state_code, term
 from reports.wording import Language, render, text
 from screening.hrv.indices import INDICES
-from screening.protocol import PARTS, STAGES, fold
+from screening.protocol import PARTS, STAGES
 from screening.results import Screening, StageResult
 from screening.roster import Failure
+from screening.support.folding import fold
 
 _DECIMALS = 4
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from norms.messages import UsageError
 from reports.wording import Language, number
-from screening.files import write_file
 from screening.hrv.indices import INDICES
 from screening.results import StageResult
+from screening.support.files import write_file
 
 Cell = str | int | float | date | None
 Rows = Sequence[Sequence[Cell]]

@@ -1,9 +1,9 @@
-from .assessment import Settings as Settings
 from .beats.edits import Edit as Edit
-from .inputs import StageInput as StageInput
 from .recording import Reading as Reading
 from .results import Person as Person
 from .results import Screening as Screening
 from .results import StageResult as StageResult
-from .simulator import simulate_rr as simulate_rr
+from .simulation.intervals import simulate_rr as simulate_rr
+from .visit import Settings as Settings
+from .visit import StageInput as StageInput
 from .visit import Visit as Visit

@@ -1,8 +1,9 @@
 """The three stages, and the words by which staff name them in files, columns and event marks."""
 
 import re
-import unicodedata
 from typing import Literal
+
+from screening.support.folding import fold
 
 Stage = Literal["supine", "pre", "post"]
 Part = Literal["supine", "pre", "post", "paced"]  # a stage, or the optional paced breathing
@@ -24,11 +25,6 @@ STAGE_WORDS: dict[str, Stage] = {
     "after": "post",
     "после": "post",
 }
-
-
-def fold(text: str) -> str:
-    """Text for comparing: any letter case, ё as е, and composed as Windows composes it."""
-    return unicodedata.normalize("NFC", text).casefold().replace("ё", "е")
 
 
 def stage_named(text: str) -> Stage | None:

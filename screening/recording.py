@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from norms.messages import Message
 from norms.model import Model
-from screening.arrays import Flags, Floats
+from screening.support.arrays import Flags, Floats
 
 Unit = Literal["ms", "s"]
 SignalKind = Literal["ecg", "ppg", "resp"]

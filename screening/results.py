@@ -13,9 +13,9 @@ from screening.beats.series import Label
 from screening.coupling.results import Coupling
 from screening.protocol import Part, Stage
 from screening.recording import Source
+from screening.support.typed_values import OLDEST
 
 RESULT_VERSION = 1
-OLDEST = 120
 StationarityTest = Literal["runs", "spearman"]
 
 

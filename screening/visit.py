@@ -1,22 +1,65 @@
-"""A whole screening: one person, three stages."""
+"""What goes into a screening: where each stage comes from, how to assess it, and whose it is."""
 
-from collections.abc import Mapping
 from datetime import date
+from math import inf
+from pathlib import Path
 
-from pydantic import Field
+from pydantic import Field, field_serializer
 
-from norms.messages import UserError, say
+from norms.messages import UsageError, printable
 from norms.model import Model
-from norms.sets import NormSet
-from screening.assessment import Settings, assess_stage
-from screening.caveats import person_caveats
-from screening.inputs import Loaded, StageInput, load_stages
-from screening.protocol import STAGES, Part
-from screening.recording import Reading, Recording
-from screening.results import Person, Screening, StageResult
-from screening.version import VERSION
+from norms.sets import WINDOW_LENGTHS
+from screening.beats.edits import Edit
+from screening.coupling.results import CouplingOptions
+from screening.protocol import Part
+from screening.recording import Reading
+from screening.results import Person, StationarityTest
 
 Day = date
+
+
+class StageInput(Model):
+    file: Path
+    name: str | None = None  # what to call the file, where `file` is a temporary copy
+    reading: Reading = Field(default_factory=Reading)
+    from_s: float | None = None
+    to_s: float | None = None
+    edits: tuple[Edit, ...] = ()
+
+    def model_post_init(self, _context: object, /) -> None:
+        start, end = self.span
+        if start < 0 or end <= start:
+            raise UsageError("assess.bad_range", file=self.shown)
+
+    # An undecodable name, as a zip from Windows leaves on another system, opens well but cannot be written as JSON.
+    @field_serializer("file", when_used="json")
+    def _file_as_text(self, file: Path) -> str:
+        return printable(str(file))
+
+    @field_serializer("reading", when_used="json")
+    def _reading_as_text(self, reading: Reading) -> Reading:
+        return reading.model_copy(update={"resp_file": reading.resp_file and printable(reading.resp_file)})
+
+    @property
+    def shown(self) -> str:
+        return printable(self.name or str(self.file))
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.from_s or 0.0, inf if self.to_s is None else self.to_s
+
+
+class Settings(Model):
+    """How to assess. Without `window`, the longest length that the data support is taken."""
+
+    window: int | None = None
+    clean: bool = True
+    stationarity: StationarityTest = "runs"
+    coupling: CouplingOptions = Field(default_factory=CouplingOptions)
+
+    def model_post_init(self, _context: object, /) -> None:
+        if self.window not in (None, *WINDOW_LENGTHS):
+            raise UsageError("assess.bad_window", window=self.window, lengths=WINDOW_LENGTHS)
 
 
 class Visit(Model):
@@ -44,48 +87,3 @@ class Visit(Model):
             span = {"from_s": from_s, "to_s": to_s} if given.from_s is None and given.to_s is None else {}
             inputs[part] = given.model_copy(update={"reading": reading or given.reading, **span})
         return self.model_copy(update={"inputs": inputs, "settings": settings or self.settings})
-
-
-def assess_visit(visit: Visit, norms: NormSet, loaded: Mapping[Part, Loaded] | None = None) -> Screening:
-    """A stage that is missing or unreadable gets its reason, and the others are assessed all the same."""
-    loaded = load_stages(visit.inputs) if loaded is None else loaded
-    results = {part: _assess_part(*found, norms, visit.settings) for part, found in loaded.items()}
-    absent = StageResult(reason=say("assess.not_recorded"), norms=norms.summary)
-    day = visit_date(visit, loaded)
-    person = visit.person.on(day)
-    return Screening(
-        product_version=VERSION,
-        person=person,
-        date=day,
-        specialist=visit.specialist,
-        conclusion=visit.conclusion,
-        simulated=visit.simulated or any(result.source and result.source.simulated for result in results.values()),
-        norms=norms.summary,
-        stages={stage: results.get(stage, absent) for stage in STAGES},
-        paced=_without_class(results["paced"]) if "paced" in results else None,
-        warnings=person_caveats(person, norms),
-    )
-
-
-def visit_date(visit: Visit, loaded: Mapping[Part, Loaded]) -> date:
-    starts = (found.source.started_at for _, found in loaded.values() if isinstance(found, Recording))
-    # Devices with an unset clock, and anonymized files, carry a date from long ago.
-    days = [start.date() for start in starts if start and start.year > 2000 and start.date() <= date.today()]
-    return visit.date or min(days, default=date.today())
-
-
-def _assess_part(given: StageInput, found: Recording | UserError, norms: NormSet, settings: Settings) -> StageResult:
-    try:
-        if isinstance(found, UserError):
-            raise found
-        return assess_stage(found, norms, settings, from_s=given.from_s, to_s=given.to_s, edits=given.edits)
-    except UserError as error:
-        return StageResult(file=given.shown, reason=error.message, norms=norms.summary)
-
-
-def _without_class(paced: StageResult) -> StageResult:
-    """Paced breathing moves all three factors, so the norms say nothing about it."""
-    if paced.source is None:
-        return paced
-    kept = ("file", "source", "from_s", "to_s", "window", "indices", "quality", "coupling", "norms", "tachogram")
-    return StageResult(reason=say("assess.paced"), **{name: getattr(paced, name) for name in kept})

@@ -6,12 +6,12 @@ import numpy as np
 
 from norms.sets import NormSet
 from norms.storage import builtin_norms
-from screening.assessment import Settings, assess_stage
-from screening.inputs import StageInput
+from screening.assess.stage import assess_stage
+from screening.assess.whole_visit import assess_visit
 from screening.recording import Intervals, Recording, Source
 from screening.results import Person
-from screening.simulator import simulate_rr
-from screening.visit import Visit, assess_visit
+from screening.simulation.intervals import simulate_rr
+from screening.visit import Settings, StageInput, Visit
 
 # Far from every cut, so the classes are FS1, FS4 and FS3, all firm.
 STAGE_FACTORS = {

@@ -6,8 +6,8 @@ import pytest
 import typer.main
 
 from fscreen.cli.app import app
+from tests.command_line import run
 from tests.released.surface import flags
-from tests.running import run
 
 ROOT = Path(__file__).parent.parent
 PAGES = {

@@ -15,12 +15,12 @@ from norms.percentiles import restore, straighten
 from norms.sets import DEFAULT_CUT_PERCENTILE, PERCENTILES, WINDOW_LENGTHS, Group, NormSet, Origin, Scale
 from norms.states import FACTORS, STATES, Factor, flags_of
 from norms.storage import BUILTIN_FILE, dump_norms
-from screening.arrays import Floats
+from screening.assess.measurement import measure, quality_gate
 from screening.beats.cleaning import clean_beats
-from screening.files import write_file
 from screening.formats import read_recording
-from screening.measurement import measure, quality_gate
 from screening.protocol import STAGE_SECONDS
+from screening.support.arrays import Floats
+from screening.support.files import write_file
 
 _CUT_DECIMALS: dict[Factor, int] = {"sdnn": 1, "b1": 2, "mean_nn": 0}
 _EDGE_DECIMALS: dict[Factor, int] = {"sdnn": 1, "b1": 3, "mean_nn": 0}

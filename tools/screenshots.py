@@ -13,13 +13,13 @@ from playwright.sync_api import Page
 from fscreen.demo import write_demo_stages
 from fscreen.lab import Lab
 from reports.wording import LANGUAGES, Language, text
-from screening.files import write_file
-from screening.inputs import StageInput
 from screening.results import Person
-from screening.simulator import simulate_rr
+from screening.simulation.intervals import simulate_rr
+from screening.support.files import write_file
+from screening.visit import StageInput
+from tests.fscreen.web.driving import launched, serving, watched_page
+from tests.fscreen.web.steps import drag, keys, settled, three_stages_rr, write_ecg
 from tests.simulated import STAGE_FACTORS
-from tests.web.driving import launched, serving, watched_page
-from tests.web.steps import drag, keys, settled, three_stages_rr, write_ecg
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
 COLOURS = 256

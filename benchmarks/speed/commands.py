@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from screening.protocol import STAGES
-from screening.simulator import simulate_rr
+from screening.simulation.intervals import simulate_rr
 
 # Linux's own count of the process's peak; `getrusage` would carry over that of the parent.
 _WITH_PEAK = """import atexit, pathlib, re, sys

@@ -10,8 +10,8 @@ from benchmarks.speed.timing import best_seconds
 from benchmarks.validation.detection import neurokit_beats
 from screening.beats.finding import find_beats
 from screening.recording import Recording, Source
-from screening.simulated_signals import simulate_ecg
-from screening.simulator import simulate_rr
+from screening.simulation.intervals import simulate_rr
+from screening.simulation.signals import simulate_ecg
 
 RATE_HZ = 500
 STAGE_S, DAY_S = 600, 24 * 3600

@@ -8,11 +8,11 @@ import numpy as np
 
 from benchmarks.figures import Figure
 from benchmarks.speed.timing import best_seconds
+from screening.assess.measurement import measure
 from screening.beats.cleaning import clean_beats
 from screening.hrv.windows import BASE_LENGTH, STEP
-from screening.measurement import measure
 from screening.recording import Intervals
-from screening.simulator import simulate_rr
+from screening.simulation.intervals import simulate_rr
 
 _PEER_WINDOWS = 10
 vars(np).setdefault("trapz", np.trapezoid)  # hrv-analysis calls it by the name that numpy 2.4 dropped

@@ -9,8 +9,8 @@ import numpy as np
 from benchmarks.figures import Figure
 from benchmarks.speed.commands import peak_megabytes
 from benchmarks.speed.timing import best_seconds
-from screening.simulated_signals import simulate_ecg
-from screening.simulator import simulate_rr
+from screening.simulation.intervals import simulate_rr
+from screening.simulation.signals import simulate_ecg
 
 DAY_S, RATE_HZ = 24 * 3600, 500
 

@@ -9,13 +9,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from benchmarks.figures import Figure
-from fscreen.cohorts import Build, CohortSource, Selection, build_norms
 from fscreen.lab import Lab
+from fscreen.lab.cohorts import Build, CohortSource, Selection, build_norms
 from norms.paper import pooled_percentile
 from norms.sets import DEFAULT_CUT_PERCENTILE
 from norms.states import FACTORS
-from screening.cohort.simulated import write_simulated_cohort
 from screening.hrv.windows import BASE_LENGTH
+from screening.simulation.cohorts import write_simulated_cohort
 
 FEW, MANY = 85, 848
 _SAMPLING_S = 0.05

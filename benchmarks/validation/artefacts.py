@@ -13,9 +13,9 @@ from benchmarks.validation.stretches import (
     neurokit_corrected,
     neurokit_flags,
 )
-from screening.arrays import Floats
-from screening.beats.running import running_median
+from screening.beats.cleaning.sliding_statistics import running_median
 from screening.results import StageResult
+from screening.support.arrays import Floats
 
 SEEDS = (1, 2)
 FAULTY_SHARE = 0.02

@@ -10,8 +10,8 @@ import numpy as np
 
 from benchmarks.figures import Figure
 from benchmarks.validation.stretches import fantasia_stretches
-from fscreen.cohorts import Build, CohortSource, Study, build_norms, run_study
 from fscreen.lab import Lab
+from fscreen.lab.cohorts import Build, CohortSource, Study, build_norms, run_study
 from norms import paper
 from norms.sets import WINDOW_LENGTHS
 from screening.cohort.significance import chi_squared

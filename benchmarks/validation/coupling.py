@@ -10,17 +10,17 @@ import numpy as np
 from benchmarks.figures import Figure
 from benchmarks.validation.stretches import fantasia_stretches
 from norms.storage import builtin_norms
-from screening.arrays import Floats
-from screening.assessment import assess_stage
+from screening.assess.loading import load_recording
+from screening.assess.stage import assess_stage
 from screening.beats.cleaning import clean_beats
 from screening.coupling import references
 from screening.coupling.analysis import measure_coupling
 from screening.coupling.pairing import with_holes
 from screening.coupling.results import Amplitudes, Coupling, CouplingOptions
 from screening.coupling.rsa import measure_amplitudes
-from screening.coupling.simulation import simulate_breathing, simulate_coupled
-from screening.inputs import load_recording
 from screening.recording import Intervals, Recording, Signal
+from screening.simulation.breathing import simulate_breathing, simulate_coupled
+from screening.support.arrays import Floats
 
 PACED_S = (420, 480)
 FREE_S = ((0, 180), (300, 420), (480, 600), (720, 900))

@@ -9,11 +9,11 @@ import numpy as np
 
 from benchmarks.figures import Figure
 from benchmarks.validation.ectopy import NORMAL, OTHER, PREMATURE
-from screening.arrays import Flags, Floats, Integers
 from screening.beats.cleaning import clean_beats
 from screening.beats.finding import find_beats
 from screening.formats import read_recording
 from screening.recording import Intervals, Reading, Recording, Signal
+from screening.support.arrays import Flags, Floats, Integers
 
 TOLERANCE_S = 0.15
 STEADY_S = 0.01

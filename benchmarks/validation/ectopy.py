@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from benchmarks.figures import Figure
 from benchmarks.validation.stretches import assess, neurokit_flags
 from norms.sets import CLASS_LENGTHS
-from screening.arrays import Flags, Floats, true_runs
 from screening.beats.cleaning import clean_beats
 from screening.recording import Intervals
+from screening.support.arrays import Flags, Floats, true_runs
 
 NORMAL, PREMATURE, OTHER = list("NLR"), list("AaJSV"), list("BrFejnE/fQ?")
 # Sinus rhythm, with its premature beats alone, in a pattern or in runs; not nodal, paced, blocked or fibrillating.

@@ -7,11 +7,11 @@ import numpy as np
 
 from benchmarks.figures import Figure
 from norms.messages import UserError
-from screening.arrays import Floats
 from screening.beats.finding import find_beats
 from screening.formats import read_recording
-from screening.formats.series_kind import kind_of, seems_interpolated
+from screening.formats.series.series_kind import kind_of, seems_interpolated
 from screening.recording import Reading, Recording
+from screening.support.arrays import Floats
 
 Row = dict[str, str]
 _CAUSES = {

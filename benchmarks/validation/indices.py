@@ -9,11 +9,11 @@ import fscreen
 from benchmarks.figures import Figure
 from reports.pdf.person import person_report
 from reports.wording import LANGUAGES
-from screening.arrays import Floats
+from screening.assess.measurement import measure
 from screening.beats.cleaning import clean_beats
 from screening.hrv.indices import INDICES
-from screening.measurement import measure
 from screening.recording import Intervals
+from screening.support.arrays import Floats
 from tools import builtin_norms
 
 STEPS_MS = (1, 2, 4, 7.8125)

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from norms.storage import builtin_norms
-from screening.arrays import Flags, Floats
-from screening.assessment import Settings, assess_stage
+from screening.assess.stage import assess_stage
 from screening.protocol import STAGE_SECONDS
 from screening.recording import Intervals, Recording, Source
 from screening.results import StageResult
+from screening.support.arrays import Flags, Floats
+from screening.visit import Settings
 
 
 @cache

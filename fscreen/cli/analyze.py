@@ -33,8 +33,8 @@ def analyze_files(
     from fscreen.cli.results import show_stages, warn_of
     from reports.public_json import to_json
     from reports.tables import window_rows, write_table
-    from screening.files import refuse_inputs
     from screening.results import Person
+    from screening.support.files import refuse_inputs
 
     files = [file for given in files for file in _matching(given)]
     refuse_inputs([reading.resp_file, *files], windows_csv)
@@ -70,10 +70,10 @@ def list_beats(
     reading: ReadingOptions,
     file: Annotated[Path, argument("cli.file", metavar="FILE", readable=False)],
 ) -> None:
-    from screening.assessment import stage_intervals
+    from screening.assess.loading import load_recording
+    from screening.assess.stage import stage_intervals
     from screening.beats.cleaning import clean_beats
-    from screening.inputs import load_recording
-    from screening.measurement import implausibility
+    from screening.beats.plausibility import implausibility
 
     recording = load_recording(file, reading.reading)
     beats = clean_beats(stage_intervals(recording, reading.from_s, reading.to_s))

@@ -20,7 +20,7 @@ from fscreen.cli.output import progress, show, show_json, show_table, warn
 from reports.wording import Language, render, text
 
 if TYPE_CHECKING:
-    from fscreen.batch import BatchSummary
+    from fscreen.lab.batch import BatchSummary
     from screening.visit import Visit
 
 app = group("cli.about")
@@ -40,7 +40,7 @@ def batch(
     jobs: JobsOption = None,
     as_json: AsJson = False,
 ) -> None:
-    from fscreen.batch import run_batch
+    from fscreen.lab.batch import run_batch
     from reports.public_json import to_json
 
     lang, settings = common.lang, analysis.settings

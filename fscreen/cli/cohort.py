@@ -21,7 +21,7 @@ from norms.states import FACTORS, Factor
 from reports.wording import Language, text
 
 if TYPE_CHECKING:
-    from fscreen.cohorts import Build, Comparison
+    from fscreen.lab.cohorts import Build, Comparison
     from norms.sets import NormSet
 
 __all__ = ["app"]
@@ -42,10 +42,10 @@ def build_set(
     pdf: PdfOption = None,
     as_json: AsJson = False,
 ) -> None:
-    from fscreen.cohorts import build_norms, norms_pdf
+    from fscreen.lab.cohorts import build_norms, norms_pdf
     from norms.storage import dump_norms
     from reports.public_json import plain
-    from screening.files import refuse_other_kind
+    from screening.support.files import refuse_other_kind
 
     lang, chosen, percentiles = common.lang, cohort.source(source, reading), _parse_cuts(cuts)
     refuse_other_kind(out, ".json")
@@ -77,7 +77,7 @@ def compare_sets(
     pdf: PdfOption = None,
     as_json: AsJson = False,
 ) -> None:
-    from fscreen.cohorts import compare_norms, norms_pdf
+    from fscreen.lab.cohorts import compare_norms, norms_pdf
     from reports.cohort_tables import changes_table, transitions_table
     from reports.public_json import plain
 
@@ -106,7 +106,7 @@ def import_set(
     cuts: CutOption = None,
     as_json: AsJson = False,
 ) -> None:
-    from fscreen.cohorts import import_norms
+    from fscreen.lab.cohorts import import_norms
     from reports.cohort_tables import edges_table
 
     norms = import_norms(common.lab, file, name=name, group=group.group, cut_percentiles=_parse_cuts(cuts))

@@ -14,12 +14,12 @@ from norms.messages import Message, UsageError
 from reports.wording import Language, render, text
 
 if TYPE_CHECKING:
-    from fscreen.cohorts import CohortSource
+    from fscreen.lab.cohorts import CohortSource
     from norms.sets import Group
     from reports.cohort_tables import Titled
     from screening.cohort.members import LeftOut
     from screening.results import StationarityTest
-    from screening.workers import Progress
+    from screening.support.workers import Progress
 
 SourceArgument = Annotated[Path | None, argument("cohort.source", metavar="[FOLDER_OR_ROSTER]", readable=False)]
 
@@ -32,7 +32,7 @@ class GroupOptions:
     @property
     def group(self) -> "Group":
         from norms.sets import Group
-        from screening.typed import parse_age
+        from screening.support.typed_values import parse_age
 
         if self.ages is None:
             return Group(sex=self.sex)
@@ -55,9 +55,9 @@ class CohortOptions(GroupOptions):
     def source(
         self, path: Path | None, reading: ReadingOptions, stationarity: "StationarityTest" = "runs"
     ) -> "CohortSource":
-        from fscreen.cohorts import CohortSource, Selection
-        from screening.assessment import Settings
-        from screening.typed import parse_date
+        from fscreen.lab.cohorts import CohortSource, Selection
+        from screening.support.typed_values import parse_date
+        from screening.visit import Settings
 
         selection = Selection(
             group=self.group,
@@ -101,7 +101,7 @@ def warn_of_cohort(left_out: Sequence["LeftOut"], warnings: Sequence[Message], l
 
 
 def write_output(file: Path, content: bytes, lang: Language) -> None:
-    from screening.files import write_file
+    from screening.support.files import write_file
 
     write_file(file, content)
     warn(text("cli.written", lang, file=file))

@@ -48,7 +48,7 @@ def command(app: typer.Typer, name: str, key: str) -> Callable[[Command], Comman
         members = {name: inspect.signature(kind).parameters for name, kind in groups.items()}
 
         def run(**given: Any) -> None:
-            from screening.files import refuse_other_kind
+            from screening.support.files import refuse_other_kind
 
             lang = given.get("language") or default_language()
             try:

@@ -86,7 +86,7 @@ def export_set(
     out: Annotated[Path | None, option("cli.norms_out", "--out", metavar="FILE.json")] = None,
 ) -> None:
     from norms.storage import dump_norms
-    from screening.files import refuse_other_kind, write_file
+    from screening.support.files import refuse_other_kind, write_file
 
     refuse_other_kind(out, ".json")
     norms = common.lab.norms(name)

@@ -12,9 +12,8 @@ from reports.wording import Language, default_language
 if TYPE_CHECKING:
     from fscreen.lab import Lab
     from norms.sets import NormSet
-    from screening.assessment import Settings
-    from screening.inputs import StageInput
     from screening.recording import Reading
+    from screening.visit import Settings, StageInput
 
 AsJson = Annotated[bool, option("cli.json", "--json")]
 NormsName = Annotated[str | None, option("cli.norms", "--norms", metavar="NAME_OR_FILE")]
@@ -71,7 +70,7 @@ class ReadingOptions:
         return Reading(**{name: getattr(self, name) for name in Reading.model_fields})
 
     def of(self, file: Path) -> "StageInput":
-        from screening.inputs import StageInput
+        from screening.visit import StageInput
 
         return StageInput(file=file, reading=self.reading, from_s=self.from_s, to_s=self.to_s)
 
@@ -89,8 +88,8 @@ class AnalysisOptions:
 
     @property
     def settings(self) -> "Settings":
-        from screening.assessment import Settings
         from screening.coupling.results import CouplingOptions
+        from screening.visit import Settings
 
         coupling = CouplingOptions(flip_respiration=self.flip_resp, pr_ms=self.pr_ms)
         return Settings(window=self.window, clean=not self.no_clean, stationarity=self.stationarity, coupling=coupling)

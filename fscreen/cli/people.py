@@ -63,7 +63,7 @@ def add(
 ) -> None:
     from screening.archive import people
     from screening.results import Person
-    from screening.typed import parse_date
+    from screening.support.typed_values import parse_date
 
     with common.lab.archive.writing() as db:
         added = people.add(db, Person(id=person_id, name=name, sex=sex, birth_date=parse_date(birth_date)))
@@ -81,7 +81,7 @@ def edit(
 ) -> None:
     from screening.archive import people
     from screening.results import Person
-    from screening.typed import parse_date
+    from screening.support.typed_values import parse_date
 
     given = Person(id=new_id, name=name, sex=sex, birth_date=parse_date(birth_date)).model_dump(exclude_none=True)
     with common.lab.archive.writing() as db:
@@ -191,7 +191,7 @@ def _chosen(common: Common, person_id: str, screening: int | None) -> "ResultRec
 
 
 def _write_report(common: Common, result: int, pdf: Path) -> None:
-    from screening.files import write_file
+    from screening.support.files import write_file
 
     write_file(pdf, common.lab.report(result, lang=common.lang))
     warn(text("cli.written", common.lang, file=pdf))

@@ -85,12 +85,12 @@ def record(
 ) -> None:
     from fscreen.cli.record_guide import Guide
     from screening.archive import people
-    from screening.files import write_file
     from screening.results import Person
-    from screening.sensors.folder import Folder
     from screening.sensors.plan import Plan
     from screening.sensors.session import connected
-    from screening.typed import parse_date
+    from screening.sensors.unfiled_takes import Folder
+    from screening.support.files import write_file
+    from screening.support.typed_values import parse_date
 
     lab, lang = common.lab, common.lang
     if find:

@@ -25,9 +25,9 @@ from norms.messages import UsageError
 from reports.wording import Language, text
 
 if TYPE_CHECKING:
-    from screening.inputs import StageInput
     from screening.protocol import Part
     from screening.results import Screening
+    from screening.visit import StageInput
 
 app = group("cli.about")
 
@@ -47,7 +47,7 @@ class StageOptions:
     def inputs(self, reading: ReadingOptions) -> "dict[Part, StageInput]":
         """With --recording, the stages are those that have a range, or all three if none has."""
         from screening.protocol import PARTS, STAGES
-        from screening.typed import parse_range
+        from screening.support.typed_values import parse_range
 
         ranges = {part: parse_range(typed) for part in PARTS if (typed := getattr(self, f"{part}_range"))}
         inputs = {}
@@ -84,11 +84,11 @@ def screen_person(
     windows_csv: WindowsCsv = None,
 ) -> None:
     from fscreen.api import write_report
+    from fscreen.lab.filing import file_screening
     from reports.tables import window_rows, write_table
-    from screening.archive.filing import file_screening
-    from screening.files import refuse_inputs, write_file
     from screening.results import Person
-    from screening.typed import parse_date
+    from screening.support.files import refuse_inputs, write_file
+    from screening.support.typed_values import parse_date
     from screening.visit import Visit
 
     lab, lang = common.lab, common.lang
@@ -129,7 +129,7 @@ def demo(
 ) -> None:
     from fscreen.api import load_norms, write_report
     from fscreen.demo import write_demo_stages
-    from screening.visit import assess_visit
+    from screening.assess.whole_visit import assess_visit
 
     screening = assess_visit(write_demo_stages(out, common.lang), load_norms())
     report = out / "demo_report.pdf"

@@ -31,12 +31,12 @@ def study_cohort(
     xlsx: Annotated[Path | None, option("cohort.xlsx", "--xlsx", metavar="OUT")] = None,
     as_json: AsJson = False,
 ) -> None:
-    from fscreen.cohorts import run_study, study_pdf
+    from fscreen.lab.cohorts import run_study, study_pdf
     from reports.cohort_study import study_lines, study_tables
     from reports.cohort_workbook import study_workbook
     from reports.public_json import plain
     from reports.terms import term
-    from screening.files import refuse_inputs
+    from screening.support.files import refuse_inputs
 
     lang, chosen = common.lang, cohort.source(source, reading, stationarity)
     refuse_inputs([source], xlsx)

@@ -3,10 +3,13 @@
 from fastapi import FastAPI
 
 from fscreen.lab import Lab
-from fscreen.web import batch_pages, cohort_jobs, importing, lab_pages, norms_pages, people, recording, results, review
 from fscreen.web.assets import serve_assets
 from fscreen.web.desk import Desk
 from fscreen.web.failures import explain_failures
+from fscreen.web.pages import batch as batch_pages
+from fscreen.web.pages import cohort_jobs, importing, people, recording, results, review
+from fscreen.web.pages import lab as lab_pages
+from fscreen.web.pages import norms as norms_pages
 from reports.wording import Language
 
 

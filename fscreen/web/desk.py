@@ -11,11 +11,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from fscreen.lab import Lab
 from fscreen.web.assets import unwanted_style_ids
 from fscreen.web.guard import LARGEST_UPLOAD
-from fscreen.web.jobs import Job
 from fscreen.web.phrases import clock, on_page
+from fscreen.web.state.jobs import Job
 from norms.states import FACTORS
 from reports import finding, terms
-from reports.pdf import formats
+from reports.pdf.kit import dates_and_shares as formats
 from reports.wording import Language, number, render, text
 from screening.protocol import PARTS, STAGES
 from screening.version import VERSION

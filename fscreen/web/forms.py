@@ -8,7 +8,7 @@ from norms.messages import UserError, say
 from norms.sets import Group
 from norms.states import FACTORS, Factor
 from screening.recording import Reading
-from screening.typed import parse_age, parse_sex
+from screening.support.typed_values import parse_age, parse_sex
 
 
 def typed_number(typed: str, label_key: str) -> float | None:

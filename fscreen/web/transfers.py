@@ -11,7 +11,7 @@ from fastapi import Depends, Request, Response
 from starlette.datastructures import FormData, UploadFile
 
 from norms.messages import printable
-from screening.files import replacing, safe_name
+from screening.support.files import replacing, safe_name
 
 _MOST_FILES = 20_000
 _LONGEST_NAME = 120  # two bytes a Cyrillic letter, within the 255 that a name may take

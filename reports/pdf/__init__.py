@@ -1,1 +1,1 @@
-"""The PDF reports, and the kit that they share: `style`, `blocks`, `drawing`, `chart` and `document`."""
+"""The PDF documents, a module each. `sections` has the parts of the person's report, `kit` what all draw with."""

@@ -7,11 +7,11 @@ import numpy as np
 from reportlab.platypus import Flowable
 
 from norms.states import FACTORS, STATES, Factor, State
-from reports.pdf import style
-from reports.pdf.blocks import Cell, heading, paragraph, table
-from reports.pdf.document import build_document
-from reports.pdf.drawing import box, fill, label
-from reports.pdf.formats import day, percent
+from reports.pdf.kit import style
+from reports.pdf.kit.blocks import Cell, heading, paragraph, table
+from reports.pdf.kit.dates_and_shares import day, percent
+from reports.pdf.kit.document import build_document
+from reports.pdf.kit.drawing import box, fill, label
 from reports.terms import NO_VALUE, class_label, state_code, term
 from reports.wording import Language, render, text
 from screening.protocol import STAGES

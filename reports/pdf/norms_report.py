@@ -5,11 +5,11 @@ from reportlab.platypus import Flowable, Spacer
 
 from norms.states import FACTORS, STATES, Factor
 from reports import cohort_tables as tables
-from reports.pdf import style
-from reports.pdf.blocks import Command, columns, heading, paragraph, typeset
-from reports.pdf.chart import Axis, Chart
-from reports.pdf.document import build_document
-from reports.pdf.drawing import DASHED, Legend, Pen
+from reports.pdf.kit import style
+from reports.pdf.kit.blocks import Command, columns, heading, paragraph, typeset
+from reports.pdf.kit.chart import Axis, Chart
+from reports.pdf.kit.document import build_document
+from reports.pdf.kit.drawing import DASHED, Legend, Pen
 from reports.pdf.norms_tables import titled_table, warning_lines
 from reports.terms import index_label, term
 from reports.wording import Language, text

@@ -7,8 +7,8 @@ from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, Spacer
 
 from norms.messages import Message
 from reports.cohort_tables import Titled
-from reports.pdf import style
-from reports.pdf.blocks import Command, drawable, heading, paragraph, table, typeset
+from reports.pdf.kit import style
+from reports.pdf.kit.blocks import Command, drawable, heading, paragraph, table, typeset
 from reports.wording import Language, render
 
 _ROWS_KEPT_TOGETHER = 26

@@ -2,11 +2,11 @@
 
 from reportlab.platypus import Flowable, PageBreak
 
-from reports.pdf.document import build_document
-from reports.pdf.earlier_page import earlier_page
-from reports.pdf.evidence_page import evidence_page
-from reports.pdf.finding_page import finding_page, person_title
-from reports.pdf.formats import day
+from reports.pdf.kit.dates_and_shares import day
+from reports.pdf.kit.document import build_document
+from reports.pdf.sections.earlier_page import earlier_page
+from reports.pdf.sections.evidence_page import evidence_page
+from reports.pdf.sections.finding_page import finding_page, person_title
 from reports.wording import Language
 from screening.results import Screening
 
@@ -30,6 +30,6 @@ def person_report(screening: Screening, lang: Language) -> bytes:
 def _coupling_page(screening: Screening, lang: Language) -> list[Flowable]:
     if not any(result.coupling for result in screening.parts.values()):
         return []
-    from reports.pdf.coupling_page import coupling_page
+    from reports.pdf.sections.coupling_page import coupling_page
 
     return coupling_page(screening, lang)

@@ -2,9 +2,9 @@
 
 from reports.cohort_study import study_lines, study_tables
 from reports.cohort_tables import faults_table
-from reports.pdf import style
-from reports.pdf.blocks import paragraph
-from reports.pdf.document import build_document
+from reports.pdf.kit import style
+from reports.pdf.kit.blocks import paragraph
+from reports.pdf.kit.document import build_document
 from reports.pdf.norms_tables import titled_table, warning_lines
 from reports.wording import Language, text
 from screening.cohort.study import Study

@@ -7,7 +7,7 @@ from pathlib import Path
 from norms.messages import UserError, say
 from screening.archive import log
 from screening.archive.database import Archive, checked_version, connect, explained
-from screening.files import replacing
+from screening.support.files import replacing
 
 _SQLITE_HEADER = b"SQLite format 3\0"
 

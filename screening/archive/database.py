@@ -9,7 +9,7 @@ from pathlib import Path
 
 from norms.messages import UserError
 from screening.archive import schema
-from screening.files import write_error
+from screening.support.files import write_error
 
 Connection = sqlite3.Connection
 _PATIENCE_S = 60

@@ -1,4 +1,4 @@
-"""Putting a screening into the archive, and assessing a stored one again."""
+"""Putting a screening and its results into the archive, and taking its files out again."""
 
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -6,14 +6,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from norms.messages import Message, UserError, say
+from norms.messages import Message, say
 from norms.sets import NormSet
 from screening.archive import log, norm_sets, originals, people, screenings, settings
 from screening.archive.database import Archive, Connection
 from screening.protocol import Part
 from screening.recording import Reading
 from screening.results import Screening
-from screening.visit import Visit, assess_visit
+from screening.visit import Visit
 
 _LARGEST_UNREAD_FILE = 50_000_000  # a file that could not be read is kept too, unless its size was the trouble
 
@@ -26,32 +26,10 @@ class Filed:
     new: bool  # False when the archive held these recordings for this person already
 
 
-def file_screening(archive: Archive, visit: Visit, assessed: Screening, norms: NormSet) -> Filed:
-    """Store a visit with its result. Recordings that the person's history holds already join that screening."""
-    prints = _fingerprints(assessed)
-    if not prints:
-        raise UserError("archive.nothing_to_save")
-    dated = {"date": visit.date} if visit.date else {}  # a second import keeps the stored date unless it gives one
-    visit = visit.model_copy(update={"date": assessed.date, "simulated": assessed.simulated})
-    with archive.writing() as db:
-        person = people.enrol(db, assessed.person).key
-        known = _same_screening(db, person, prints)
-        if known is None:
-            key = screenings.put_visit(db, person, visit)
-            _store_parts(db, key, visit, prints)
-            result, assessed = _add_result(db, key, assessed, norms, say("archive.log_screening_added", key=key))
-            return Filed(key, result, assessed, new=True)
-        merged = _merge(db, known, visit, prints)
-    return revise(archive, known, merged | dated, norms, say("archive.log_imported_again", key=known))
-
-
-def revise(archive: Archive, screening: int, changes: Mapping[str, object], norms: NormSet, why: Message) -> Filed:
-    """Change fields of a stored visit, assess it from its originals, and add the result if it is another."""
-    with stored_visit(archive, screening, changes) as visit:
-        assessed = assess_visit(visit, norms)
-    with archive.writing() as db:
-        _change_visit(db, screening, changes)
-        return Filed(screening, *_add_result(db, screening, assessed, norms, why), new=False)
+def add_screening(db: Connection, person: int, visit: Visit, assessed: Screening, norms: NormSet) -> Filed:
+    key = screenings.put_visit(db, person, visit)
+    _store_parts(db, key, visit, fingerprints(assessed))
+    return Filed(key, *add_result(db, key, assessed, norms, say("archive.log_screening_added", key=key)), new=True)
 
 
 def conclude(archive: Archive, screening: int, *, conclusion: str | None, specialist: str | None) -> Filed:
@@ -59,9 +37,9 @@ def conclude(archive: Archive, screening: int, *, conclusion: str | None, specia
     changes = {"conclusion": conclusion, "specialist": specialist}
     with archive.writing() as db:
         current = _current(db, screening)
-        _change_visit(db, screening, changes)
+        change_visit(db, screening, changes)
         why = say("archive.log_concluded", key=screening)
-        return Filed(screening, *_add_result(db, screening, current.model_copy(update=changes), None, why), new=False)
+        return Filed(screening, *add_result(db, screening, current.model_copy(update=changes), None, why), new=False)
 
 
 def erase_screening(db: Connection, screening: int) -> None:
@@ -74,7 +52,7 @@ def erase_screening(db: Connection, screening: int) -> None:
     originals.drop_unused(db)
     log.record(db, say("archive.log_screening_erased", key=screening), person=person)
     for key in sorted(related):
-        _add_result(db, key, _current(db, key), None, say("archive.log_refreshed", key=key, erased=screening))
+        add_result(db, key, _current(db, key), None, say("archive.log_refreshed", key=key, erased=screening))
 
 
 @contextmanager
@@ -96,12 +74,12 @@ def _current(db: Connection, screening: int) -> Screening:
     return screenings.load_result(db, screenings.results_of(db, screening)[-1].key)
 
 
-def _change_visit(db: Connection, screening: int, changes: Mapping[str, object]) -> None:
+def change_visit(db: Connection, screening: int, changes: Mapping[str, object]) -> None:
     record = screenings.get_visit(db, screening)
     screenings.put_visit(db, record.person, record.visit.model_copy(update=changes), screening=screening)
 
 
-def _add_result(
+def add_result(
     db: Connection, screening: int, assessed: Screening, norms: NormSet | None, why: Message
 ) -> tuple[int, Screening]:
     if norms:
@@ -118,7 +96,7 @@ def _add_result(
     return result, assessed
 
 
-def _fingerprints(assessed: Screening) -> dict[Part, str]:
+def fingerprints(assessed: Screening) -> dict[Part, str]:
     """What makes each readable part the beats that it is."""
     return {
         part: f"{found.source.sha256} {found.source.channel} {found.from_s or 0.0} {found.to_s}"
@@ -131,7 +109,7 @@ def _stored_fingerprints(db: Connection, screening: int) -> dict[Part, str]:
     return dict(map(tuple, db.execute("SELECT part, fingerprint FROM parts WHERE screening = ?", (screening,))))
 
 
-def _same_screening(db: Connection, person: int, prints: Mapping[Part, str]) -> int | None:
+def same_screening(db: Connection, person: int, prints: Mapping[Part, str]) -> int | None:
     """One that shares a part with these and differs in none."""
     for (key,) in db.execute("SELECT key FROM screenings WHERE person = ?", (person,)).fetchall():
         stored = _stored_fingerprints(db, key)
@@ -154,7 +132,7 @@ def _store_parts(db: Connection, screening: int, visit: Visit, prints: Mapping[P
             originals.store(db, screening, part, given)
 
 
-def _merge(db: Connection, screening: int, visit: Visit, prints: Mapping[Part, str]) -> dict[str, object]:
+def merge(db: Connection, screening: int, visit: Visit, prints: Mapping[Part, str]) -> dict[str, object]:
     """Store the parts that the screening lacked, and return what else changes. Manual edits and the conclusion stay."""
     stored, had = screenings.get_visit(db, screening).visit, _stored_fingerprints(db, screening)
     added = {part: given for part, given in visit.inputs.items() if part not in had}
@@ -168,7 +146,7 @@ def _merge(db: Connection, screening: int, visit: Visit, prints: Mapping[Part, s
             inputs[part] = given.model_copy(update={"edits": inputs[part].edits, "reading": reading})
         if given.edits:
             inputs[part] = inputs[part].model_copy(update={"edits": given.edits})
-    _change_visit(db, screening, {"inputs": inputs, "simulated": stored.simulated or visit.simulated})
+    change_visit(db, screening, {"inputs": inputs, "simulated": stored.simulated or visit.simulated})
     words = {name: value for name in ("conclusion", "specialist") if (value := getattr(visit, name))}
     person = stored.person if visit.person.age is None else visit.person
     return {"settings": visit.settings, "person": person, **words}

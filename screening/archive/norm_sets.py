@@ -10,8 +10,9 @@ from norms.sets import Group, NormSet
 from norms.storage import builtin_norms, dump_norms, parse_norms, read_norms
 from screening.archive import log
 from screening.archive.database import Connection
-from screening.protocol import fold
-from screening.results import OLDEST, Person
+from screening.results import Person
+from screening.support.folding import fold
+from screening.support.typed_values import OLDEST
 
 _BUILTIN_ALIASES = ("builtin", "built-in")
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from norms.messages import UserError, printable
 from screening.archive.database import Connection
-from screening.files import safe_name, write_error
 from screening.formats import companion_files
-from screening.inputs import StageInput
 from screening.protocol import Part
+from screening.support.files import safe_name, write_error
+from screening.visit import StageInput
 
 _PIECE_BYTES = 2**24  # so that a day of ECG never sits in memory whole
 

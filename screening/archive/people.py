@@ -8,8 +8,8 @@ from norms.messages import UserError, say
 from norms.sets import Sex
 from screening.archive import log, originals
 from screening.archive.database import Connection
-from screening.protocol import fold
 from screening.results import Person
+from screening.support.folding import fold
 
 _SELECT = """SELECT people.*, count(screenings.key) AS screenings, max(date) AS last_date,
     coalesce(min(simulated), 0) AS simulated FROM people LEFT JOIN screenings ON person = people.key"""

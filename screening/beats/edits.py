@@ -8,9 +8,9 @@ import numpy as np
 
 from norms.messages import UserError
 from norms.model import Model
-from screening.arrays import Flags
 from screening.beats.series import Label
 from screening.recording import GAP_TOLERANCE_S, Intervals
+from screening.support.arrays import Flags
 
 SAME_BEAT_S = 0.05  # an edit names the nearest beat within this, and puts none nearer than this to another
 _EDITED = -1

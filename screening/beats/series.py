@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from norms.messages import Message
-from screening.arrays import Flags, Floats
 from screening.recording import Intervals
+from screening.support.arrays import Flags, Floats
 
 Label = Literal["normal", "missed", "extra", "premature", "misplaced", "partial", "gap"]
 

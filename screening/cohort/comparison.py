@@ -13,7 +13,8 @@ from norms.sets import NormSet
 from norms.states import FACTORS, Factor, State
 from screening.archive.norm_sets import pick
 from screening.cohort.members import FACTOR_COLUMNS, Cohort, LeftOut, Member
-from screening.protocol import STAGES, Stage, fold
+from screening.protocol import STAGES, Stage
+from screening.support.folding import fold
 
 Day = date
 _MOST_BINS = 30

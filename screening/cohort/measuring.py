@@ -12,18 +12,20 @@ from norms.sets import CLASS_LENGTHS, WINDOW_LENGTHS
 from screening.archive import screenings
 from screening.archive.database import Archive
 from screening.archive.filing import stored_visit
-from screening.arrays import Floats
-from screening.assessment import Settings, stage_intervals
+from screening.assess.loading import Loaded, load_stages
+from screening.assess.measurement import measure, quality_gate
+from screening.assess.stage import stage_intervals
+from screening.assess.whole_visit import visit_date
 from screening.beats.cleaning import clean_beats
+from screening.beats.plausibility import implausibility
 from screening.cohort.members import Cohort, LeftOut, Member, StageIndices
 from screening.cohort.selection import Selection
 from screening.hrv.windows import BASE_LENGTH
-from screening.inputs import Loaded, load_stages
-from screening.measurement import implausibility, measure, quality_gate
 from screening.protocol import STAGES
 from screening.recording import Recording
-from screening.visit import Visit, visit_date
-from screening.workers import Progress, core_count, map_in_order
+from screening.support.arrays import Floats
+from screening.support.workers import Progress, core_count, map_in_order
+from screening.visit import Settings, Visit
 
 Item = TypeVar("Item")
 

@@ -12,10 +12,10 @@ from norms.messages import Message, UserError, say
 from norms.model import Model
 from norms.sets import WINDOW_LENGTHS
 from norms.states import FACTORS, Factor
-from screening.arrays import Floats
 from screening.hrv.indices import INDICES
 from screening.protocol import STAGES, Stage
 from screening.results import Person
+from screening.support.arrays import Floats
 
 FACTOR_COLUMNS = [INDICES.index(factor) for factor in FACTORS]
 

@@ -8,9 +8,9 @@ from norms.building import LEAST_PEOPLE
 from norms.model import Model
 from norms.percentiles import straighten
 from norms.states import FACTORS, Factor
-from screening.arrays import Floats
 from screening.cohort.members import FACTOR_COLUMNS, Cohort
 from screening.protocol import STAGES, Stage
+from screening.support.arrays import Floats
 
 FALSE_ALARMS = 0.001  # the share of a normal cohort's recordings that would be listed
 _SUPPORT = 0.9  # the fit rests on this share of the recordings; on half, a small cohort gives many false alarms

@@ -10,8 +10,9 @@ from norms.messages import Message, UsageError, say
 from norms.model import Model
 from norms.sets import Group
 from screening.cohort.members import Cohort, LeftOut, Member
-from screening.protocol import Stage, fold
+from screening.protocol import Stage
 from screening.results import Person
+from screening.support.folding import fold
 
 _AGE_STEP = 5  # an exact youngest or oldest age could point to one person
 

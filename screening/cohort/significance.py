@@ -6,7 +6,7 @@ import numpy as np
 
 from norms.model import Model
 from norms.states import STATES, State
-from screening.arrays import Floats
+from screening.support.arrays import Floats
 
 RARE = 5
 _SMALLEST_MERGED = 4  # the paper accepts a merged cell of this size

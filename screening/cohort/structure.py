@@ -7,9 +7,9 @@ import numpy as np
 from norms.building import LEAST_PEOPLE
 from norms.model import Model
 from norms.states import FACTORS, Factor
-from screening.arrays import Floats
 from screening.cohort.members import Cohort
 from screening.hrv.indices import INDICES
+from screening.support.arrays import Floats
 
 LEAST_LOADING = 0.7  # the factor then carries half of the index's variance
 

@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from screening.beats.plausibility import implausibility
 from screening.beats.series import CleanedBeats
 from screening.coupling.breathing import find_breathing, rate_warnings
 from screening.coupling.correlation import FEWEST_PAIRS
 from screening.coupling.cross import measure_cross_spectrum, measure_hf, measure_vlf
 from screening.coupling.pairing import Paired
+from screening.coupling.respiration_grid import Trace, read_trace
 from screening.coupling.results import (
     Amplitudes,
     Breathing,
@@ -25,8 +27,6 @@ from screening.coupling.results import (
 from screening.coupling.rsa import measure_amplitudes, measure_rsa
 from screening.coupling.series import Unmeasurable
 from screening.coupling.synchrony import measure_synchrony, sliding_r_xy
-from screening.coupling.trace import Trace, read_trace
-from screening.measurement import implausibility
 from screening.recording import Signal
 
 _SHORTEST_S = 40

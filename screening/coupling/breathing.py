@@ -3,12 +3,12 @@
 import numpy as np
 
 from norms.messages import Message, say
-from screening.arrays import Floats
+from screening.coupling.respiration_grid import GRID_HZ, Trace
 from screening.coupling.results import Breathing, Curve
 from screening.coupling.series import Unmeasurable, curve, hump, segments
-from screening.coupling.trace import GRID_HZ, Trace
 from screening.hrv.spectrum import BANDS_HZ
 from screening.hrv.windows import detrend
+from screening.support.arrays import Floats
 
 HIGHEST_DRAWN_HZ = 0.7
 _RATES_HZ = (0.05, 1.0)  # 3 to 60 breaths a minute

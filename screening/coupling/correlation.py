@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from screening.arrays import Floats, Integers
 from screening.coupling.series import Unmeasurable
+from screening.support.arrays import Floats, Integers
 
 FEWEST_PAIRS = 20
 _SURROGATES = 199  # the tenth largest of them is exceeded one time in twenty

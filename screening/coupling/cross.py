@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from norms.messages import say
-from screening.arrays import Floats, Integers
 from screening.coupling.correlation import Correlation, Pair
 from screening.coupling.pairing import Paired
 from screening.coupling.results import Breathing, CrossCorrelation, CrossSpectrum, Curve
@@ -14,6 +13,7 @@ from screening.coupling.rsa import REACH_BEATS, SHORTEST_RUN, can_follow
 from screening.coupling.series import Unmeasurable, curve, hump, moving_mean, segments
 from screening.hrv.spectrum import frequencies_hz
 from screening.hrv.windows import detrend
+from screening.support.arrays import Floats, Integers
 
 _SMOOTHING_S = 12
 _TREND_S = 300  # what is slower lies under the VLF band

@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from screening.arrays import Flags, Floats
-from screening.coupling.trace import Trace
+from screening.coupling.respiration_grid import Trace
 from screening.recording import Intervals
+from screening.support.arrays import Flags, Floats
 
 _LONGEST_HOLE = 400  # beats; no lag or smoothing reaches further
 

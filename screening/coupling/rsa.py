@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from screening.arrays import Floats, true_runs
 from screening.coupling.correlation import Pair
 from screening.coupling.pairing import Paired
 from screening.coupling.results import Amplitudes, BandAmplitudes, Breathing, Curve, Rsa
 from screening.coupling.series import Unmeasurable, curve
 from screening.hrv.spectrum import BANDS_HZ, LONGEST_NN_WITH_WHOLE_HF, frequencies_hz
+from screening.support.arrays import Floats, true_runs
 
 REACH_BEATS = 10
 SHORTEST_RUN = 24  # beats

@@ -3,8 +3,8 @@
 import numpy as np
 
 from norms.messages import UserError
-from screening.arrays import Flags, Floats, Integers, true_runs
 from screening.coupling.results import Curve
+from screening.support.arrays import Flags, Floats, Integers, true_runs
 
 _CURVE_DECIMALS = 4
 

@@ -5,19 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from screening.arrays import Flags, Floats, true_runs
 from screening.beats.cleaning import clean_beats
 from screening.beats.series import CleanedBeats
 from screening.coupling.breathing import find_breathing
 from screening.coupling.correlation import Pair
 from screening.coupling.cross import beat_segments
 from screening.coupling.pairing import Paired
+from screening.coupling.respiration_grid import GRID_HZ, Trace, read_trace
 from screening.coupling.results import Breathing, Curve, Synchrony
 from screening.coupling.series import Unmeasurable, curve, moving_mean
-from screening.coupling.trace import GRID_HZ, Trace, read_trace
 from screening.hrv.spectrum import BANDS_HZ, frequencies_hz, periodogram
 from screening.hrv.windows import detrend
 from screening.recording import GAP_TOLERANCE_S, Intervals, Signal
+from screening.support.arrays import Flags, Floats, true_runs
 
 WINDOW_S = 40.0
 _SHORTEST_WINDOW_S = 24

@@ -12,7 +12,7 @@ from typing import Any
 
 from norms.messages import UserError, printable
 from screening.formats import limits
-from screening.formats.decoding import find_encoding, is_binary
+from screening.formats.text.decoding import find_encoding, is_binary
 from screening.protocol import Stage
 from screening.recording import Reading, Source
 

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from norms.messages import UserError, say
-from screening.formats.names import words
+from screening.formats.series.names import words
 from screening.protocol import STAGE_SECONDS, STAGES, Stage, stage_named
 from screening.recording import Mark, Recording
 

@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Protocol
 
 from norms.messages import UserError, printable
-from screening.formats import (
+from screening.formats.foreign import refusal
+from screening.formats.input_file import InputFile, system_errors
+from screening.formats.readers import (
     biopac,
     edf,
     empatica,
@@ -22,8 +24,6 @@ from screening.formats import (
     workbook,
     xdf,
 )
-from screening.formats.foreign import refusal
-from screening.formats.input_file import InputFile, system_errors
 from screening.protocol import Stage
 from screening.recording import Reading, Recording
 

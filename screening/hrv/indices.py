@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from screening.arrays import Floats
 from screening.hrv.spectrum import band_powers, frequencies_hz
+from screening.support.arrays import Floats
 
 INDICES = (
     *("mean_nn", "sdnn", "b1", "cv", "rmssd", "pnn50", "mxdmn", "mo", "amo", "si", "nd", "nrib"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from screening.arrays import Floats
+from screening.support.arrays import Floats
 
 _BIN_MS = 1 / 8
 _TRANSFORM_LENGTH = 2**14

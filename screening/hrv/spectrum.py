@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from screening.arrays import Floats
+from screening.support.arrays import Floats
 
 BANDS_HZ = {"vlf": (0.0, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
 LONGEST_NN_WITH_WHOLE_HF = 1000 * 0.5 / BANDS_HZ["hf"][1]

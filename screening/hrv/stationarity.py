@@ -5,8 +5,8 @@ from math import comb
 
 import numpy as np
 
-from screening.arrays import Floats
 from screening.hrv.windows import detrend
+from screening.support.arrays import Floats
 
 SIGNIFICANCE = 0.05
 _JITTER_SEED = 2007

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from screening.arrays import Flags, Floats, Integers
+from screening.support.arrays import Flags, Floats, Integers
 
 BASE_LENGTH = 256
 STEP = 10

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from norms.messages import UserError
 from screening.roster.entries import Failure, Roster
-from screening.roster.folder import pair_files
+from screening.roster.file_pairing import pair_files
 from screening.roster.table import read_table
 
 __all__ = ["Failure", "Roster", "read_roster"]

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from norms.messages import UserError, say
 from screening.formats.rows import read_rows
-from screening.inputs import StageInput
-from screening.protocol import STAGES, Part, fold, stage_named
+from screening.protocol import STAGES, Part, stage_named
 from screening.results import Person
 from screening.roster.entries import Failure, Roster
-from screening.typed import day_comes_first, parse_age, parse_date, parse_range, parse_sex
-from screening.visit import Visit
+from screening.support.folding import fold
+from screening.support.typed_values import day_comes_first, parse_age, parse_date, parse_range, parse_sex
+from screening.visit import StageInput, Visit
 
 Row = dict[str, str]
 

@@ -8,12 +8,12 @@ from contextlib import suppress
 from typing import Any
 
 from norms.messages import UserError, printable, say
-from screening.extras import import_extra
-from screening.formats.journal import Device, Piece
+from screening.formats.readers.journal import Device, Piece
 from screening.protocol import Part
 from screening.sensors.chain import IntervalChain
 from screening.sensors.packets import Packet, parse_packet
 from screening.sensors.sensor import PATIENCE_S, RETRY_S, Clock, Found, Sensor
+from screening.support.extras import import_extra
 
 SERVICE, MEASUREMENT, LOCATION = (f"0000{code}-0000-1000-8000-00805f9b34fb" for code in ("180d", "2a37", "2a38"))
 SEARCH_S = 5.0

@@ -5,7 +5,7 @@ from statistics import median
 
 import numpy as np
 
-from screening.arrays import Floats
+from screening.support.arrays import Floats
 
 _SETTLE_S = 1.0
 _REMEMBERED_S = 10.0

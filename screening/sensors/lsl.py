@@ -10,11 +10,10 @@ from typing import Any, Literal
 import numpy as np
 
 from norms.messages import UserError, say
-from screening.arrays import Floats
 from screening.beats.finding import LOWEST_RATE_HZ
-from screening.formats.journal import Channel, Device, Piece
-from screening.formats.names import is_optical, unit_of
-from screening.formats.series_kind import unit_by_size
+from screening.formats.readers.journal import Channel, Device, Piece
+from screening.formats.series.names import is_optical, unit_of
+from screening.formats.series.series_kind import unit_by_size
 from screening.protocol import Part
 from screening.recording import Signal, SignalKind
 from screening.sensors import lsl_streams
@@ -22,6 +21,7 @@ from screening.sensors.chain import IntervalChain
 from screening.sensors.grid import SampleGrid
 from screening.sensors.lsl_streams import ANSWER_S, SEARCH_S, Stream, StreamChannel
 from screening.sensors.sensor import PATIENCE_S, Sensor
+from screening.support.arrays import Floats
 
 _PULL_EVERY_S = 0.05
 _MOST_AT_ONCE = 4096

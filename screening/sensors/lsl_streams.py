@@ -6,11 +6,11 @@ from types import ModuleType
 from typing import Any
 
 from norms.messages import UserError
-from screening.extras import import_extra
-from screening.formats.channels import listed
-from screening.formats.names import Role, role_of
-from screening.protocol import fold
+from screening.formats.series.channels import listed
+from screening.formats.series.names import Role, role_of
 from screening.sensors.sensor import Found
+from screening.support.extras import import_extra
+from screening.support.folding import fold
 
 SEARCH_S = 1.5
 ANSWER_S = 3.0

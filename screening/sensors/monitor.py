@@ -7,16 +7,16 @@ from typing import Literal
 import numpy as np
 
 from norms.messages import Message, UserError, say
-from screening import evidence
+from screening.assess import evidence
 from screening.beats.cleaning import clean_beats
 from screening.beats.finding import find_beats
+from screening.beats.plausibility import implausibility
 from screening.beats.series import CleanedBeats
-from screening.formats.journal import Piece, end_of, is_heart, joined
-from screening.measurement import implausibility
+from screening.formats.readers.journal import Piece, end_of, is_heart, joined
 from screening.recording import Intervals, Signal, Source
 from screening.results import Tachogram
-from screening.sensors.pieces import between, is_empty
 from screening.sensors.sensor import Sensor
+from screening.sensors.time_slices import between, is_empty
 
 SHOWN_S = 120
 SILENCE_S = 3.0  # a slow heart on a once-a-second strap is heard within this

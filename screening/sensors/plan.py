@@ -7,11 +7,11 @@ from pydantic import ConfigDict, ValidationError
 
 from norms.messages import UsageError, UserError
 from norms.model import Model
-from screening.files import write_file
-from screening.inputs import StageInput
 from screening.protocol import PARTS, STAGE_SECONDS, STAGES, Part
-from screening.sensors.folder import Folder
 from screening.sensors.sensor import Found, Sensor
+from screening.sensors.unfiled_takes import Folder
+from screening.support.files import write_file
+from screening.visit import StageInput
 
 SourceKind = Literal["bluetooth", "lsl", "simulator", "replay"]
 PACED_SECONDS = 180

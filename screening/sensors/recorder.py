@@ -9,12 +9,12 @@ from math import ceil
 from typing import Literal
 
 from norms.messages import Message, UserError, say
-from screening.formats.journal import Header
+from screening.formats.readers.journal import Header
 from screening.protocol import Part
-from screening.sensors.folder import LONGEST_BREAK_S, Folder, Take, Writer
 from screening.sensors.monitor import Monitor, Recent
 from screening.sensors.plan import Plan
 from screening.sensors.sensor import Sensor
+from screening.sensors.unfiled_takes import LONGEST_BREAK_S, Folder, Take, Writer
 
 Phase = Literal["check", "countdown", "recording"]
 COUNTDOWN_S = 5

@@ -8,15 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from norms.messages import UsageError, UserError, say
-from screening.coupling.simulation import simulate_coupled
-from screening.formats.journal import Device, Piece, channel_of, end_of, is_heart, shifted
-from screening.inputs import StageInput, load_stages
+from screening.assess.loading import load_stages
+from screening.formats.readers.journal import Device, Piece, channel_of, end_of, is_heart, shifted
 from screening.protocol import Part
 from screening.recording import Intervals, Recording, Signal
 from screening.sensors.monitor import PACER_HZ
-from screening.sensors.pieces import between, is_empty, since
 from screening.sensors.sensor import Clock, Sensor
-from screening.simulator import simulate_rr
+from screening.sensors.time_slices import between, is_empty, since
+from screening.simulation.breathing import simulate_coupled
+from screening.simulation.intervals import simulate_rr
+from screening.visit import StageInput
 
 # Mean NN, SDNN and b1 of someone who rests, tenses up and partly recovers.
 _FACTORS: dict[Part, tuple[float, float, float]] = {

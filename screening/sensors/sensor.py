@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from norms.messages import Message
-from screening.formats.journal import Device, Piece, shifted
+from screening.formats.readers.journal import Device, Piece, shifted
 from screening.protocol import Part
-from screening.sensors.pieces import is_empty, since
+from screening.sensors.time_slices import is_empty, since
 
 Clock = Callable[[], float]
 RETRY_S = 1.0  # between attempts to reconnect

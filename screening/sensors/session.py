@@ -6,12 +6,13 @@ from functools import lru_cache
 
 from norms.messages import Message, UserError, say
 from norms.storage import builtin_norms
-from screening.assessment import assess_stage
-from screening.inputs import StageInput, load_recording
+from screening.assess.loading import load_recording
+from screening.assess.stage import assess_stage
 from screening.protocol import Part
-from screening.sensors.folder import Folder, Take
 from screening.sensors.plan import Plan, open_sensor
 from screening.sensors.recorder import Recorder
+from screening.sensors.unfiled_takes import Folder, Take
+from screening.visit import StageInput
 
 
 @contextmanager

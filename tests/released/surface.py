@@ -19,7 +19,7 @@ from reports.wording import entries
 from screening.archive.filing import Filed
 from screening.archive.people import PersonRecord
 from screening.archive.screenings import ResultRecord
-from screening.coupling.simulation import simulate_breathing
+from screening.simulation.breathing import simulate_breathing
 from tests.simulated import STAGE_FACTORS, recording_of, simulated_screening
 
 PROMISED = Path(__file__).with_name("surface.txt")

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from screening.arrays import Flags, Floats
 from screening.recording import Intervals
+from screening.support.arrays import Flags, Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from screening.arrays import Flags, Floats
 from screening.beats.detection.peaks import FEWEST_BEATS, Peaks
+from screening.beats.detection.prepared_signal import Trace, around
 from screening.beats.detection.shapes import Match, kinship, match, usual_shape
-from screening.beats.detection.trace import Trace, around
+from screening.support.arrays import Flags, Floats
 
 ENERGY_BAND_HZ = (9.0, 26.0)
 SHAPE_BAND_HZ = (3.0, 32.0)

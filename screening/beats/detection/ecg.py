@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from screening.arrays import Flags, Floats
 from screening.beats.detection.beats import Beats
 from screening.beats.detection.complexes import CLEAR_HEIGHT, SLACK_S, USUAL_LIKENESS, Complexes
 from screening.beats.detection.impostors import is_impostor
 from screening.beats.detection.peaks import FEWEST_BEATS, intruders, running_median, search_back, usual_steps
+from screening.beats.detection.prepared_signal import Trace, around
 from screening.beats.detection.quality import readable, share_nearby
 from screening.beats.detection.shapes import match, summit_offset, usual_shape
-from screening.beats.detection.trace import Trace, around
+from screening.support.arrays import Flags, Floats
 
 REFRACTORY_S = 0.27
 RACING_SHARE = 0.8

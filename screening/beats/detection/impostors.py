@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from screening.arrays import Floats
+from screening.beats.detection.prepared_signal import Trace, around
 from screening.beats.detection.shapes import Match
-from screening.beats.detection.trace import Trace, around
+from screening.support.arrays import Floats
 
 REACH_S = 0.2
 TYPICAL_QUANTILE = 0.75

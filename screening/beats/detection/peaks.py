@@ -7,8 +7,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.signal import find_peaks
 
-from screening.arrays import Flags, Floats, Integers
-from screening.beats.detection.trace import Trace
+from screening.beats.detection.prepared_signal import Trace
+from screening.support.arrays import Flags, Floats, Integers
 
 BLOCK_S = 2.0  # holds a beat at any plausible heart rate
 LEVEL_BLOCKS = 9

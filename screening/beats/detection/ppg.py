@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from screening.arrays import Floats
 from screening.beats.detection.beats import Beats
 from screening.beats.detection.impostors import is_impostor
 from screening.beats.detection.peaks import BLOCK_S, FEWEST_BEATS, Peaks, search_back
+from screening.beats.detection.prepared_signal import Trace
 from screening.beats.detection.quality import readable, share_nearby
 from screening.beats.detection.shapes import match, summit_offset, usual_shape
-from screening.beats.detection.trace import Trace
+from screening.support.arrays import Floats
 
 BAND_HZ = (0.5, 8.0)
 REFRACTORY_S = 0.27

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from screening.arrays import Flags, Floats
 from screening.beats.detection.beats import Beats
+from screening.support.arrays import Flags, Floats
 
 SHORTEST_RUN = 4  # beats
 

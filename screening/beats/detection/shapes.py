@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from screening.arrays import Flags, Floats, Integers
-from screening.beats.detection.trace import around
+from screening.beats.detection.prepared_signal import around
+from screening.support.arrays import Flags, Floats, Integers
 
 MODEL_BEATS = 120
 SAME_SHAPE = 0.85

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from norms.messages import Message, UserError, say
-from screening.arrays import Flags, Floats
-from screening.formats.channels import pick
 from screening.formats.input_file import InputFile
-from screening.formats.interval_list import IntervalList, interval_list
-from screening.formats.names import is_optical, unit_of, words
-from screening.formats.series_kind import (
+from screening.formats.series.channels import pick
+from screening.formats.series.interval_list import IntervalList, interval_list
+from screening.formats.series.names import is_optical, unit_of, words
+from screening.formats.series.series_kind import (
     is_numbering,
     is_rising,
     kind_of,
@@ -22,6 +21,7 @@ from screening.formats.series_kind import (
 from screening.formats.tables import clocks, notes
 from screening.formats.tables.parsing import Column, Table
 from screening.recording import Recording, Signal, Unit
+from screening.support.arrays import Flags, Floats
 
 _NEAR_ZERO_S = 60  # a clock that starts later than this did not start with the recording
 _DRIFT_S = 3

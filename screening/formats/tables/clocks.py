@@ -5,12 +5,12 @@ from datetime import datetime
 
 import numpy as np
 
-from screening.arrays import Floats
-from screening.formats.cells import moment, number, unix_moment
-from screening.formats.names import unit_of
-from screening.formats.series_kind import is_numbering, is_rising, known
+from screening.formats.series.names import unit_of
+from screening.formats.series.series_kind import is_numbering, is_rising, known
+from screening.formats.series.timing import usual_step
 from screening.formats.tables.parsing import Column, Table
-from screening.formats.timing import usual_step
+from screening.formats.text.cells import moment, number, unix_moment
+from screening.support.arrays import Floats
 
 _SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 _DAY_S = 86_400.0

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-from screening.formats.cells import clock, is_number, is_value, number
-from screening.formats.names import is_unit, role_of, words
-from screening.formats.separators import SPACES, declared_separator, is_comment, split
+from screening.formats.series.names import is_unit, role_of, words
+from screening.formats.text.cells import clock, is_number, is_value, number
+from screening.formats.text.separators import SPACES, declared_separator, is_comment, split
 from screening.protocol import stage_named
 
 Kind = Literal["number", "clock"]

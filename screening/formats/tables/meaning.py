@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from norms.messages import UserError, say
-from screening.formats.channels import listed, pick
 from screening.formats.input_file import InputFile
-from screening.formats.names import is_optical, is_unit, words
-from screening.formats.series_kind import interval_sized, is_numbering, is_rising, known, typical
+from screening.formats.series.channels import listed, pick
+from screening.formats.series.names import is_optical, is_unit, words
+from screening.formats.series.series_kind import interval_sized, is_numbering, is_rising, known, typical
 from screening.formats.tables import clocks
 from screening.formats.tables.beats import beats_recording, holds_beat_times
 from screening.formats.tables.parsing import Column, Table

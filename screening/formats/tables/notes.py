@@ -6,13 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from norms.messages import Message, UserError, say
-from screening.arrays import Flags
 from screening.formats.input_file import InputFile
-from screening.formats.names import is_unit, role_of, words
-from screening.formats.separators import is_comment
+from screening.formats.series.names import is_unit, role_of, words
 from screening.formats.tables.parsing import Column, Note, Table
-from screening.protocol import fold, stage_named
+from screening.formats.text.separators import is_comment
+from screening.protocol import stage_named
 from screening.recording import Mark
+from screening.support.arrays import Flags
+from screening.support.folding import fold
 
 _NORMAL_BEATS = frozenset("NLR")
 _BEAT_LABEL = re.compile(r"[A-Za-z/|~]")

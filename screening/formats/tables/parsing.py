@@ -12,13 +12,13 @@ from pathlib import Path
 import numpy as np
 
 from norms.messages import UserError
-from screening.arrays import Floats
 from screening.formats import limits
-from screening.formats.cells import LARGEST, clock, is_number, number
-from screening.formats.names import Role, role_of
-from screening.formats.separators import SPACES, TOKEN, WHOLE_LINE, find_separator, is_comment, split
-from screening.formats.series_kind import SeriesKind, kind_of
+from screening.formats.series.names import Role, role_of
+from screening.formats.series.series_kind import SeriesKind, kind_of
 from screening.formats.tables.layout import Layout, find_layout
+from screening.formats.text.cells import LARGEST, clock, is_number, number
+from screening.formats.text.separators import SPACES, TOKEN, WHOLE_LINE, find_separator, is_comment, split
+from screening.support.arrays import Floats
 
 _SAMPLE_LINES = 600
 _BLOCK_LINES = 20_000

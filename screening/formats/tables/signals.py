@@ -4,15 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from screening.arrays import Floats, Integers
-from screening.formats.channels import Channel, signal_recording
 from screening.formats.input_file import InputFile
-from screening.formats.names import unit_of
-from screening.formats.series_kind import is_numbering, known
+from screening.formats.series.channels import Channel, signal_recording
+from screening.formats.series.names import unit_of
+from screening.formats.series.series_kind import is_numbering, known
+from screening.formats.series.timing import Grid, even_grid, sample_grid, usual_step
 from screening.formats.tables import clocks, notes
 from screening.formats.tables.parsing import Column, Table
-from screening.formats.timing import Grid, even_grid, sample_grid, usual_step
 from screening.recording import Recording
+from screening.support.arrays import Floats, Integers
 
 
 def signals_recording(file: InputFile, table: Table, format_name: str) -> Recording:

@@ -1,0 +1,190 @@
+"""Screening a folder or a roster: a PDF per person, a summary table and a group report."""
+
+import hashlib
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from fscreen.errors import explanation, worded
+from fscreen.lab import Lab
+from fscreen.lab.filing import file_screening
+from norms.messages import UserError, say
+from norms.model import Model
+from norms.sets import NormSet
+from reports.wording import Language
+from screening.archive import norm_sets, originals, people, screenings, settings
+from screening.results import Screening
+from screening.roster import Failure, read_roster
+from screening.support.files import drop_drafts, refuse_inputs, safe_name, write_file
+from screening.support.folding import fold
+from screening.support.workers import Progress, core_count, map_in_order
+from screening.version import VERSION
+from screening.visit import Visit
+
+GROUP_REPORT, SUMMARY = "group", "summary"
+_RECEIPTS = ".fscreen-progress"
+_PEOPLE_WORTH_A_WORKER = 4
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`screening` has no curves. It is None where nothing could be read or saved."""
+
+    label: str
+    screening: Screening | None = None
+    key: int | None = None  # in the archive
+    pdf: Path | None = None
+    failures: list[Failure] = field(default_factory=list)
+    resumed: bool = False
+
+
+@dataclass(frozen=True)
+class BatchSummary:
+    outcomes: list[Outcome]
+    failures: list[Failure]  # of rows, people and single stages
+    skipped: list[Failure]
+
+    @property
+    def screenings(self) -> list[Screening]:
+        return [outcome.screening for outcome in self.outcomes if outcome.screening]
+
+
+class _Receipt(Model):
+    """Written after a person's PDF, so that a second run can pass over them. One that does not parse is redone."""
+
+    stamp: str
+    key: int | None
+    screening: Screening
+
+
+@dataclass(frozen=True)
+class _Plan:
+    lab: Lab
+    out: Path
+    lang: Language
+    norms: NormSet | None
+    save: bool
+
+
+@worded()
+def run_batch(
+    lab: Lab,
+    folder_or_roster: Path,
+    out: Path,
+    *,
+    lang: Language = "en",
+    norms: NormSet | None = None,
+    adjust: Callable[[Visit], Visit] = lambda visit: visit,
+    save: bool = True,
+    jobs: int | None = None,
+    progress: Progress = lambda done, total: None,
+) -> BatchSummary:
+    """Goes on after a bad file. Run again on the same `out`, it does only what is missing or has changed."""
+    started = time.time()
+    roster = read_roster(folder_or_roster)
+    refuse_inputs([folder_or_roster], out / f"{SUMMARY}.csv", out / f"{SUMMARY}.xlsx")
+    write_file(out / _RECEIPTS / "version", VERSION.encode())  # an unwritable folder stops the batch before any work
+    plan, tasks = _Plan(lab, out, lang, norms, save), _tasks([adjust(visit) for visit in roster.visits])
+    jobs = min(jobs, len(tasks)) if jobs else min(core_count(), len(tasks) // _PEOPLE_WORTH_A_WORKER)
+    outcomes: list[Outcome] = []
+    progress(0, len(roster.visits))
+    for done in map_in_order(partial(_screen_person, plan), tasks, jobs=jobs):
+        outcomes += done
+        progress(len(outcomes), len(roster.visits))
+    failures = [*roster.failures, *(failure for outcome in outcomes for failure in outcome.failures)]
+    summary = BatchSummary(outcomes, failures, roster.skipped)
+    _write_summaries(summary, out, lang)
+    for folder in (out, out / _RECEIPTS):
+        drop_drafts(folder, older_than=started)
+    return summary
+
+
+def _tasks(visits: Sequence[Visit]) -> list[list[tuple[Visit, str]]]:
+    """A task per person: their visits by date, so that each report shows the earlier ones, with a file name each."""
+    taken, by_person = {GROUP_REPORT}, defaultdict(list)
+    for visit in visits:
+        name = stem = safe_name(visit.person.id or "")
+        copies = 1
+        while fold(name) in taken:  # Windows does not tell letter cases apart
+            copies += 1
+            name = f"{stem} ({copies})"
+        taken.add(fold(name))
+        by_person[fold(visit.person.id or "")].append((visit, name))
+    return [sorted(task, key=lambda entry: str(entry[0].date)) for task in by_person.values()]
+
+
+def _screen_person(plan: _Plan, task: list[tuple[Visit, str]]) -> list[Outcome]:
+    outcomes = []
+    for visit, name in task:
+        label = visit.person.id or name
+        try:
+            outcomes.append(_screen_visit(plan, visit, label, name))
+        except Exception as error:  # whatever goes wrong with one person must not cost the others their reports
+            outcomes.append(Outcome(label, failures=[Failure(label, explanation(error))]))
+    return outcomes
+
+
+def _screen_visit(plan: _Plan, visit: Visit, label: str, name: str) -> Outcome:
+    from reports.pdf.person import person_report
+
+    pdf, receipt_file = plan.out / f"{name}.pdf", plan.out / _RECEIPTS / f"{name}.json"
+    with suppress(OSError, ValueError):
+        receipt = _Receipt.model_validate_json(receipt_file.read_bytes())
+        if receipt.stamp == _stamp(plan, visit) and pdf.is_file() and _is_current(plan, receipt):
+            return Outcome(
+                label, receipt.screening, receipt.key, pdf, _failures(label, receipt.screening), resumed=True
+            )
+    screening, norms = plan.lab.assess(visit, norms=plan.norms)
+    if not screening.readable:
+        return Outcome(label, failures=_failures(label, screening))
+    filed = file_screening(plan.lab.archive, visit, screening, norms) if plan.save else None
+    write_file(pdf, plan.lab.report(filed.result, lang=plan.lang) if filed else person_report(screening, plan.lang))
+    key, brief = filed.screening if filed else None, (filed.assessed if filed else screening).without_curves()
+    write_file(receipt_file, _Receipt(stamp=_stamp(plan, visit), key=key, screening=brief).model_dump_json().encode())
+    return Outcome(label, brief, key, pdf, _failures(label, brief))
+
+
+def _is_current(plan: _Plan, receipt: _Receipt) -> bool:
+    """Not after a beat edit or a conclusion, nor once the screening was erased or an older backup restored."""
+    if receipt.key is None:
+        return True
+    with suppress(UserError), plan.lab.archive.reading() as db:
+        return screenings.results_of(db, receipt.key)[-1].summary == receipt.screening
+    return False
+
+
+def _stamp(plan: _Plan, visit: Visit) -> str:
+    """Changes with anything that would change the report, and when the person has left the archive."""
+    with plan.lab.archive.reading() as db:
+        sets = [plan.norms] if plan.norms else norm_sets.in_use(db)
+        known, lab_name = people.find(db, visit.person.id or ""), settings.lab_name(db)
+    paths = [path for given in visit.inputs.values() for _, path in originals.files_of(given)]
+    files = [(found.st_size, found.st_mtime_ns) for found in map(Path.stat, paths)]
+    person = (known.key, known.person) if known else None
+    facts = (VERSION, plan.lang, plan.save, plan.lab.archive.folder.resolve(), lab_name, sets, person, visit, files)
+    return hashlib.sha256(ascii(facts).encode()).hexdigest()
+
+
+def _failures(label: str, screening: Screening) -> list[Failure]:
+    return [
+        Failure(label, say("roster.stage_failed", stage=say(f"terms.{stage}"), cause=result.reason))
+        for stage, result in screening.stages.items()
+        if result.reason
+    ]
+
+
+def _write_summaries(summary: BatchSummary, out: Path, lang: Language) -> None:
+    from reports.pdf.group import group_report
+    from reports.screening_table import failure_rows, screening_rows
+    from reports.tables import csv_bytes, xlsx_bytes
+    from reports.wording import text
+
+    rows, failures = screening_rows(summary.screenings, lang), failure_rows(summary.failures + summary.skipped, lang)
+    write_file(out / f"{SUMMARY}.csv", csv_bytes(rows, lang=lang))
+    sheets = {text("tables.screenings", lang): rows, text("tables.failures", lang): failures}
+    write_file(out / f"{SUMMARY}.xlsx", xlsx_bytes(sheets))
+    write_file(out / f"{GROUP_REPORT}.pdf", group_report(summary.screenings, summary.failures, lang))

@@ -1,0 +1,202 @@
+"""Building, comparing and importing norms, and the study: the one way for the command line and the pages."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+
+from fscreen.errors import worded
+from fscreen.lab import Lab
+from norms.building import checked_cuts, checked_name
+from norms.messages import UsageError, UserError, say
+from norms.sets import CLASS_LENGTHS, Group, NormSet, Origin
+from norms.states import Factor
+from norms.storage import read_norms
+from norms.typed_table import parse_table
+from reports.wording import Language
+from screening.archive import norm_sets
+from screening.cohort.comparison import Comparison, compare_sets
+from screening.cohort.measuring import measure_archive, measure_visits
+from screening.cohort.members import Cohort, LeftOut, TooFewPeople
+from screening.cohort.reference import Build, build_reference
+from screening.cohort.selection import Selection, select
+from screening.cohort.study import Study, study_cohort
+from screening.recording import Reading
+from screening.support.workers import Progress
+from screening.version import VERSION
+from screening.visit import Settings
+
+__all__ = [
+    "Build",
+    "CohortSource",
+    "Comparison",
+    "Selection",
+    "Study",
+    "build_norms",
+    "compare_norms",
+    "import_norms",
+    "norms_pdf",
+    "run_study",
+    "study_pdf",
+]
+
+
+@dataclass(frozen=True)
+class CohortSource:
+    """A folder or a roster and how to read its files; without `path`, the lab's archive. All cores work by default."""
+
+    path: Path | None = None
+    selection: Selection = field(default_factory=Selection)
+    reading: Reading | None = None
+    from_s: float | None = None
+    to_s: float | None = None
+    settings: Settings = field(default_factory=Settings)
+    jobs: int | None = None
+
+
+@worded()
+def build_norms(
+    lab: Lab,
+    name: str,
+    source: CohortSource | None = None,
+    *,
+    cut_percentiles: Mapping[Factor, float] | None = None,
+    store: bool = True,
+    progress: Progress | None = None,
+) -> Build:
+    """Build a set and keep it in the archive. It is not put in use."""
+    source, name, cuts = source or CohortSource(), checked_name(name), checked_cuts(cut_percentiles)
+    with lab.archive.reading() as db:
+        if store and norm_sets.find(db, name):  # said before the long wait, not after it
+            raise UserError("normsets.name_taken", name=name)
+    in_use = _sets(lab, None)
+    cohort = _collect(lab, source, progress)
+    build = build_reference(cohort, source.selection, name=name, in_use=in_use, cut_percentiles=cuts)
+    if store:
+        _store(lab, build.norms)
+    return build
+
+
+@worded()
+def compare_norms(
+    lab: Lab,
+    new: str,
+    *,
+    old: str | None = None,
+    source: CohortSource | None = None,
+    window: int | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Sets go by name or file; without `old`, those in use. Every screening counts, not only one a person."""
+    if window not in (None, *CLASS_LENGTHS):
+        raise UsageError("assess.bad_window", window=window, lengths=CLASS_LENGTHS)
+    old_sets, new_set = [norms.only(window) for norms in _sets(lab, old)], lab.norms(new).only(window)
+    source = source or CohortSource()
+    comparison = compare_sets(_collect(lab, source, progress, every_screening=True), old_sets, new_set)
+    if source.path and not comparison.people:  # an empty archive still leaves the cuts to compare
+        raise TooFewPeople(say("cohort.nobody", file=source.path), comparison.left_out)
+    return comparison
+
+
+@worded()
+def run_study(
+    lab: Lab, source: CohortSource | None = None, *, norms: str | None = None, progress: Progress | None = None
+) -> Study:
+    sets = _sets(lab, norms)
+    return study_cohort(_collect(lab, source or CohortSource(), progress), sets)
+
+
+@worded()
+def import_norms(
+    lab: Lab,
+    file: Path,
+    *,
+    name: str | None = None,
+    group: Group | None = None,
+    cut_percentiles: Mapping[Factor, float] | None = None,
+) -> NormSet:
+    """Keep an exported set (.json), or a typed table of band edges (CSV or xlsx). It is not put in use."""
+    if norms := _exported_set(file):
+        if cut_percentiles or group not in (None, Group()):
+            raise UsageError("cohort.only_for_tables", file=file)
+        norms = norms.model_copy(update={"name": checked_name(norms.name if name is None else name)})
+    else:
+        norms = parse_table(
+            _table_rows(file),
+            file=str(file),
+            name=file.stem if name is None else name,
+            origin=Origin(kind="table", created=date.today(), product_version=VERSION),
+            group=group,
+            cut_percentiles=cut_percentiles,
+        )
+    _store(lab, norms)
+    return norms
+
+
+def norms_pdf(result: Build | Comparison, lang: Language = "en") -> bytes:
+    """Distributions, cuts with their intervals, and who would change class; for a build, its checks too."""
+    from reports.pdf.norms_report import norms_report
+
+    return norms_report(result, lang)
+
+
+def study_pdf(study: Study, lang: Language = "en") -> bytes:
+    from reports.pdf.study import study_report
+
+    return study_report(study, lang)
+
+
+def _exported_set(file: Path) -> NormSet | None:
+    """None for a file that may be a table."""
+    try:
+        return read_norms(file)
+    except UserError as error:
+        if error.message.key == "normsets.not_a_set" and file.suffix.lower() != ".json":
+            return None
+        raise
+
+
+def _table_rows(file: Path) -> list[list[str]]:
+    from screening.formats.rows import read_rows
+
+    try:
+        return read_rows(file)
+    except UserError as error:
+        if error.message.key == "formats.unknown":  # its advice is about recordings
+            raise UserError("cohort.neither_set_nor_table", file=file) from error
+        raise
+
+
+def _collect(lab: Lab, source: CohortSource, progress: Progress | None, *, every_screening: bool = False) -> Cohort:
+    if source.path is not None:
+        measured = _measure_files(source.path, source, progress)
+    elif source.reading not in (None, Reading()) or (source.from_s, source.to_s) != (None, None):
+        raise UsageError("cohort.reading_needs_files")
+    else:
+        measured = measure_archive(
+            lab.archive, source.selection, settings=source.settings, jobs=source.jobs, progress=progress
+        )
+    return select(measured, source.selection, every_screening=every_screening)
+
+
+def _measure_files(path: Path, source: CohortSource, progress: Progress | None) -> Cohort:
+    from screening.roster import read_roster
+
+    roster = read_roster(path)
+    visits = [
+        visit.with_options(reading=source.reading, from_s=source.from_s, to_s=source.to_s, settings=source.settings)
+        for visit in roster.visits
+    ]
+    measured = measure_visits(visits, source.selection, jobs=source.jobs, progress=progress)
+    failures = [LeftOut(id=failure.label, reason=failure.message) for failure in (*roster.failures, *roster.skipped)]
+    return Cohort(measured.members, [*failures, *measured.left_out])
+
+
+def _sets(lab: Lab, name_or_file: str | None) -> Sequence[NormSet]:
+    with lab.archive.reading() as db:
+        return [norm_sets.resolve(db, name_or_file)] if name_or_file else norm_sets.in_use(db)
+
+
+def _store(lab: Lab, norms: NormSet) -> None:
+    with lab.archive.writing() as db:
+        norm_sets.add(db, norms)

@@ -1,0 +1,161 @@
+"""Norms: the sets, building and comparing them, putting one in use, and going back."""
+
+import re
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Form, Response
+
+from fscreen.lab import cohorts
+from fscreen.lab.cohorts import Build, CohortSource, Comparison, Selection
+from fscreen.web.desk import AtDesk, Desk, Key
+from fscreen.web.forms import typed_cuts, typed_group
+from fscreen.web.pages.cohort_jobs import SentCohort, start_job
+from fscreen.web.phrases import calling_files_by_name, without_folder
+from fscreen.web.state.jobs import Job
+from fscreen.web.transfers import Posted, download, keep, sent_path, typed_fields, uploads
+from norms.building import checked_name
+from norms.messages import UserError
+from norms.sets import DEFAULT_CUT_PERCENTILE, NormSet
+from norms.storage import dump_norms
+from reports import cohort_tables
+from screening.archive import norm_sets
+from screening.support.typed_values import parse_date
+from screening.support.workers import Progress
+
+router = APIRouter(prefix="/norms")
+
+
+def _sets(desk: Desk) -> tuple[list[NormSet], list[NormSet]]:
+    """All of them, and those in use."""
+    with desk.lab.archive.reading() as db:
+        return norm_sets.all_sets(db), norm_sets.in_use(db)
+
+
+def _set_at(desk: AtDesk, place: Key) -> NormSet:
+    """Sets are never removed or reordered, so a place in the list names one."""
+    sets, _ = _sets(desk)
+    if place > len(sets):
+        raise UserError("web.not_found")
+    return sets[place - 1]
+
+
+TheSet = Annotated[NormSet, Depends(_set_at)]
+
+
+@router.get("")
+def norms_page(desk: AtDesk) -> Response:
+    sets, in_use = _sets(desk)
+    return desk.page("norms.html", sets=sets, in_use=in_use, job=desk.jobs.get("norms"))
+
+
+@router.get("/new")
+def new_set(desk: AtDesk) -> Response:
+    return desk.page("norms_new.html", default_cut=DEFAULT_CUT_PERCENTILE)
+
+
+@router.post("/build")
+def build(desk: AtDesk, form: Posted) -> Response:
+    typed = typed_fields(form)
+    name, cuts = checked_name(typed.get("name", "")), typed_cuts(typed)
+    selection = Selection(
+        group=typed_group(typed),
+        since=parse_date(typed.get("since")),
+        until=parse_date(typed.get("until")),
+        leave_out=tuple(filter(None, map(str.strip, re.split("[,;]", typed.get("leave_out", ""))))),
+        simulated="simulated" in typed,
+    )
+
+    def work(cohort: SentCohort, progress: Progress) -> Build:
+        source = CohortSource(cohort.source, selection, cohort.reading)
+        built = cohorts.build_norms(desk.lab, name, source, cut_percentiles=cuts, progress=progress)
+        left_out = [
+            entry.model_copy(update={"reason": without_folder(entry.reason, cohort.root)}) for entry in built.left_out
+        ]
+        return built.model_copy(update={"left_out": left_out})
+
+    start_job(desk, "norms", form, work)
+    return desk.watch("norms", then="/norms/findings")
+
+
+@router.post("/import")
+def import_set(desk: AtDesk, form: Posted) -> Response:
+    typed, sent = typed_fields(form), uploads(form, "file")
+    if not sent:
+        raise UserError("web.no_files")
+    with TemporaryDirectory(prefix="fscreen-") as folder, calling_files_by_name(Path(folder)):
+        file, name = keep(sent[0], Path(folder, sent_path(sent[0]).name)), typed.get("name", "").strip() or None
+        norms = cohorts.import_norms(
+            desk.lab, file, name=name, group=typed_group(typed), cut_percentiles=typed_cuts(typed)
+        )
+    return desk.go(f"/norms/sets/{_sets(desk)[0].index(norms) + 1}", "web.norms_kept")
+
+
+@router.post("/back")
+def go_back(desk: AtDesk) -> Response:
+    with desk.lab.archive.writing() as db:
+        norm_sets.go_back(db)
+    return desk.go("/norms", "web.norms_restored")
+
+
+@router.get("/findings")
+def findings(desk: AtDesk) -> Response:
+    """Of the last build or comparison."""
+    found, (sets, in_use) = _last_findings(desk), _sets(desk)
+    comparison = found.comparison if isinstance(found, Build) else found
+    return desk.page(
+        "norms_findings.html",
+        found=found,
+        build=found if isinstance(found, Build) else None,
+        comparison=comparison,
+        norms=comparison.new,
+        place=sets.index(comparison.new) + 1,
+        in_use=in_use,
+        people={person.id: person.key for person in desk.lab.people()},
+        tables=cohort_tables,
+    )
+
+
+@router.get("/findings.pdf")
+def findings_pdf(desk: AtDesk) -> Response:
+    found = _last_findings(desk)
+    name = found.norms.name if isinstance(found, Build) else found.new.name
+    return download(cohorts.norms_pdf(found, desk.lang), name, ".pdf")
+
+
+@router.get("/sets/{place}")
+def set_page(desk: AtDesk, place: Key, norms: TheSet) -> Response:
+    return desk.page("norms_set.html", norms=norms, place=place, in_use=_sets(desk)[1], tables=cohort_tables)
+
+
+@router.get("/sets/{place}/export")
+def export_set(norms: TheSet) -> Response:
+    return download(dump_norms(norms), norms.name, ".json")
+
+
+@router.post("/sets/{place}/use")
+def use_set(desk: AtDesk, norms: TheSet, alongside: Annotated[bool, Form()] = False) -> Response:
+    """`alongside` keeps the sets that are in use for other groups."""
+    with desk.lab.archive.writing() as db:
+        others = [other.name for other in norm_sets.in_use(db) if alongside and other.group != norms.group]
+        norm_sets.use(db, [*others, norms.name])
+    return desk.go("/norms", "web.norms_used")
+
+
+@router.post("/sets/{place}/compare")
+def compare(desk: AtDesk, norms: TheSet, form: Posted) -> Response:
+    source = CohortSource(selection=Selection(simulated=norms.simulated))
+
+    def work(_: SentCohort, progress: Progress) -> Comparison:
+        return cohorts.compare_norms(desk.lab, norms.name, source=source, progress=progress)
+
+    start_job(desk, "norms", form, work)
+    return desk.watch("norms", then="/norms/findings")
+
+
+def _last_findings(desk: Desk) -> Build | Comparison:
+    found = desk.jobs.get("norms", Job()).outcome
+    if not isinstance(found, Build | Comparison):
+        raise UserError("web.no_findings")
+    return found

@@ -1,0 +1,152 @@
+"""Recording in the browser. It runs in the server, so pages only look at it and give it orders."""
+
+import tempfile
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Depends, FastAPI, Form, Request, Response
+from fastapi.responses import JSONResponse
+
+from fscreen.web.desk import AtDesk, Typed
+from fscreen.web.pages.people import ThePerson
+from fscreen.web.pages.recording_view import live_state, stage_rows
+from fscreen.web.state.recording_stations import Stations
+from fscreen.web.transfers import Posted, keep, sent_path, uploads
+from screening.protocol import PARTS, STAGES, Part
+from screening.sensors.plan import FASTEST, PACED_SECONDS, Plan, SourceKind, find_devices, parse_number
+from screening.visit import StageInput
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    app.state.stations = Stations(app.state.desk.lab.archive)
+    yield
+    app.state.stations.disconnect_all()
+
+
+def _stations(request: Request) -> Stations:
+    stations: Stations = request.app.state.stations
+    return stations
+
+
+def _typed_plan(
+    source: Annotated[SourceKind, Form()],
+    minutes: Annotated[list[str] | None, Form()] = None,
+    paced_minutes: Typed = "",
+    address: Typed = "",
+    breathing: Typed = "",
+    speed: Typed = "1",
+) -> Plan:
+    """The form leaves out the fields that the source has no use for."""
+    typed: dict[Part, str] = dict(zip(STAGES, minutes or (), strict=False))
+    typed |= {"paced": paced_minutes} if paced_minutes else {}
+    seconds = Plan().seconds | {part: 60 * parse_number(text) for part, text in typed.items()}
+    return Plan(source=source, address=address, breathing=breathing, speed=parse_number(speed), seconds=seconds)
+
+
+AtStations = Annotated[Stations, Depends(_stations)]
+ThePart = Annotated[Part, Form()]
+
+router = APIRouter(prefix="/people/{key}/record", lifespan=_lifespan)
+
+
+@router.get("")
+def recording_page(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
+    if recorder := stations.recorder(person.key):
+        return desk.page("record.html", person=person, recorder=recorder)
+    folder = stations.folder(person.key)
+    plan = Plan.kept_in(folder)
+    rows = stage_rows(folder, plan) if folder.takes() else []
+    seconds = {**Plan().seconds, "paced": PACED_SECONDS, **plan.seconds}
+    return desk.page("record_setup.html", person=person, plan=plan, rows=rows, seconds=seconds, fastest=FASTEST)
+
+
+@router.get("/live")
+def live(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
+    recorder = stations.recorder(person.key)
+    return JSONResponse(live_state(desk, person, recorder) if recorder else None)
+
+
+@router.post("/search")
+def search(desk: AtDesk, _: ThePerson, kind: Annotated[Literal["bluetooth", "lsl"], Form()]) -> Response:
+    """The only request that looks for devices."""
+    return desk.page("record_devices.html", kind=kind, found=find_devices(kind))
+
+
+@router.post("/connect")
+def connect(
+    desk: AtDesk,
+    stations: AtStations,
+    person: ThePerson,
+    plan: Annotated[Plan, Depends(_typed_plan)],
+    form: Posted,
+) -> Response:
+    with tempfile.TemporaryDirectory(prefix="fscreen-") as scratch:  # a replay reads its files as it opens
+        files = {
+            part: StageInput(file=keep(upload, Path(scratch, part, sent_path(upload).name)), name=upload.filename)
+            for part in PARTS
+            for upload in uploads(form, part)
+        }
+        stations.connect(person.key, plan, files)
+    return desk.go("")
+
+
+@router.post("/disconnect")
+def disconnect(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
+    stations.disconnect(person.key)
+    return desk.go("")
+
+
+@router.post("/start")
+def start(
+    desk: AtDesk, stations: AtStations, person: ThePerson, part: ThePart, resume: Annotated[bool, Form()] = False
+) -> Response:
+    stations.required(person.key).start(part, resume=resume)
+    return desk.go("")
+
+
+@router.post("/choose")
+def choose(
+    desk: AtDesk, stations: AtStations, person: ThePerson, part: ThePart, cancel: Annotated[bool, Form()] = False
+) -> Response:
+    stations.required(person.key).choose(None if cancel else part)
+    return desk.go("")
+
+
+@router.post("/stop")
+def stop(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
+    stations.required(person.key).interrupt()
+    return desk.go("")
+
+
+@router.post("/settle")
+def settle(
+    desk: AtDesk, stations: AtStations, person: ThePerson, part: ThePart, kept: Annotated[bool, Form()] = False
+) -> Response:
+    if recorder := stations.recorder(person.key):
+        recorder.settle(part, keep=kept)
+    else:
+        with stations.folder(person.key) as folder:
+            (folder.keep if kept else folder.drop)(part)
+    return desk.go("")
+
+
+@router.post("/finish")
+def finish(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
+    if recorder := stations.recorder(person.key):
+        recorder.require_idle()
+        recorder.folder.finished_inputs()  # if this is refused, the device stays connected
+    stations.disconnect(person.key)
+    with stations.folder(person.key) as folder:
+        filed = folder.file(person.person, desk.lab.screen)
+    return desk.go(f"/screenings/{filed.screening}", "record.filed")
+
+
+@router.post("/discard")
+def discard(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
+    stations.disconnect(person.key)
+    with stations.folder(person.key) as folder:
+        folder.discard()
+    return desk.go(f"/people/{person.key}", "record.discarded")

@@ -1,0 +1,1 @@
+"""The method's core: loading -> measurement -> certainty, caveats and evidence -> a stage -> a whole visit."""

@@ -1,0 +1,139 @@
+"""From one stage's beats to its class."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from norms.messages import Message, say
+from norms.sets import CLASS_LENGTHS, NormSet
+from norms.states import State
+from screening.assess import evidence
+from screening.assess.caveats import stage_caveats
+from screening.assess.certainty import estimate_factors, find_doubts
+from screening.assess.measurement import Measurement, choose_length, duration_s, measure, quality_gate
+from screening.beats.cleaning import clean_beats
+from screening.beats.edits import Edit
+from screening.beats.plausibility import implausibility
+from screening.beats.series import CleanedBeats
+from screening.coupling.results import Coupling
+from screening.recording import Intervals, Recording
+from screening.results import Quality, StageResult, Stationarity, StationarityTest, Tachogram
+from screening.visit import Settings
+
+
+def assess_stage(
+    recording: Recording,
+    norms: NormSet,
+    settings: Settings | None = None,
+    *,
+    from_s: float | None = None,
+    to_s: float | None = None,
+    edits: Sequence[Edit] = (),
+) -> StageResult:
+    """Assess a recording whose beats are found, or a time range of it."""
+    settings = settings or Settings()
+    intervals = stage_intervals(recording, from_s, to_s)
+    beats = clean_beats(intervals, edits=edits, automatic=settings.clean)
+    length = settings.window or _best_length(beats, norms)
+    measured = None if implausibility(beats) else measure(beats, length, settings.stationarity)
+    reason = _outside(recording, intervals) or quality_gate(beats, length, measured) or _unclassifiable(length, norms)
+    tachogram = evidence.tachogram(beats)
+    quality = _quality(beats, tachogram, measured, edits=len(edits), cleaned=settings.clean)
+    if reason is None and settings.clean and quality.counts:
+        uncorrected = _state_without_correction(intervals, length, norms)
+        quality = quality.model_copy(update={"state_without_correction": uncorrected})
+    coupling = _coupling(recording, beats, settings)
+    result = StageResult(
+        file=recording.source.file,
+        source=recording.source,
+        from_s=from_s,
+        to_s=to_s,
+        reason=reason,
+        quality=quality,
+        coupling=coupling,
+        norms=norms.summary,
+        tachogram=tachogram,
+        **(_findings(beats, measured, None if reason else norms, settings.stationarity) if measured else {}),
+    )
+    caveats = stage_caveats(result, step_ms=measured.step_ms, norms=norms) if measured else []
+    warnings = [*(coupling.warnings if coupling else ()), *beats.warnings, *caveats, *recording.warnings]
+    return result.model_copy(update={"warnings": warnings})
+
+
+def stage_intervals(recording: Recording, from_s: float | None, to_s: float | None) -> Intervals:
+    if recording.intervals is None:
+        raise ValueError("the recording's beats have not been found yet")
+    return recording.intervals.between(from_s, to_s)
+
+
+def _best_length(beats: CleanedBeats, norms: NormSet) -> int:
+    """Where only lengths without norms fit the data, the longest of those, so that the reason names the norms."""
+    fitting = choose_length(beats)
+    normed = [length for length in CLASS_LENGTHS if length <= fitting and length in norms.windows]
+    return choose_length(beats, normed) if normed and fitting not in normed else fitting
+
+
+def _findings(
+    beats: CleanedBeats, measured: Measurement, norms: NormSet | None, test: StationarityTest
+) -> dict[str, Any]:
+    """The result's fields that come from the windows. Without norms, nothing is placed or classed."""
+    stationary_state = None
+    found: dict[str, Any] = {
+        "window": measured.length,
+        "indices": measured.means(),
+        "windows": evidence.window_series(beats, measured, norms),
+        "spectrum": evidence.mean_spectrum(measured),
+    }
+    if norms and (factors := measured.factors()):
+        state = norms.classify(factors, measured.length)
+        estimates = estimate_factors(factors, beats, measured, norms)
+        doubts = find_doubts(state, estimates)
+        found |= {"state": state, "factors": estimates, "doubts": doubts, "firm": not doubts}
+        if stationary_factors := measured.factors(measured.stationary):
+            stationary_state = norms.classify(stationary_factors, measured.length)
+    share = float(measured.stationary.mean())
+    return found | {"stationarity": Stationarity(test=test, share=share, state=stationary_state)}
+
+
+def _outside(recording: Recording, stage: Intervals) -> Message | None:
+    if len(stage) == 0 and recording.intervals:
+        return say("assess.empty_range", start=recording.intervals.start_s[0], end=recording.intervals.end_s[-1])
+    return None
+
+
+def _unclassifiable(length: int, norms: NormSet) -> Message | None:
+    if length not in CLASS_LENGTHS:
+        return say("assess.window_without_class", length=length, shortest=CLASS_LENGTHS[-1])
+    if length not in norms.windows:
+        return say("assess.no_norms_for_length", name=norms.name, length=length)
+    return None
+
+
+def _quality(
+    beats: CleanedBeats, tachogram: Tachogram, measured: Measurement | None, *, edits: int, cleaned: bool
+) -> Quality:
+    return Quality(
+        intervals=len(beats.original),
+        corrected=sum(fault.label not in ("gap", "partial") for fault in tachogram.faults),
+        counts={label: count for label, count in beats.counts.items() if count},
+        gaps=len(tachogram.gaps),
+        gap_s=round(sum(end - start for start, end in tachogram.gaps), 3),
+        duration_s=round(duration_s(beats), 3),
+        coverage=measured.coverage if measured else 0.0,
+        windows=len(measured.starts) if measured else 0,
+        edits=edits,
+        cleaned=cleaned,
+    )
+
+
+def _state_without_correction(intervals: Intervals, length: int, norms: NormSet) -> State | None:
+    measured = measure(clean_beats(intervals, automatic=False), length)
+    factors = measured.factors() if measured else None
+    return norms.classify(factors, length) if factors else None
+
+
+def _coupling(recording: Recording, beats: CleanedBeats, settings: Settings) -> Coupling | None:
+    if recording.respiration is None:
+        return None
+    from screening.coupling.analysis import measure_coupling
+
+    return measure_coupling(beats, recording.respiration, settings.coupling)

@@ -1,0 +1,60 @@
+"""Assessing a whole screening: one person, three stages."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from norms.messages import UserError, say
+from norms.sets import NormSet
+from screening.assess.caveats import person_caveats
+from screening.assess.loading import Loaded, load_stages
+from screening.assess.stage import assess_stage
+from screening.protocol import STAGES, Part
+from screening.recording import Recording
+from screening.results import Screening, StageResult
+from screening.version import VERSION
+from screening.visit import Settings, StageInput, Visit
+
+
+def assess_visit(visit: Visit, norms: NormSet, loaded: Mapping[Part, Loaded] | None = None) -> Screening:
+    """A stage that is missing or unreadable gets its reason, and the others are assessed all the same."""
+    loaded = load_stages(visit.inputs) if loaded is None else loaded
+    results = {part: _assess_part(*found, norms, visit.settings) for part, found in loaded.items()}
+    absent = StageResult(reason=say("assess.not_recorded"), norms=norms.summary)
+    day = visit_date(visit, loaded)
+    person = visit.person.on(day)
+    return Screening(
+        product_version=VERSION,
+        person=person,
+        date=day,
+        specialist=visit.specialist,
+        conclusion=visit.conclusion,
+        simulated=visit.simulated or any(result.source and result.source.simulated for result in results.values()),
+        norms=norms.summary,
+        stages={stage: results.get(stage, absent) for stage in STAGES},
+        paced=_without_class(results["paced"]) if "paced" in results else None,
+        warnings=person_caveats(person, norms),
+    )
+
+
+def visit_date(visit: Visit, loaded: Mapping[Part, Loaded]) -> date:
+    starts = (found.source.started_at for _, found in loaded.values() if isinstance(found, Recording))
+    # Devices with an unset clock, and anonymized files, carry a date from long ago.
+    days = [start.date() for start in starts if start and start.year > 2000 and start.date() <= date.today()]
+    return visit.date or min(days, default=date.today())
+
+
+def _assess_part(given: StageInput, found: Recording | UserError, norms: NormSet, settings: Settings) -> StageResult:
+    try:
+        if isinstance(found, UserError):
+            raise found
+        return assess_stage(found, norms, settings, from_s=given.from_s, to_s=given.to_s, edits=given.edits)
+    except UserError as error:
+        return StageResult(file=given.shown, reason=error.message, norms=norms.summary)
+
+
+def _without_class(paced: StageResult) -> StageResult:
+    """Paced breathing moves all three factors, so the norms say nothing about it."""
+    if paced.source is None:
+        return paced
+    kept = ("file", "source", "from_s", "to_s", "window", "indices", "quality", "coupling", "norms", "tachogram")
+    return StageResult(reason=say("assess.paced"), **{name: getattr(paced, name) for name in kept})

@@ -1,0 +1,137 @@
+"""Spans in which the rhythm is not sinus. Intervals alone cannot diagnose: a poor signal may look the same."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from screening.beats.cleaning.sliding_statistics import block_starts, blocks, row_quantile, running_median
+from screening.hrv.windows import covered
+from screening.recording import Intervals
+from screening.support.arrays import Flags, Floats, true_runs
+
+FEWEST_TO_JUDGE = 24
+MOST_ABNORMAL_SHARE = 0.25  # of a stage; a shorter episode is left out and reported beside the class
+
+# Sizes are logarithms of ratios. Fibrillation resembles itself at no lag; breathing does at 1 or at its own period.
+_LAGS = range(1, 9)
+_WILD_BLOCK, _WILD = 64, 0.135
+_SHAPELESS_BLOCK, _SHAPELESS = 192, 0.1
+_LAG_SCATTER = 2.8  # over the root of the block's length: how far below the mean chance puts the lowest lag
+_LEAST_ALIKE = 0.62  # any lower, and a short stage of deep breathing would pass for shapeless
+_MOST_MEMORY = 0.4  # the correlation of neighbours; in fibrillation it stays under 0.3
+# An ectopic beat in every group of two or three; breathing is never locked to the beat for this long.
+_PATTERN_BLOCK = 24
+_PATTERN_SWINGS = {2: 0.18, 3: 0.33}
+_PATTERN_KEPT = 0.85  # the share of groups that keep the swing, down to the next share of it
+_PATTERN_FADES_TO = 0.7
+_PATTERN_CHANGES_BY = 0.3  # of the swing, from group to group; noise changes by more
+_PATTERN_OF_PIECES = 0.35  # this far below the usual interval, a pattern is made of false beats
+_FIXED_BLOCK, _FIXED_WITHIN_MS = 48, 4.0
+# A paroxysm, a 2:1 block or a detector that skips every other beat switches at once; standing up takes several beats.
+_JUMP_REACH, _JUMP_WITHIN, _SHORTEST_SWITCH = 4, 2, 12
+_RACING_MS = 560
+_FASTER, _SLOWER = 0.28, 0.45  # the vagus can slow a heart quickly, but nothing speeds the sinus node up at once
+_QUICKER_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Episodes:
+    """Which intervals lie in a rhythm that is not sinus, by its kind."""
+
+    patterned: Flags
+    irregular: Flags
+    fixed_rate: Flags
+    switched: Flags
+    rr_ms: Floats
+
+    @property
+    def share(self) -> float:
+        return self.share_of(self.patterned | self.irregular | self.fixed_rate | self.switched)
+
+    def share_of(self, found: Flags) -> float:
+        """Of the intervals or of the time, whichever is more: a paroxysm has many beats, and a block has few."""
+        return float(max(found.mean(), self.rr_ms[found].sum() / self.rr_ms.sum())) if found.any() else 0.0
+
+    @property
+    def left_out(self) -> Flags:
+        """An episode becomes a gap. A stage that is refused keeps its intervals, so that they can be looked at."""
+        return (
+            (self.irregular | self.fixed_rate | self.switched) & ~self.patterned & (self.share <= MOST_ABNORMAL_SHARE)
+        )
+
+
+def find_episodes(beats: Intervals) -> Episodes:
+    if len(beats) < FEWEST_TO_JUDGE:
+        none = np.zeros(len(beats), dtype=bool)
+        return Episodes(none, none, none, none, beats.rr_ms)
+    series = np.log(beats.rr_ms)
+    patterned = _patterned(series, 2) | _patterned(series, 3)
+    switched = _switched(series, beats.after_gap)
+    return Episodes(patterned, _irregular(series), _fixed_rate(beats.rr_ms), switched, beats.rr_ms)
+
+
+def _irregular(series: Floats) -> Flags:
+    wild = _unlikeness(series, _WILD_BLOCK).min(axis=0) > _WILD
+    by_lag = _unlikeness(series, _SHAPELESS_BLOCK)
+    alike = max(1 - _LAG_SCATTER / np.sqrt(min(len(series), _SHAPELESS_BLOCK)), _LEAST_ALIKE)
+    mean = by_lag.mean(axis=0)
+    shapeless = (mean > _SHAPELESS) & (by_lag.min(axis=0) > alike * mean) & _forgetful(series)
+    return _spread(wild, len(series), _WILD_BLOCK) | _spread(shapeless, len(series), _SHAPELESS_BLOCK)
+
+
+def _forgetful(series: Floats) -> Flags:
+    """Per block, whether an interval says little about the next. A wide sinus arrhythmia still has its slow waves."""
+    rows = blocks(series, _SHAPELESS_BLOCK)
+    deviations = rows - rows.mean(axis=1, keepdims=True)
+    return np.mean(deviations[:, 1:] * deviations[:, :-1], axis=1) < _MOST_MEMORY * deviations.var(axis=1)
+
+
+def _unlikeness(series: Floats, width: int) -> Floats:
+    """Per lag and block, the median difference between intervals that far apart."""
+    rows = blocks(series, width)
+    return np.array([row_quantile(np.abs(rows[:, lag:] - rows[:, :-lag])) for lag in _LAGS])
+
+
+def _patterned(series: Floats, period: int) -> Flags:
+    groups = blocks(series, _PATTERN_BLOCK).reshape(-1, _PATTERN_BLOCK // period, period)
+    shape = groups.mean(axis=1)
+    rows = np.arange(len(groups))
+    swings = groups[rows, :, shape.argmax(axis=1)] - groups[rows, :, shape.argmin(axis=1)]
+    wide = _PATTERN_SWINGS[period]
+    found = (row_quantile(swings) > wide) & (np.mean(swings > _PATTERN_FADES_TO * wide, axis=1) >= _PATTERN_KEPT)
+    changes = np.abs(np.diff(groups, axis=1)).reshape(len(groups), -1)
+    found &= row_quantile(changes) < _PATTERN_CHANGES_BY * row_quantile(swings)
+    found &= row_quantile(groups.reshape(len(groups), -1)) > row_quantile(series[None])[0] - _PATTERN_OF_PIECES
+    return _spread(found, len(series), _PATTERN_BLOCK)
+
+
+def _fixed_rate(rr_ms: Floats) -> Flags:
+    """A pacemaker that takes over for a while. A stage with no variability at all has its own reason."""
+    steady = np.ptp(blocks(rr_ms, _FIXED_BLOCK), axis=1) <= _FIXED_WITHIN_MS
+    varied = np.ptp(np.quantile(rr_ms, (0.05, 0.95))) > 2 * _FIXED_WITHIN_MS
+    return _spread(steady & varied, len(rr_ms), _FIXED_BLOCK)
+
+
+def _switched(series: Floats, after_gap: Flags) -> Flags:
+    """Spans far from the stage's own rate that begin with a jump, or end with one if the stage begins in them."""
+    level = running_median(series, _JUMP_REACH)
+    steps = np.diff(series, prepend=series[0]) * ~after_gap
+    racing = (row_quantile(series[None])[0] - level > _FASTER) & (level < np.log(_RACING_MS))
+    # A block may fill most of the stage, so it is measured from the quicker beats and not from the usual ones.
+    slow = level - row_quantile(level[None, ~racing], _QUICKER_SHARE)[0] > _SLOWER
+    found = np.zeros(len(series), dtype=bool)
+    for away, sign, sudden in ((racing, -1, _FASTER), (slow, 1, _SLOWER)):
+        for start, stop in zip(*true_runs(away), strict=True):
+            if stop - start <= _SHORTEST_SWITCH or stop - start == len(series):
+                continue
+            edge, inwards = (start, 1) if start else (stop, -1)
+            jump = np.max(sign * inwards * steps[max(edge - _JUMP_WITHIN, 0) : edge + _JUMP_WITHIN + 1])
+            outside = level.take(edge - inwards * _JUMP_REACH, mode="clip")
+            lasts = sign < 0 or np.median(series[start:stop]) - outside > _SLOWER
+            found[start:stop] |= jump > sudden and lasts and np.median(np.abs(steps[start:stop])) < sudden / 2
+    return found
+
+
+def _spread(found: Flags, count: int, width: int) -> Flags:
+    """From blocks to the intervals in them."""
+    return covered(np.array(block_starts(count, width))[found], min(width, count), count)

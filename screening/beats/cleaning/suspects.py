@@ -1,0 +1,201 @@
+"""Which intervals cannot be this person's sinus rhythm. All sizes are logarithms of ratios: 0.1 is about 10 %."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from screening.beats.cleaning.sliding_statistics import bridged, ridge, running_median, shifted, slow_quantile
+from screening.support.arrays import Flags, Floats
+
+FEWEST_INTERVALS = 8  # with fewer, nothing tells a fault from the rhythm
+
+_NEAR_REACH = 5
+_WIDE_BEATS = 96
+_LEVEL_LOST = 0.45  # the near median is itself made of faults when it is this far from the wide one
+_FAR_FROM_LEVEL = 0.3
+_SCALE_BEATS = 96
+_SCALE_QUANTILE = 0.75
+_CONTEXT = 4  # intervals on each side from which a pair is predicted
+_LONGEST_RUN = 12
+_PASSES = 2
+_LEAST_ERROR = 0.25  # of a step: however regular the breathing, one breath may differ
+
+
+@dataclass(frozen=True)
+class _Limit:
+    """A threshold that follows the person's own variability, within fixed bounds."""
+
+    times: float
+    least: float
+    most: float = np.inf
+
+    def at(self, scale: Floats) -> Floats:
+        return np.clip(self.times * scale, self.least, self.most)
+
+
+# In units of the usual step from one interval to the next.
+_TOO_LONG = _Limit(10, 0.26, 0.5)
+_TOO_SHORT = _Limit(6, 0.3, 0.45)
+_EARLY = _Limit(1.3, 0.07, 0.15)
+_RUN_EDGE = _Limit(4, 0.15, 0.35)
+_BESIDE = _Limit(2.5, 0.08, 0.25)
+_PARTIAL = _Limit(2.5, 0.1, 0.3)
+# In units of the usual error of prediction.
+_DIP = _Limit(5, 0.1, 0.3)
+_SEESAW = _Limit(4.25, 0.07, 0.22)
+_LEAST_DROP, _LEAST_EARLY_SHARE = 0.04, 0.2
+_PLAIN_SEESAW = 0.17
+_SURGE_MOST_LEFT, _SURGE_LINGERS = 0.55, 0.45
+# More than any sinus node slows from one beat to the next, and for one beat alone.
+_NEARLY_DOUBLE, _LONE_SPIKE = 0.64, 0.43
+
+
+@dataclass(frozen=True, eq=False)
+class Suspects:
+    flags: Flags
+    partial: Flags  # the first or last interval, where it is out of line
+    doubted: Flags  # the suspects, and those beside them that are off the level: a pause, or a piece
+    step: Floats  # the usual size of a step from one sound interval to the next
+
+
+def find_suspects(rr_ms: Floats, after_gap: Flags) -> Suspects:
+    """Each pass measures the person's variability without the faults that the one before it found."""
+    series = np.log(rr_ms)
+    level = _level(series)
+    far = np.abs(series - level) > _FAR_FROM_LEVEL
+    flags, doubted, cut_off = far, far, _near_a_break(after_gap)
+    for _ in range(_PASSES):
+        step = _usual(np.diff(series, prepend=series[1]), ~(flags | np.roll(flags, 1)))
+        partial = _partial(series, far, step)
+        gross = partial | _gross(series, far | partial, step)
+        plain = _plain_seesaws(series) | _early_runs(series, step)
+        flags = gross | plain | _mistimed(series, gross | plain, doubted, step, cut_off)
+        beside = _off_beside(series, flags, step)
+        doubted = flags | (beside & (series > level))  # after a pause, a sound interval would look early
+    partial[[0, -1]] = flags[[0, -1]]
+    return Suspects(flags, partial, flags | beside, step)
+
+
+def _level(series: Floats) -> Floats:
+    near, wide = running_median(series, _NEAR_REACH), slow_quantile(series, _WIDE_BEATS)
+    return np.where(np.abs(near - wide) > _LEVEL_LOST, wide, near)
+
+
+def _near_a_break(after_gap: Flags) -> Flags:
+    """Where an end or a gap cuts into the surroundings from which a pair is predicted."""
+    breaks = np.concatenate([np.ones(_CONTEXT, dtype=bool), after_gap[1:], np.ones(_CONTEXT + 1, dtype=bool)])
+    return np.convolve(breaks, np.ones(2 * _CONTEXT + 1), mode="valid") > 0
+
+
+def _usual(errors: Floats, sound: Flags) -> Floats:
+    return slow_quantile(np.abs(errors), _SCALE_BEATS, _SCALE_QUANTILE, among=sound)
+
+
+def _gross(series: Floats, far: Flags, step: Floats) -> Flags:
+    """Far from the level and from the nearest sound neighbours too, which the crest of a natural swing is not."""
+    around = bridged(series, far)
+    excess = series - around
+    over_last, over_next = series - shifted(around, -1), series - shifted(around, 1)
+    in_any_heart = (over_last > _NEARLY_DOUBLE) | (np.minimum(over_last, over_next) > _LONE_SPIKE)
+    too_long = in_any_heart | ((excess > _TOO_LONG.at(step)) & ~_vagal_surges(series, around))
+    return too_long | (-excess > _TOO_SHORT.at(step))
+
+
+def _vagal_surges(series: Floats, around: Floats) -> Flags:
+    """The vagus slows a heart within one beat and lets go over several. A missed beat leaves no such tail."""
+    before = np.maximum(shifted(series, -1), shifted(around, -2))
+    rise, left, later = series - before, shifted(series, 1) - before, shifted(series, 2) - before
+    lingers = (left > _SURGE_LINGERS * rise) & (left < np.minimum(rise, _SURGE_MOST_LEFT)) & (later > 0)
+    return _with_next(lingers & (rise > _TOO_LONG.least) & (rise < _NEARLY_DOUBLE))
+
+
+def _plain_seesaws(series: Floats) -> Flags:
+    """A short and a long interval between two equal ones. This needs no scale, which frequent ectopy would inflate."""
+    before, pause, after = shifted(series, -1), shifted(series, 1), shifted(series, 2)
+    early = np.minimum(before, after) - series
+    late = pause - np.maximum(before, after)
+    found = (early > _PLAIN_SEESAW) & (late > early / 2) & (np.abs(before - after) < early / 3)
+    return _with_next(found)
+
+
+def _early_runs(series: Floats, step: Floats) -> Flags:
+    """Several short intervals that begin and end abruptly. The sinus node speeds up over a few beats instead."""
+    edge = _RUN_EDGE.at(step)
+    last, level = shifted(series, -1), shifted(running_median(series, 2), -3)
+    before = np.minimum(last, level)
+    # After a pause or a missed beat, nothing shows how abruptly the run began.
+    starts = np.flatnonzero((before - series > edge) & (last - level < edge))
+    found = np.zeros(len(series), dtype=bool)
+    ahead = sliding_window_view(np.pad(series, (0, _LONGEST_RUN), mode="edge"), _LONGEST_RUN + 1)[starts]
+    lengths = np.argmax(before[starts, None] - ahead < edge[starts, None], axis=1)
+    for start, length, row in zip(starts, lengths, ahead, strict=True):
+        if length > 1 and row[length] - row[:length].max() > edge[start]:
+            found[start : start + length] = True
+    return found
+
+
+def _mistimed(series: Floats, known: Flags, doubted: Flags, step: Floats, cut_off: Flags) -> Flags:
+    """Beats that come early or late against what the intervals on both sides predict."""
+    base = bridged(series, known)
+    context = bridged(series, known | doubted)
+    sound = ~(known | doubted)
+    sound &= np.roll(sound, -1)
+    first, second = _prediction_errors(base, context, sound)
+    before, following, after = shifted(context, -1), shifted(base, 1), shifted(context, 2)
+    early = _EARLY.at(step)
+    least_error = step * np.where(cut_off, 1, _LEAST_ERROR)
+
+    seesaw = (second - first) / 2
+    seesaw_limit = _SEESAW.at(np.maximum(_usual(seesaw, sound), least_error))
+    dropped = (before - base > early) & (following - base > early)
+    # On the crest of a wide swing an early beat drops little, but its pause still ends at once, as no surge does.
+    paused = (before - base > _LEAST_DROP) & (following - after > 2 * early)
+    short_long = (dropped | paused) & (seesaw > seesaw_limit) & (-first > _LEAST_EARLY_SHARE * seesaw)
+    long_short = (-seesaw > seesaw_limit) & (base - before > early) & (after - following > early)
+    long_short &= np.minimum(first, -second) > -seesaw / 2
+
+    # The second interval's error says how much of the first one's is a swing that both share.
+    shared = ridge(second[sound, None], first[sound])
+    dip = shared * second - first
+    lone = (
+        dropped
+        & (dip > _DIP.at(np.maximum(_usual(dip, sound), least_error)))
+        & (np.minimum(before, following) - base > dip / 2)
+    )
+
+    # A short interval belongs with the pause after it, unless the interval before it is the longer one.
+    long_short &= ~(np.roll(short_long, -1) & (np.roll(seesaw, -1) > -seesaw))
+    long_short &= ~(np.roll(short_long, 1) & (np.roll(seesaw, 1) > -seesaw))
+    return lone | short_long | _with_next(long_short)
+
+
+def _prediction_errors(series: Floats, context: Floats, sound: Flags) -> tuple[Floats, Floats]:
+    """Of each interval and the next, by a regression on their surroundings that learns this person's breathing."""
+    around = np.column_stack([shifted(context, by) for by in (*range(-_CONTEXT, 0), *range(2, _CONTEXT + 2))])
+    centre = (around[:, _CONTEXT - 1] + around[:, _CONTEXT]) / 2
+    around -= centre[:, None]
+    pair = np.column_stack([series, shifted(series, 1)]) - centre[:, None]
+    errors = pair - around @ ridge(around[sound], pair[sound])
+    return errors[:, 0], errors[:, 1]
+
+
+def _off_beside(series: Floats, flags: Flags, step: Floats) -> Flags:
+    beside = np.roll(flags, 1) | np.roll(flags, -1)
+    return beside & (np.abs(series - bridged(series, flags | beside)) > _BESIDE.at(step))
+
+
+def _partial(series: Floats, far: Flags, step: Floats) -> Flags:
+    """A device starts and stops between beats, so an end must lie near the intervals beside it or continue them."""
+    found = np.zeros(len(series), dtype=bool)
+    sound = bridged(series, far)
+    for end, inner in ((0, sound[1:4]), (-1, sound[-2:-5:-1])):
+        likely = np.append(inner, 2 * inner[0] - inner[1])
+        found[end] = max(series[end] - likely.max(), likely.min() - series[end]) > _PARTIAL.at(step[end, None])[0]
+    return found
+
+
+def _with_next(flags: Flags) -> Flags:
+    both = flags.copy()
+    both[1:] |= flags[:-1]
+    return both

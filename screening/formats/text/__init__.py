@@ -1,0 +1,1 @@
+"""The readers' kit for text: encodings, separators, cells and sections."""

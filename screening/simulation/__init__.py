@@ -1,0 +1,1 @@
+"""Seeded intervals, signals, breathing and cohorts, for the demo, practice and tests."""

@@ -1,0 +1,112 @@
+import random
+import subprocess
+import time
+
+import openpyxl
+import pytest
+from pypdf import PdfReader
+
+from fscreen import Lab
+from fscreen.lab.batch import run_batch
+from reports.wording import text
+from tests.command_line import FSCREEN, run
+from tests.screening.archive.soundness import assert_sound
+from tests.simulated import stage_files
+
+
+@pytest.fixture
+def folder(tmp_path):
+    def fill(count):
+        for seed in range(count):
+            stage_files(tmp_path / "Записи", f"p{seed}", seed=seed, seconds=300)
+        return tmp_path / "Записи"
+
+    return fill
+
+
+def text_of(pdf):
+    return " ".join(page.extract_text() for page in PdfReader(pdf).pages)
+
+
+def test_a_batch_goes_on_after_bad_files_and_lists_them(folder, tmp_path):
+    source, out = folder(3), tmp_path / "out"
+    (source / "p1_pre.txt").write_text("rubbish")
+    (source / "p9_pre.txt").touch()
+    done = run("batch", source, "--out", out, "--jobs", 2)
+    assert (done.exit_code, "p1_pre.txt" in done.stderr, "p9_pre.txt" in done.stderr) == (1, True, True)
+    assert sorted(pdf.stem for pdf in out.glob("*.pdf")) == ["group", "p0", "p1", "p2"]
+    screenings, failures = (list(sheet.values) for sheet in openpyxl.load_workbook(out / "summary.xlsx"))
+    column = screenings[0].index("Before the test: class")
+    assert [(row[0], row[column]) for row in screenings[1:]] == [("p0", "FS4"), ("p1", None), ("p2", "FS4")]
+    assert {row[0] for row in failures[1:]} == {"p1", "p9"}
+    assert all(words in text_of(out / "group.pdf") for words in ("3 screenings", "provisional", "Failures", "p9"))
+    assert [person.id for person in Lab().people()] == ["p0", "p1", "p2"]
+
+
+def test_a_second_run_does_only_what_is_missing_or_changed(folder, tmp_path):
+    source, out, lab = folder(4), tmp_path / "out", Lab()
+    run_batch(lab, source, out, jobs=1)
+    (out / "p0.pdf").unlink()
+    stage_files(source, "p1", seed=99)
+    lab.erase("p2")
+    again = run_batch(lab, source, out, jobs=1)
+    assert [outcome.resumed for outcome in again.outcomes] == [False, False, False, True]
+    assert [person.screenings for person in lab.people()] == [1, 2, 1, 1]
+
+
+def test_ids_that_are_no_file_names_get_reports_of_their_own(folder, tmp_path):
+    ids = ["a/b", "a:b", "GROUP", "../up", "a/b"]
+    rows = [f"{person},2025-03-0{9 - n},Записи/p{n}_supine.txt" for n, person in enumerate(ids)]
+    folder(5)
+    (tmp_path / "r.csv").write_text("\n".join(["id,date,supine", *rows]), encoding="utf-8")
+    summary = run_batch(Lab(), tmp_path / "r.csv", tmp_path / "out", jobs=1)
+    assert {o.pdf.name for o in summary.outcomes} == {
+        "a_b.pdf",
+        "a_b (2).pdf",
+        "GROUP (2).pdf",
+        "_up.pdf",
+        "a_b (3).pdf",
+    }
+    assert len(Lab().result(Lab().history("a/b")[-1].key).earlier) == 1
+
+
+def test_nothing_is_saved_when_asked_not_to(folder, tmp_path, private_lab):
+    assert run("batch", folder(1), "--out", tmp_path / "out", "--no-save").exit_code == 0
+    assert ("FS4" in text_of(tmp_path / "out" / "p0.pdf"), private_lab.exists()) == (True, False)
+
+
+def test_a_batch_killed_at_random_moments_resumes_to_the_same_end(folder, tmp_path):
+    source, out, moments = folder(14), tmp_path / "out", random.Random(2)
+    command = [*FSCREEN, "batch", source, "--out", out, "--jobs", "2"]
+    for _ in range(3):
+        before = len(list(out.glob("p*.pdf")))
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as batch:
+            while batch.poll() is None and len(list(out.glob("p*.pdf"))) == before:
+                time.sleep(0.01)
+            time.sleep(moments.uniform(0, 0.2))
+            batch.kill()
+            batch.communicate(timeout=60)  # the pipe closes only when the workers have ended too
+        assert {pdf.stem for pdf in out.glob("p*.pdf")} <= {person.id for person in Lab().people()}
+    subprocess.run(command, check=True, capture_output=True)
+    assert all("FS4" in text_of(out / f"p{n}.pdf") for n in range(14))
+    assert (len(Lab().people()), list(out.rglob("*.part"))) == (14, [])
+    assert_sound(Lab())
+
+
+def test_a_second_run_redoes_whom_the_archive_has_changed_or_lost(folder, tmp_path):
+    source, out, lab = folder(3), tmp_path / "out", Lab()
+    concluded, erased, _ = (outcome.key for outcome in run_batch(lab, source, out, jobs=1).outcomes)
+    lab.conclude(concluded, "Repeat in a week.")
+    lab.erase_screening(erased)
+    assert [outcome.resumed for outcome in run_batch(lab, source, out, jobs=1).outcomes] == [False, False, True]
+    assert ("Repeat in a week." in text_of(out / "p0.pdf"), len(lab.history("p1"))) == (True, 1)
+    run("people", "lab-name", "Simulated Lab")
+    run_batch(lab, source, out, jobs=1)
+    assert "Simulated Lab" in text_of(out / "p2.pdf")
+
+
+def test_a_batch_says_when_two_people_have_one_recording(folder, tmp_path):
+    source = folder(2)
+    (source / "p1_pre.txt").write_bytes((source / "p0_pre.txt").read_bytes())
+    done = run("batch", source, "--out", tmp_path / "out")
+    assert f"p1: {text('archive.filed_elsewhere', 'en')}" in done.stderr

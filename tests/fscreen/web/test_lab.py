@@ -1,0 +1,44 @@
+import re
+from pathlib import Path
+
+from fscreen import web
+from fscreen.lab import Lab
+from fscreen.web.phrases import on_page
+from norms.messages import say
+from reports.wording import entries
+from tests.fscreen.web.steps import LAB_ID, NAME, downloaded, follow, pdf_text, press, screened
+from tests.simulated import stage_files
+
+FOLDER = Path(web.__file__).parent
+
+
+def test_the_lab_is_named_exported_backed_up_and_logged(page, lab, tmp_path):
+    follow(page, "Lab")
+    page.get_by_label("Name of the lab").fill("ЛПФО-2")
+    press(page, "Save")
+    page.get_by_text("Saved.").wait_for()
+    assert "ЛПФО-2" in pdf_text(lab.report(screened(lab, stage_files(tmp_path)).result))
+    assert NAME in downloaded(page, "Download CSV", "button").decode()
+    page.get_by_label("Without names").check()
+    nameless = downloaded(page, "Download CSV", "button").decode()
+    assert ("FS4" in nameless, NAME in nameless, LAB_ID in nameless) == (True, False, False)
+    (tmp_path / "backup").write_bytes(downloaded(page, "Download a backup"))
+    restored = Lab(tmp_path / "restored")
+    restored.restore(tmp_path / "backup")
+    assert restored.screenings() == lab.screenings()
+    follow(page, "Open the log")
+    assert LAB_ID in page.locator("tbody tr").first.inner_text()
+
+
+def test_a_remedy_names_the_forms_field_and_not_the_command_lines_option():
+    said = say("assess.implausible", median=1.0, low=300, high=2000)
+    assert on_page(said, "en").endswith("(“Unit of RR”).")
+    assert "--" not in on_page(say("assess.same_file", file="a", first="b", second="c"), "ru")
+
+
+def test_the_pages_use_every_entry_of_theirs_and_none_that_is_missing():
+    files = [*FOLDER.rglob("*.py"), *FOLDER.glob("templates/*"), FOLDER.parent / "cli" / "serve.py"]
+    source = "".join(file.read_text(encoding="utf-8") for file in files)
+    used = set(re.findall(r"""["'](web|report|cli|cohort|record)\.(\w*[a-z0-9])["']""", source))
+    assert [key for key in used if key[1] not in entries(key[0]) and key[1] != "html"] == []
+    assert set(entries("web")) - {name for topic, name in used if topic == "web"} == set()
