@@ -27,6 +27,7 @@ class Reading(Model):
     rate: float | None = None
     unit: Unit | None = None
     signal: Literal["ecg", "ppg"] | None = None  # what a channel with no telling name holds
+    optical: bool = False  # the intervals come from a finger, wrist or ear sensor
 
 
 class Source(Model):

@@ -1,6 +1,6 @@
 """What an assessment finds. The archive stores these models, and every report is drawn from them alone."""
 
-from datetime import date
+from datetime import date, time
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
@@ -15,7 +15,8 @@ from screening.protocol import Part, Stage
 from screening.recording import Source
 from screening.support.typed_values import OLDEST
 
-RESULT_VERSION = 1
+RESULT_VERSION = 2
+TimeOfDay = time
 StationarityTest = Literal["runs", "spearman"]
 
 
@@ -25,8 +26,11 @@ class Person(Model):
     sex: Sex | None = None
     age: int | None = Field(default=None, ge=0, le=OLDEST)  # on the day of the screening
     birth_date: date | None = None
+    position: str | None = None
+    department: str | None = None
+    pacemaker: bool | None = None  # intervals cannot show one, so staff say it
 
-    @field_validator("id", "name")
+    @field_validator("id", "name", "position", "department")
     @classmethod
     def _trimmed(cls, typed: str | None) -> str | None:
         return printable(typed or "").strip() or None
@@ -159,6 +163,10 @@ class Screening(Model):
     product_version: str
     person: Person
     date: date
+    time: TimeOfDay | None = None  # when the first recording began, where that is known
+    group: str | None = None  # such as an intake
+    number: int | None = None  # the screening's key in the archive
+    revision: int | None = None  # which of its results this is, from 1
     lab: str | None = None
     specialist: str | None = None
     conclusion: str | None = None

@@ -68,6 +68,7 @@ class Visit(Model):
     inputs: dict[Part, StageInput]
     person: Person = Field(default_factory=Person)
     date: Day | None = None
+    group: str | None = None
     settings: Settings = Field(default_factory=Settings)
     specialist: str | None = None
     conclusion: str | None = None

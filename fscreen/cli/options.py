@@ -54,6 +54,7 @@ class ReadingOptions:
     signal: Annotated[Literal["ecg", "ppg"] | None, option("cli.signal", "--signal", case_sensitive=False)] = None
     rate: Annotated[float | None, option("cli.rate", "--rate", metavar="HZ")] = None
     unit: Annotated[Literal["ms", "s"] | None, option("cli.unit", "--unit", case_sensitive=False)] = None
+    optical: Annotated[bool, option("cli.optical", "--optical")] = False
     resp: Annotated[str | None, option("cli.resp", "--resp", metavar="NAME")] = None
     resp_file: Annotated[str | None, option("cli.resp_file", "--resp-file", metavar="FILE")] = None
     resp_rate: Annotated[float | None, option("cli.resp_rate", "--resp-rate", metavar="HZ")] = None

@@ -20,15 +20,15 @@ def typed_number(typed: str, label_key: str) -> float | None:
     except ValueError:
         value = math.nan
     if not 0 < value < math.inf:
-        raise UserError("web.not_a_number", field=say(label_key), typed=typed)
+        raise UserError("web_import.not_a_number", field=say(label_key), typed=typed)
     return value
 
 
 def typed_reading(typed: Mapping[str, str], prefix: str = "", *, resp_file: Path | None = None) -> Reading:
     """From the fields of the `reading_options` macro."""
     given = {name: typed.get(prefix + name, "").strip() for name in Reading.model_fields}
-    rates = {name: typed_number(given[name], f"web.reading_{name}") for name in ("rate", "resp_rate")}
-    words = {name: value or None for name, value in given.items()}
+    rates = {name: typed_number(given[name], f"web_import.reading_{name}") for name in ("rate", "resp_rate")}
+    words = {name: value or None for name, value in given.items()} | {"optical": bool(given["optical"])}
     try:
         return Reading.model_validate(words | rates | {"resp_file": resp_file and str(resp_file)})
     except ValueError as error:

@@ -26,6 +26,7 @@ def assess_visit(visit: Visit, norms: NormSet, loaded: Mapping[Part, Loaded] | N
         product_version=VERSION,
         person=person,
         date=day,
+        group=visit.group,
         specialist=visit.specialist,
         conclusion=visit.conclusion,
         simulated=visit.simulated or any(result.source and result.source.simulated for result in results.values()),

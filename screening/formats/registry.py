@@ -64,6 +64,8 @@ def read_recording(path: Path, reading: Reading = _NO_OPTIONS, *, stage: Stage |
         recording = _read(file)
         simulated = any(line.startswith("#") and _SIMULATED in line.lower() for line in file.first_lines)
         details = {"sha256": _checksum(path), "simulated": recording.source.simulated or simulated}
+    if reading.optical and recording.intervals is not None:
+        details["optical"] = True
     if reading.resp_file:
         other = InputFile(Path(reading.resp_file), reading.model_copy(update={"channel": None}), stage, True)
         with system_errors(other.path):

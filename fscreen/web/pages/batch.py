@@ -52,7 +52,7 @@ def reports(desk: AtDesk) -> Response:
 
 def _import_all(desk: Desk, cohort: SentCohort, progress: Progress) -> _Finished:
     if cohort.source is None:
-        raise UserError("web.no_folder")
+        raise UserError("web_batch.no_folder")
     packed = io.BytesIO()
     with TemporaryDirectory(prefix="fscreen-") as out, zipfile.ZipFile(packed, "w") as bundle:
         summary = run_batch(desk.lab, cohort.source, Path(out), lang=desk.lang, adjust=cohort.adjust, progress=progress)

@@ -65,7 +65,9 @@ def watch(desk: AtDesk, kind: Kind) -> Response:
     running = job.running  # read first: a job sets its failure before it ends
     failure = on_page(job.failure, desk.lang) if job.failure else None
     html = desk.html("job_progress.html", job=job)
-    return JSONResponse({"running": running, "failure": failure, "html": html, "stop": text("web.stop", desk.lang)})
+    return JSONResponse(
+        {"running": running, "failure": failure, "html": html, "stop": text("web_batch.stop", desk.lang)}
+    )
 
 
 @router.post("/stop")
@@ -84,7 +86,7 @@ def _received(form: FormData, root: Path) -> SentCohort:
     folder = root.joinpath(*tops.pop()) if inside_one_folder else base
     for upload in sent:
         if (path := base / sent_path(upload)).exists():
-            raise UserError("web.name_twice", file=sent_path(upload))
+            raise UserError("web_batch.name_twice", file=sent_path(upload))
         keep(upload, path)
         source = folder
     for roster in uploads(form, "roster"):

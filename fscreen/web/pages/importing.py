@@ -41,7 +41,7 @@ def import_page(desk: AtDesk, person: ThePerson, draft: Draft) -> Response:
 def add_files(desk: AtDesk, draft: Draft, form: Posted) -> Response:
     sent = uploads(form, "files")
     if not sent:
-        raise UserError("web.no_files")
+        raise UserError("web_import.no_files")
     with calling_files_by_name(draft.file_folder):
         for upload in [upload for upload in sent if not is_hidden(upload)] or sent:
             keep(upload, draft.file_folder / sent_path(upload).name)
@@ -84,7 +84,7 @@ def file_it(desk: AtDesk, person: ThePerson, draft: Draft, form: Posted) -> Resp
     with calling_files_by_name(draft.file_folder):
         inputs = {part: given for part in PARTS if (given := draft.stage_input(part, typed))}
         if not inputs.keys() - {"paced"}:
-            raise UserError("web.no_stage_chosen")
+            raise UserError("web_import.no_stage_chosen")
         visit = Visit(inputs=inputs, person=person.person, date=parse_date(typed.get("date")))
         assessed, norms = desk.lab.assess(visit)
         for part in inputs:  # here the user can still put it right
@@ -93,7 +93,7 @@ def file_it(desk: AtDesk, person: ThePerson, draft: Draft, form: Posted) -> Resp
         filed = file_screening(desk.lab.archive, visit, assessed, norms)
     draft.discard()
     loaded.forget()
-    return desk.go(f"/screenings/{filed.screening}", "web.filed" if filed.new else "web.filed_before")
+    return desk.go(f"/screenings/{filed.screening}", "web_import.filed" if filed.new else "web_import.filed_before")
 
 
 def _stage_preview(desk: Desk, draft: ImportDraft, part: Part, typed: Mapping[str, str]) -> dict[str, object]:

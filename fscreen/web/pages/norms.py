@@ -83,20 +83,20 @@ def build(desk: AtDesk, form: Posted) -> Response:
 def import_set(desk: AtDesk, form: Posted) -> Response:
     typed, sent = typed_fields(form), uploads(form, "file")
     if not sent:
-        raise UserError("web.no_files")
+        raise UserError("web_import.no_files")
     with TemporaryDirectory(prefix="fscreen-") as folder, calling_files_by_name(Path(folder)):
         file, name = keep(sent[0], Path(folder, sent_path(sent[0]).name)), typed.get("name", "").strip() or None
         norms = cohorts.import_norms(
             desk.lab, file, name=name, group=typed_group(typed), cut_percentiles=typed_cuts(typed)
         )
-    return desk.go(f"/norms/sets/{_sets(desk)[0].index(norms) + 1}", "web.norms_kept")
+    return desk.go(f"/norms/sets/{_sets(desk)[0].index(norms) + 1}", "web_norms.norms_kept")
 
 
 @router.post("/back")
 def go_back(desk: AtDesk) -> Response:
     with desk.lab.archive.writing() as db:
         norm_sets.go_back(db)
-    return desk.go("/norms", "web.norms_restored")
+    return desk.go("/norms", "web_norms.norms_restored")
 
 
 @router.get("/findings")
@@ -140,7 +140,7 @@ def use_set(desk: AtDesk, norms: TheSet, alongside: Annotated[bool, Form()] = Fa
     with desk.lab.archive.writing() as db:
         others = [other.name for other in norm_sets.in_use(db) if alongside and other.group != norms.group]
         norm_sets.use(db, [*others, norms.name])
-    return desk.go("/norms", "web.norms_used")
+    return desk.go("/norms", "web_norms.norms_used")
 
 
 @router.post("/sets/{place}/compare")
@@ -157,5 +157,5 @@ def compare(desk: AtDesk, norms: TheSet, form: Posted) -> Response:
 def _last_findings(desk: Desk) -> Build | Comparison:
     found = desk.jobs.get("norms", Job()).outcome
     if not isinstance(found, Build | Comparison):
-        raise UserError("web.no_findings")
+        raise UserError("web_norms.no_findings")
     return found

@@ -62,7 +62,7 @@ def erase(desk: AtDesk, key: Key, results: Results, confirmation: Typed = "") ->
     person = person_at(desk, results[-1].person)
     confirm_erasure(desk, person, confirmation)
     desk.lab.erase_screening(key)
-    return desk.go(f"/people/{person.key}", "web.screening_erased")
+    return desk.go(f"/people/{person.key}", "web_norms.screening_erased")
 
 
 def _among(results: list[ResultRecord], key: int) -> ResultRecord:

@@ -105,10 +105,10 @@ def signal(stage: TheStage, middle: Annotated[float, Query(ge=0, le=1e8)]) -> Re
 def save(desk: AtDesk, key: Key, part: Part, stage: TheStage, edits: Edits, saved: Edits) -> Response:
     """`saved` is what the page started from, so that a second tab cannot undo the first one's work unseen."""
     if tuple(saved) != stage.visit.inputs[part].edits:
-        raise UserError("web.edited_elsewhere")
+        raise UserError("web_review.edited_elsewhere")
     EditedBeats(stage_intervals(stage.recording, stage.given.from_s, stage.given.to_s), edits)  # refuses a bad edit
     desk.lab.edit_beats(key, part, edits)
-    return desk.go(f"/screenings/{key}", "web.edits_saved")
+    return desk.go(f"/screenings/{key}", "web_review.edits_saved")
 
 
 def _times(intervals: Intervals, chosen: Flags) -> set[float]:

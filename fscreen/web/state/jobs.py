@@ -50,9 +50,9 @@ class Job:
     def _advance(self, done: int, total: int) -> None:
         self.done, self.total = done, total
         if self.stopping:
-            raise UserError("web.job_stopped", done=done, total=total)
+            raise UserError("web_batch.job_stopped", done=done, total=total)
 
 
 def refuse_while_busy(jobs: Mapping[str, Job]) -> None:
     if any(job.running for job in jobs.values()):
-        raise UserError("web.job_running")
+        raise UserError("web_batch.job_running")

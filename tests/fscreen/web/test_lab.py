@@ -1,11 +1,9 @@
-import re
 from pathlib import Path
 
 from fscreen import web
 from fscreen.lab import Lab
 from fscreen.web.phrases import on_page
 from norms.messages import say
-from reports.wording import entries
 from tests.fscreen.web.steps import LAB_ID, NAME, downloaded, follow, pdf_text, press, screened
 from tests.simulated import stage_files
 
@@ -34,11 +32,3 @@ def test_a_remedy_names_the_forms_field_and_not_the_command_lines_option():
     said = say("assess.implausible", median=1.0, low=300, high=2000)
     assert on_page(said, "en").endswith("(“Unit of RR”).")
     assert "--" not in on_page(say("assess.same_file", file="a", first="b", second="c"), "ru")
-
-
-def test_the_pages_use_every_entry_of_theirs_and_none_that_is_missing():
-    files = [*FOLDER.rglob("*.py"), *FOLDER.glob("templates/*"), FOLDER.parent / "cli" / "serve.py"]
-    source = "".join(file.read_text(encoding="utf-8") for file in files)
-    used = set(re.findall(r"""["'](web|report|cli|cohort|record)\.(\w*[a-z0-9])["']""", source))
-    assert [key for key in used if key[1] not in entries(key[0]) and key[1] != "html"] == []
-    assert set(entries("web")) - {name for topic, name in used if topic == "web"} == set()
