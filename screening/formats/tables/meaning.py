@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from norms.messages import UserError, say
+from screening.formats.doubt import Choice, Doubt, amended, first_beats
 from screening.formats.input_file import InputFile
 from screening.formats.series.channels import listed, pick
 from screening.formats.series.names import is_optical, is_unit, words
@@ -133,7 +134,10 @@ def _chosen(file: InputFile, table: Table, candidates: list[Column]) -> Column:
         if not candidates:
             raise UserError("formats.no_stage_column", file=file.path, stage=say(f"terms.{file.stage}"), columns=titles)
     if not all(_same_series(candidates[0], other) for other in candidates[1:]):
-        raise UserError("formats.which_column", file=file.path, columns=titles)
+        raise Doubt("formats.which_column", file=file.path, columns=titles).among(
+            Choice("intervals", one.title, amended(file.reading, channel=one.title), first_beats(one.values))
+            for one in candidates
+        )
     return max(candidates, key=lambda column: typical(column.values))
 
 
