@@ -16,7 +16,7 @@ from screening.results import Doubt, FactorEstimate
 
 # Between neighbouring 10-minute stretches of one resting person, on the scale where the error does not depend on the
 # value: the logarithm of SDNN and of mean NN, and Fisher's z of b1 (0.06 in b1 itself at the usual cut).
-_STANDARD_ERRORS: dict[Factor, float] = {"sdnn": 0.13, "b1": 0.13, "mean_nn": 0.017}
+STANDARD_ERRORS: dict[Factor, float] = {"sdnn": 0.13, "b1": 0.13, "mean_nn": 0.021}
 # A heart rhythm has a long memory, so its errors grow more slowly than with the root of the missing time.
 _WIDENING_POWER = 1 / 3
 _SPIKE_STEPS = 4  # times the median step from beat to beat
@@ -24,16 +24,20 @@ _LEAST_SPIKE = 0.05  # of the interval
 _LARGEST_B1 = 0.995  # Fisher's z has no value at 1
 
 
+def widening(seconds: float) -> float:
+    """How many times the standard errors of a whole stage grow when only this much of it was measured."""
+    return float(max(1.0, STAGE_SECONDS / seconds) ** _WIDENING_POWER)
+
+
 def estimate_factors(
     factors: dict[Factor, float], beats: CleanedBeats, measured: Measurement, norms: NormSet
 ) -> dict[Factor, FactorEstimate]:
     """One standard error to each side, from the factors and from what they would be without spikes."""
-    widening = max(1.0, STAGE_SECONDS / (measured.coverage * duration_s(beats))) ** _WIDENING_POWER
     others = (other for other in (beats.if_corrected, _without_spikes(beats)) if other)
     readings = [factors, *filter(None, (_factors_of(other, measured.length) for other in others))]
     estimates = {}
     for factor, value in factors.items():
-        error = _STANDARD_ERRORS[factor] * widening
+        error = STANDARD_ERRORS[factor] * widening(measured.coverage * duration_s(beats))
         low = min(_moved(factor, reading[factor], -error) for reading in readings)
         high = max(_moved(factor, reading[factor], error) for reading in readings)
         if factor == "b1":
