@@ -1,6 +1,6 @@
 """What a file or a device gives: intervals between beats, or signals in which to find them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal, Self
 
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from norms.messages import Message
 from norms.model import Model
-from screening.support.arrays import Flags, Floats
+from screening.support.arrays import Flags, Floats, Integers
 
 Unit = Literal["ms", "s"]
 SignalKind = Literal["ecg", "ppg", "resp"]
@@ -47,6 +47,22 @@ class Source(Model):
 
 
 @dataclass(frozen=True, eq=False)
+class Looks:
+    """What the signal shows of each beat, beyond its time."""
+
+    ventricular: Flags  # unlike the person's conducted beats, as a ventricular or a fusion beat is
+    paced: Flags
+    noise_ms: Floats  # the standard deviation of the error in the beat's time
+
+    @classmethod
+    def plain(cls, count: int) -> Self:
+        return cls(np.zeros(count, dtype=bool), np.zeros(count, dtype=bool), np.zeros(count))
+
+    def __getitem__(self, chosen: Flags | Integers | slice) -> "Looks":
+        return Looks(self.ventricular[chosen], self.paced[chosen], self.noise_ms[chosen])
+
+
+@dataclass(frozen=True, eq=False)
 class Intervals:
     """Intervals as read or detected, never corrected.
 
@@ -58,6 +74,7 @@ class Intervals:
     rr_ms: Floats
     end_s: Floats
     rejected: Flags
+    looks: Looks | None = field(default=None, kw_only=True)  # of the beat that ends each; None without a signal
 
     @classmethod
     def of(cls, rr_ms: ArrayLike, *, end_s: ArrayLike | None = None, rejected: ArrayLike | None = None) -> Self:
@@ -71,7 +88,19 @@ class Intervals:
         return len(self.rr_ms)
 
     def __getitem__(self, chosen: Flags | slice) -> "Intervals":
-        return Intervals(self.rr_ms[chosen], self.end_s[chosen], self.rejected[chosen])
+        looks = self.looks and self.looks[chosen]
+        return Intervals(self.rr_ms[chosen], self.end_s[chosen], self.rejected[chosen], looks=looks)
+
+    @property
+    def timing_noise_ms(self) -> float | None:
+        """The standard deviation of the error in a sound beat's time, where a signal shows it.
+
+        The errors are independent, so they add twice their variance to that of the intervals.
+        """
+        if self.looks is None:
+            return None
+        sound = self.looks.noise_ms[~(self.rejected | self.looks.ventricular | self.looks.paced)]
+        return float(np.sqrt(np.mean(sound**2))) if len(sound) else None
 
     @property
     def start_s(self) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -34,7 +35,7 @@ class EditedBeats:
     def __init__(self, original: Intervals, edits: Sequence[Edit]) -> None:
         self.intervals = original
         self.origin = np.arange(len(original))  # each interval's place in the original, unless an edit made it
-        self.labels = np.full(len(original), "normal", dtype="<U9")  # per original interval
+        self.labels = np.full(len(original), "normal", dtype="<U11")  # per original interval
         self.counts: Counter[Label] = Counter()
         self.verdicts: list[tuple[float, bool]] = []  # a fault's time, and whether its correction is accepted
         self._original = original
@@ -66,7 +67,7 @@ class EditedBeats:
 
     def _exclude(self, from_s: float, to_s: float) -> None:
         now = self.intervals
-        self.intervals = Intervals(now.rr_ms, now.end_s, now.rejected | _overlapping(now, from_s, to_s))
+        self.intervals = replace(now, rejected=now.rejected | _overlapping(now, from_s, to_s))
         self.labels[_overlapping(self._original, from_s, to_s)] = "gap"
 
     def _add(self, time: float) -> None:
@@ -119,10 +120,12 @@ class EditedBeats:
         self.counts[label] += 1
         head, tail = slice(first), slice(last + 1, None)
         rejected = np.resize(now.rejected[first : last + 1], count)
+        like = np.r_[:first, np.full(count, last), last + 1 : len(now)]  # the last beat stays what it was
         self.intervals = Intervals(
             np.concatenate([now.rr_ms[head], 1000 * np.diff(beats), now.rr_ms[tail]]),
             np.concatenate([now.end_s[head], beats[1:], now.end_s[tail]]),
             np.concatenate([now.rejected[head], rejected, now.rejected[tail]]),
+            looks=now.looks and now.looks[like],
         )
         self.origin = np.concatenate([self.origin[head], np.full(count, _EDITED), self.origin[tail]])
 
