@@ -10,7 +10,7 @@ from norms.messages import Message
 from screening.recording import Intervals
 from screening.support.arrays import Flags, Floats
 
-Label = Literal["normal", "missed", "extra", "premature", "ventricular", "paced", "misplaced", "partial", "gap"]
+Label = Literal["normal", "missed", "extra", "premature", "ventricular", "pacemaker", "misplaced", "partial", "gap"]
 
 
 @dataclass(frozen=True, eq=False)

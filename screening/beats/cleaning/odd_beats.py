@@ -37,7 +37,7 @@ def with_odd_beats(faults: list[Fault], beats: Intervals, locked: Flags) -> list
     added = []
     for start, stop in _spans(touched | np.isin(owners, owners[touched & (owners >= 0)]), odd, owners, after_gap):
         timed = [merged.pop(place) for place in np.unique(owners[start:stop]).tolist() if place >= 0]
-        label: Label = "paced" if beats.looks.paced[start:stop].any() else "ventricular"
+        label: Label = "pacemaker" if beats.looks.paced[start:stop].any() else "ventricular"
         count = int(odd[start:stop].sum())
         if not count:
             added += timed
@@ -65,7 +65,7 @@ def _spans(inside: Flags, odd: Flags, owners: np.ndarray, after_gap: Flags) -> l
 def judge_shapes(cleaned: CleanedBeats) -> tuple[Message | None, list[Message]]:
     """The reason to give no class, if the shapes give one, and the warnings."""
     total = len(cleaned.original)
-    paced, ventricular = (cleaned.counts.get(label, 0) for label in ("paced", "ventricular"))
+    paced, ventricular = (cleaned.counts.get(label, 0) for label in ("pacemaker", "ventricular"))
     if paced >= FEWEST_ODD:
         return say("detection.paced", count=paced, total=total), []
     if ventricular >= FEWEST_ODD and ventricular > MOST_ODD_SHARE * total:

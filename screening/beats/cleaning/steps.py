@@ -9,6 +9,7 @@ import numpy as np
 from norms.messages import say
 from screening.beats.cleaning.episodes import find_episodes
 from screening.beats.cleaning.faults import Fault, find_faults
+from screening.beats.cleaning.odd_beats import judge_shapes, with_odd_beats
 from screening.beats.cleaning.rhythm import judge_rhythm
 from screening.beats.cleaning.splicing import splice
 from screening.beats.edits import Edit, EditedBeats
@@ -26,12 +27,15 @@ def clean_beats(intervals: Intervals, *, edits: Sequence[Edit] = (), automatic: 
     usable = ~edited.intervals.rejected & (rr_ms >= POSSIBLE_MS[0]) & (rr_ms <= POSSIBLE_MS[1])
     beats = edited.intervals[usable]
     episodes = find_episodes(beats)
-    found = find_faults(beats, edited.by_hand[usable], episodes)
+    locked = edited.by_hand[usable]
+    found = with_odd_beats(find_faults(beats, locked, episodes), beats, locked)
     verdicts = _verdicts(found, beats, edited.verdicts)
 
     not_kept = [fault for place, fault in enumerate(found) if verdicts.get(place, True)]
     cleaned = _corrected(intervals, edited, usable, not_kept)
     refusal, warnings = judge_rhythm(beats, episodes, cleaned)
+    by_shape, about_shapes = judge_shapes(cleaned)
+    refusal, warnings = by_shape or refusal, warnings + about_shapes
     if not automatic:
         accepted = [fault for place, fault in enumerate(found) if verdicts.get(place, False)]
         if left_in := len(not_kept) - len(accepted):
