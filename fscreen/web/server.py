@@ -3,6 +3,7 @@
 import asyncio
 import secrets
 import socket
+from contextlib import suppress
 
 import uvicorn
 
@@ -11,6 +12,7 @@ from fscreen.web.app import create_app
 from fscreen.web.guard import LOOPBACK, Guard
 from norms.messages import UserError
 from reports.wording import Language
+from screening.support.scratch import sweep
 
 _LAST_REQUESTS_S = 3
 
@@ -49,6 +51,8 @@ class Workbench:
 
     def run(self) -> None:
         """Until Ctrl+C, or `stop` from another thread."""
+        with suppress(UserError):
+            sweep(self.lab.archive.folder)
         try:
             # Windows' default loop closes the listening socket when a browser drops a connection as it is accepted.
             with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:

@@ -4,16 +4,21 @@ import re
 import shutil
 from collections.abc import AsyncIterator
 from pathlib import Path
-from typing import Annotated
+from tempfile import SpooledTemporaryFile
+from typing import Annotated, BinaryIO, cast
 from urllib.parse import quote
 
 from fastapi import Depends, Request, Response
 from starlette.datastructures import FormData, UploadFile
+from starlette.exceptions import HTTPException
+from starlette.formparsers import MultiPartException, MultiPartParser
 
 from norms.messages import printable
-from screening.support.files import replacing, safe_name
+from screening.support.files import replacing, safe_name, write_error
+from screening.support.scratch import Scratch
 
 _MOST_FILES = 20_000
+_IN_MEMORY = 2**20  # as in Starlette, so a smaller request never touches a disk
 _LONGEST_NAME = 120  # two bytes a Cyrillic letter, within the 255 that a name may take
 _KINDS = {
     ".pdf": "application/pdf",
@@ -24,9 +29,38 @@ _KINDS = {
 }
 
 
+class _SpoolingParser(MultiPartParser):
+    """Starlette's own would spill large uploads into the system's temporary folder."""
+
+    folder: Path
+
+    def on_headers_finished(self) -> None:
+        super().on_headers_finished()
+        if upload := self._current_part.file:
+            upload.file.close()
+            spool = SpooledTemporaryFile(_IN_MEMORY, dir=self.folder)  # noqa: SIM115 (closed with the form)
+            self._files_to_close_on_error.append(spool)
+            upload.file = cast(BinaryIO, spool)
+
+
 async def _posted(request: Request) -> AsyncIterator[FormData]:
-    async with request.form(max_files=_MOST_FILES) as form:
-        yield form
+    with_files = request.headers.get("content-type", "").startswith("multipart/form-data")
+    if not with_files or int(request.headers.get("content-length", _IN_MEMORY)) < _IN_MEMORY:
+        async with request.form(max_files=_MOST_FILES) as form:
+            yield form
+        return
+    parser = _SpoolingParser(request.headers, request.stream(), max_files=_MOST_FILES)
+    with Scratch(request.app.state.desk.lab.archive.folder) as parser.folder:
+        try:
+            form = await parser.parse()
+        except MultiPartException as error:
+            raise HTTPException(400) from error
+        except OSError as error:
+            raise write_error(parser.folder, error) from error
+        try:
+            yield form
+        finally:
+            await form.close()
 
 
 Posted = Annotated[FormData, Depends(_posted)]

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Literal
 
 from fastapi import APIRouter, Response
@@ -19,6 +18,7 @@ from norms.messages import UserError
 from reports.wording import text
 from screening.recording import Reading
 from screening.roster import Failure
+from screening.support.scratch import Scratch
 from screening.support.workers import Progress
 from screening.visit import Visit
 
@@ -49,11 +49,11 @@ class SentCohort:
 
 def start_job(desk: Desk, kind: Kind, form: FormData, work: Callable[[SentCohort, Progress], object]) -> None:
     refuse_while_busy(desk.jobs)
-    folder = TemporaryDirectory(prefix="fscreen-", ignore_cleanup_errors=True)
+    folder = Scratch(desk.lab.archive.folder)
     try:
-        cohort = _received(form, Path(folder.name))
+        cohort = _received(form, folder.path)
     except BaseException:
-        folder.cleanup()
+        folder.remove()
         raise
     desk.jobs[kind] = Job.start(lambda progress: work(cohort, progress), folder)
 

@@ -3,12 +3,11 @@
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from fscreen.web.guard import log_fault
 from fscreen.web.phrases import without_folder
 from norms.messages import Message, UserError, say
+from screening.support.scratch import Scratch
 from screening.support.workers import Progress
 
 
@@ -26,8 +25,8 @@ class Job:
         return not self._ended.is_set()
 
     @classmethod
-    def start(cls, work: Callable[[Progress], object], folder: TemporaryDirectory[str]) -> "Job":
-        """`folder` holds the job's files, outside the lab folder, and is removed when the job ends."""
+    def start(cls, work: Callable[[Progress], object], folder: Scratch) -> "Job":
+        """`folder` holds the job's files, and is removed when the job ends."""
         job = cls()
         threading.Thread(target=job._run, args=(work, folder), daemon=True).start()
         return job
@@ -36,12 +35,12 @@ class Job:
         self.stopping = True
         self._ended.wait()
 
-    def _run(self, work: Callable[[Progress], object], folder: TemporaryDirectory[str]) -> None:
+    def _run(self, work: Callable[[Progress], object], folder: Scratch) -> None:
         try:
             with folder:
                 self.outcome = work(self._advance)
         except UserError as error:
-            self.failure = without_folder(error.message, Path(folder.name))
+            self.failure = without_folder(error.message, folder.path)
         except Exception as error:
             log_fault(error)
             self.failure = say("web.fault")

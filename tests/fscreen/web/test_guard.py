@@ -132,3 +132,20 @@ def test_the_command_prints_a_working_address_and_nothing_of_the_requests(lab):
         assert process.stdout.read() == ""
         assert len(process.stderr.readlines()) == 1
     assert [person.name for person in lab.people()] == [NAME]
+
+
+def test_a_large_upload_passes_through_the_lab_folder_and_not_the_systems(client, lab, tmp_path, monkeypatch):
+    enrolled(lab)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "absent"))
+    content = b"800\n" * 2**19
+    client.post("/people/1/import/files", files={"files": ("a.txt", content)}).raise_for_status()
+    assert content in [file.read_bytes() for file in lab.archive.unfiled(1).rglob("a.txt")]
+
+
+def test_a_start_removes_the_copies_that_a_killed_program_left(lab):
+    left = lab.archive.folder / "scratch" / "0123456789ab"
+    left.mkdir(parents=True)
+    (left / f"{NAME}.txt").write_text("800")
+    with serving(lab) as server:
+        httpx.get(f"{server.origin}/static/base.css", trust_env=False)
+        assert list(left.parent.iterdir()) == []
