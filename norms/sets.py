@@ -88,6 +88,7 @@ class NormsSummary(Model):
     name: str
     provisional: bool
     simulated: bool = False
+    people: int | None = None  # of a set that was built from a cohort
 
 
 class NormSet(Model):
@@ -131,7 +132,8 @@ class NormSet(Model):
 
     @property
     def summary(self) -> NormsSummary:
-        return NormsSummary(name=self.name, provisional=self.provisional, simulated=self.simulated)
+        people = self.origin.people if self.origin.kind == "cohort" else None
+        return NormsSummary(name=self.name, provisional=self.provisional, simulated=self.simulated, people=people)
 
     def only(self, length: int | None) -> Self:
         """With one window length, for showing; with all of them for None."""

@@ -1,13 +1,14 @@
 """Results as the JSON that programs rely on: keys are only ever added. Messages become text; curves are left out."""
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, time
 from typing import Any
 
 from pydantic import BaseModel
 
 from norms.messages import Message
 from reports.wording import Language, render
+from screening.context_results import UsualRange
 from screening.results import Screening, StageResult
 
 
@@ -25,7 +26,7 @@ def plain(value: object, lang: Language) -> Any:
         return {key: plain(item, lang) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item, lang) for item in value]
-    return value.isoformat() if isinstance(value, date) else value
+    return value.isoformat() if isinstance(value, date | time) else value
 
 
 def _stage(result: StageResult) -> dict[str, object]:
@@ -42,6 +43,10 @@ def _stage(result: StageResult) -> dict[str, object]:
         "uncertainty": {factor: [estimate.low.value, estimate.high.value] for factor, estimate in factors},
         "cuts": {factor: estimate.cut for factor, estimate in factors},
         "doubts": result.doubts,
+        "class_share": result.class_share,
+        "usual": result.usual and {factor: _usual(usual) for factor, usual in result.usual.items()},
+        "for_age": result.for_age,
+        "standard": result.standard,
         "stationarity": result.stationarity,
         "quality": result.quality,
         "coupling": result.coupling,
@@ -51,6 +56,10 @@ def _stage(result: StageResult) -> dict[str, object]:
         "to_s": result.to_s,
         "warnings": result.warnings,
     }
+
+
+def _usual(usual: UsualRange) -> dict[str, float]:
+    return {name: placed.value for name, placed in usual}
 
 
 def _screening(screening: Screening) -> dict[str, object]:

@@ -10,6 +10,7 @@ from norms.model import Model
 from norms.sets import NormsSummary, Placement, Sex
 from norms.states import Factor, State
 from screening.beats.series import Label
+from screening.context_results import Changes, ChangesInGroup, ForAge, ReferenceGroup, Standard, UsualRange
 from screening.coupling.results import Coupling
 from screening.protocol import Part, Stage
 from screening.recording import Source
@@ -61,6 +62,7 @@ class Doubt(Model):
 
     factor: Factor
     neighbour: State
+    cause: Message | None = None  # what, other than nearness to the cut, carries the interval over it; a clause
 
 
 class Stationarity(Model):
@@ -140,6 +142,10 @@ class StageResult(Model):
     tachogram: Tachogram | None = None
     windows: WindowSeries | None = None
     spectrum: Spectrum | None = None
+    standard: Standard | None = None
+    class_share: float | None = None  # of the reference group, with this class at this stage
+    usual: dict[Factor, UsualRange] | None = None
+    for_age: ForAge | None = None  # at the supine stage only
 
 
 class EarlierStage(Model):
@@ -176,6 +182,9 @@ class Screening(Model):
     paced: StageResult | None = None  # the optional paced-breathing stage: coupling only, never a class
     warnings: list[Message] = Field(default_factory=list)  # those that concern the person, not one stage
     earlier: list[EarlierScreening] = Field(default_factory=list)
+    changes: Changes | None = None
+    reference: ReferenceGroup | None = None
+    changes_in_group: ChangesInGroup | None = None
 
     @property
     def readable(self) -> bool:
@@ -199,7 +208,8 @@ class Screening(Model):
 
     def without_curves(self) -> "Screening":
         """Small enough to hold thousands: all but what only the charts need."""
-        curves = {"tachogram": True, "windows": True, "spectrum": True, "coupling": {"curves"}}
+        curves: dict[str, Any] = dict.fromkeys(("tachogram", "windows", "spectrum", "usual"), True)
+        curves |= {"coupling": {"curves"}, "standard": {"curves"}}
         dropped: dict[str, Any] = {"stages": {"__all__": curves}, "paced": curves, "earlier": True}
         return Screening.model_validate_json(self.model_dump_json(exclude=dropped))
 

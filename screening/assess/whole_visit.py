@@ -1,11 +1,12 @@
 """Assessing a whole screening: one person, three stages."""
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, datetime, time, timedelta
 
 from norms.messages import UserError, say
 from norms.sets import NormSet
 from screening.assess.caveats import person_caveats
+from screening.assess.context.changes import changes_of
 from screening.assess.loading import Loaded, load_stages
 from screening.assess.stage import assess_stage
 from screening.protocol import STAGES, Part
@@ -13,6 +14,8 @@ from screening.recording import Recording
 from screening.results import Screening, StageResult
 from screening.version import VERSION
 from screening.visit import Settings, StageInput, Visit
+
+_SECONDS_A_DAY = 86_400
 
 
 def assess_visit(visit: Visit, norms: NormSet, loaded: Mapping[Part, Loaded] | None = None) -> Screening:
@@ -22,18 +25,21 @@ def assess_visit(visit: Visit, norms: NormSet, loaded: Mapping[Part, Loaded] | N
     absent = StageResult(reason=say("assess.not_recorded"), norms=norms.summary)
     day = visit_date(visit, loaded)
     person = visit.person.on(day)
+    stages = {stage: results.get(stage, absent) for stage in STAGES}
     return Screening(
         product_version=VERSION,
         person=person,
         date=day,
+        time=_time_of_day(day, loaded),
         group=visit.group,
         specialist=visit.specialist,
         conclusion=visit.conclusion,
         simulated=visit.simulated or any(result.source and result.source.simulated for result in results.values()),
         norms=norms.summary,
-        stages={stage: results.get(stage, absent) for stage in STAGES},
+        stages=stages,
         paced=_without_class(results["paced"]) if "paced" in results else None,
         warnings=person_caveats(person, norms),
+        changes=changes_of(stages),
     )
 
 
@@ -42,6 +48,17 @@ def visit_date(visit: Visit, loaded: Mapping[Part, Loaded]) -> date:
     # Devices with an unset clock, and anonymized files, carry a date from long ago.
     days = [start.date() for start in starts if start and start.year > 2000 and start.date() <= date.today()]
     return visit.date or min(days, default=date.today())
+
+
+def _time_of_day(day: date, loaded: Mapping[Part, Loaded]) -> time | None:
+    """When the first stage began. A clock that shows another day is not believed, and midnight is a bare date."""
+    starts: list[datetime] = [
+        start + timedelta(seconds=given.from_s or 0)
+        for given, found in loaded.values()
+        if isinstance(found, Recording) and (start := found.source.started_at) and start.time() != time()
+        if start.date() == day and (given.from_s or 0) < _SECONDS_A_DAY
+    ]
+    return min((start.time().replace(microsecond=0) for start in starts if start.date() == day), default=None)
 
 
 def _assess_part(given: StageInput, found: Recording | UserError, norms: NormSet, settings: Settings) -> StageResult:
@@ -58,4 +75,4 @@ def _without_class(paced: StageResult) -> StageResult:
     if paced.source is None:
         return paced
     kept = ("file", "source", "from_s", "to_s", "window", "indices", "quality", "coupling", "norms", "tachogram")
-    return StageResult(reason=say("assess.paced"), **{name: getattr(paced, name) for name in kept})
+    return StageResult(reason=say("assess.paced"), **{name: getattr(paced, name) for name in (*kept, "standard")})
