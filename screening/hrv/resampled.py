@@ -47,15 +47,14 @@ def smooth_trend(values: Floats, smoothing: float) -> Floats:
 
 
 def welch(stretches: Sequence[Floats]) -> tuple[Floats, Floats]:
-    """Frequencies and the density in ms²/Hz, from Hann segments of 256 s that overlap by half or more.
+    """Frequencies and the density in ms²/Hz, from Hann segments of 256 s that overlap by half.
 
-    The segments are spread to reach both ends of each stretch. A shorter stretch is one segment, and weighs less.
+    As in other programs, a stretch's tail that fills no segment is left out. A shorter stretch is one segment.
     """
     total, weight = np.zeros(_SEGMENT // 2 + 1), 0
     for values in stretches:
         length = min(len(values), _SEGMENT)
-        count = -(-2 * (len(values) - length) // length) + 1
-        segments = sliding_window_view(values, length)[np.linspace(0, len(values) - length, count).astype(np.intp)]
+        segments = sliding_window_view(values, length)[:: length // 2]
         taper = np.hanning(length + 1)[:-1]
         transform = np.fft.rfft((segments - segments.mean(axis=1, keepdims=True)) * taper, _SEGMENT)
         total += len(values) * np.mean(np.abs(transform) ** 2, axis=0) / (RATE_HZ * (taper @ taper))
