@@ -9,6 +9,7 @@ from typing import Literal
 
 from norms.sets import PERCENTILES, Placement
 from norms.states import FACTORS, Factor, flags_of
+from reports.pdf.kit.dates_and_shares import percent
 from reports.terms import index_value, state_code, term
 from reports.wording import Language, number, text
 from screening.protocol import STAGES, Stage
@@ -49,6 +50,14 @@ def doubt_sentence(result: StageResult, lang: Language) -> str:
         for doubt in result.doubts
     ]
     return text("report.doubts", lang, doubts=doubts) if doubts else ""
+
+
+def share_sentence(result: StageResult, lang: Language) -> str:
+    """How usual the class is at its stage. Empty where the norms do not say."""
+    share = getattr(result, "class_share", None)
+    if share is None:
+        return ""
+    return text("report.share", lang, share=percent(share, lang)) if share else text("report.share_none", lang)
 
 
 def change(factor: Factor, before: StageResult, after: StageResult) -> Direction | None:

@@ -1,7 +1,7 @@
 """How classes and indices are named and written, alike in the terminal, on paper and on the pages."""
 
 from norms.sets import Group, NormsSummary
-from norms.states import State
+from norms.states import Factor, State
 from reports.wording import Language, number, text
 from screening.results import StageResult
 
@@ -46,6 +46,16 @@ def class_label(result: StageResult, lang: Language) -> str:
     if result.state is None:
         return NO_VALUE
     return f"{state_code(result.state, lang)} {term('firm' if result.firm else 'borderline', lang)}"
+
+
+def class_meaning(state: State, lang: Language) -> str:
+    """One sentence, from the class's definition alone."""
+    return text(f"classes.{state}", lang)
+
+
+def cut_value(factor: Factor, cut: float, lang: Language) -> str:
+    """A cut has this one rounding wherever it is written."""
+    return index_value(factor, cut, lang)
 
 
 def index_label(key: str, lang: Language) -> str:

@@ -83,7 +83,7 @@ class _Bar(Flowable):
         self.width, self.height = _FIGURES_WIDTH + _BAR_WIDTH, style.SMALL.leading
 
     def draw(self) -> None:
-        label(self.canv, (0, 2), self.figures, size=style.SMALL.fontSize, colour=style.INK)
+        label(self.canv, (0, 2), self.figures, size=style.SMALL.size, colour=style.INK)
         if self.share:
             fill(self.canv, [box(_FIGURES_WIDTH, 1.5, _FIGURES_WIDTH + _BAR_WIDTH * self.share, 8.5)], style.ACCENT)
 

@@ -25,7 +25,7 @@ _STAGE_COLOURS = dict(zip(STAGES, (style.GRID, style.RULE, style.ACCENT_LIGHT), 
 _DIAGONAL: list[Command] = [("BACKGROUND", (n, n), (n, n), style.TINT) for n in range(1, len(STATES) + 1)]
 
 
-def norms_report(result: Build | Comparison, lang: Language) -> bytes:
+def norms_report(result: Build | Comparison, lang: Language, *, lab: str | None = None) -> bytes:
     comparison = result.comparison if isinstance(result, Build) else result
     norms = comparison.new
     story = [

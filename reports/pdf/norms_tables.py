@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 
-from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, Spacer
 
 from norms.messages import Message
 from reports.cohort_tables import Titled
 from reports.pdf.kit import style
-from reports.pdf.kit.blocks import Command, drawable, heading, paragraph, table, typeset
+from reports.pdf.kit.blocks import Command, heading, paragraph, table, typeset
+from reports.pdf.kit.fonts import drawable, width_of
 from reports.wording import Language, render
 
 _ROWS_KEPT_TOGETHER = 26
-_ROWS_AT_ONCE = 200  # reportlab measures a table anew for every page that it fills
 _LEAST_ROOM = 90
 _PADDING = 9
 _WIDEST_COLUMN = 0.55 * style.WIDTH
@@ -27,12 +26,7 @@ def titled_table(content: Titled, *, commands: Sequence[Command] = ()) -> list[F
         return []
     shares = [_needed_width(title, cells) for title, *cells in zip(*content.rows, strict=True)]
     width, numeric = min(style.WIDTH, _MOST_STRETCH * sum(shares)), range(content.labels, len(header))
-    parts: list[Flowable] = [
-        table(
-            header, rows[at : at + _ROWS_AT_ONCE], shares, width=width, numeric=numeric, padding=1.3, commands=commands
-        )
-        for at in range(0, len(rows), _ROWS_AT_ONCE)
-    ]
+    parts: list[Flowable] = [table(header, rows, shares, width=width, numeric=numeric, padding=1.3, commands=commands)]
     if content.note:
         parts += [Spacer(0, 3), paragraph(typeset(content.note), style.NOTE)]
     title = heading(content.title)
@@ -50,7 +44,7 @@ def _needed_width(title: str, cells: Sequence[str]) -> float:
     """A heading may wrap between its words."""
 
     def width(words: str, font: str) -> float:
-        return float(stringWidth(drawable(words), font, style.SMALL.fontSize))
+        return width_of(drawable(words), font, style.SMALL.size)
 
     longest_word = max((width(word, style.BOLD) for word in title.split()), default=0)
     widest = max(min(longest_word, _WIDEST_HEADING), *(width(cell, style.REGULAR) for cell in cells))

@@ -11,7 +11,7 @@ from reports.wording import Language
 from screening.results import Screening
 
 
-def person_report(screening: Screening, lang: Language) -> bytes:
+def person_report(screening: Screening, lang: Language, *, standard: bool = False) -> bytes:
     """An A4 PDF. The same screening always gives the same bytes."""
     story = finding_page(screening, lang)
     for page in (evidence_page, _coupling_page, earlier_page):

@@ -24,7 +24,8 @@ _WINDOWS_RUSSIAN = 0x19
 def text(key: str, lang: Language, /, **values: object) -> str:
     """The catalogue's entry for `key`, filled in."""
     topic, _, name = key.partition(".")
-    return _Filler(lang).vformat(entries(topic)[name][lang], (), values)
+    template = entries(topic)[name][lang]
+    return _Filler(lang).vformat(template, (), values) if "{" in template else template
 
 
 def render(message: Message, lang: Language) -> str:

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from pypdf import PdfReader
 
 from norms.sets import NormsSummary
-from reports.pdf.kit import style
-from reports.pdf.kit.blocks import drawable, paragraph, table, typeset
+from reports.pdf.kit.blocks import paragraph, table, typeset
 from reports.pdf.kit.chart import Axis, Chart
 from reports.pdf.kit.dates_and_shares import duration, percent
 from reports.pdf.kit.document import build_document
+from reports.pdf.kit.fonts import CHARACTERS, drawable
 from reports.wording import entries
 from tests.reports.reading import pages, plain
 
@@ -43,14 +43,14 @@ def test_a_character_that_the_font_lacks_is_written_as_its_code():
 
 @given(st.text(st.characters()))
 def test_any_text_becomes_drawable(words):
-    assert {ord(character) for character in drawable(words)} <= style.CHARACTERS
+    assert {ord(character) for character in drawable(words)} <= CHARACTERS
 
 
 def test_the_font_has_every_character_of_the_reports_own_words():
     used = "".join(
         words for topic in ("report", "terms") for entry in entries(topic).values() for words in entry.values()
     )
-    assert set(map(ord, plain(used))) <= style.CHARACTERS
+    assert set(map(ord, plain(used))) <= CHARACTERS
 
 
 def test_only_a_sign_becomes_a_minus():

@@ -32,7 +32,7 @@ def short_window(length):
     ("lang", "expected"),
     [
         ("en", ["FS1 firm Normal", "FS4 firm", "FS3 firm", "2026-03-02", "norms are provisional", "Signature"]),
-        ("ru", ["ФС1 устойчивый Норма", "02.03.2026", "Нормы предварительные", "порог 37,6", "Подпись"]),
+        ("ru", ["ФС1 надёжно Норма", "02.03.2026", "Нормы предварительные", "порог 37,6", "Подпись"]),
     ],
 )
 def test_the_finding_is_one_page_and_the_evidence_another(screening, lang, expected):

@@ -46,7 +46,7 @@ class Axis:
     @classmethod
     def covering(cls, values: ArrayLike, *, title: str = "", steps: int = 5) -> Self:
         """From the round tick under the finite values to the one over them. Add 0 to the values to start there."""
-        finite = np.ma.masked_invalid(np.asarray(values, dtype=np.float64)).compressed()
+        finite = np.extract(np.isfinite(values), values)
         low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
         if math.isclose(low, high, abs_tol=1e-9):
             margin = abs(low) / 10 if abs(low) > 1e-6 else 1  # ticks about a smaller value would round to one
@@ -115,7 +115,7 @@ class Chart(Flowable):
         """Markers that would hide one another are drawn once."""
         points = np.column_stack([self.across(x), self.up(y)])
         points = points[np.isfinite(points).all(axis=1)]
-        _, distinct = np.unique(np.round(points / (marker.size / 2)), axis=0, return_index=True)
+        _, distinct = np.unique(np.round(points / (marker.size / 2)) @ [1, 1j], return_index=True)
         self._layers.append(partial(mark, points=[(a, b) for a, b in points[distinct].tolist()], marker=marker))
 
     def bars(self, x_from: ArrayLike, x_to: ArrayLike, heights: ArrayLike, colour: Color = style.ACCENT_TINT) -> None:
@@ -126,7 +126,9 @@ class Chart(Flowable):
 
     def spans(self, x_from: ArrayLike, x_to: ArrayLike, colour: Color = style.GRID) -> None:
         """Shade stretches of the x axis from bottom to top, each wide enough to be seen."""
-        sides = np.unique(np.round(np.column_stack([self.across(x_from), self.across(x_to)]), 1), axis=0)
+        sides = sorted(
+            set(zip(self.across(x_from).round(1).tolist(), self.across(x_to).round(1).tolist(), strict=True))
+        )
         outlines = [box(a, self.bottom, max(b, a + 2 * _FINEST_DETAIL), self.top) for a, b in sides]
         self._layers.append(partial(fill, outlines=outlines, colour=colour))
 
@@ -182,6 +184,7 @@ def _thinned(across: Floats, up: Floats) -> list[Point]:
     if len(across) > 2 and np.all(np.diff(column) >= 0):
         order = np.lexsort((up, column))
         last = np.flatnonzero(np.diff(column))
-        kept = np.unique([0, len(up) - 1, order[0], order[-1], *order[last], *order[last + 1]])
+        kept = np.zeros(len(up), dtype=bool)
+        kept[[0, -1, order[0], order[-1]]] = kept[order[last]] = kept[order[last + 1]] = True
         across, up = across[kept], up[kept]
     return list(zip(across.tolist(), up.tolist(), strict=True))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from io import BytesIO
 from threading import Lock
+from typing import Any
 
 from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
@@ -11,8 +12,9 @@ from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 
 from norms.sets import NormsSummary
 from reports.pdf.kit import style
-from reports.pdf.kit.blocks import drawable, shortened
+from reports.pdf.kit.blocks import shortened
 from reports.pdf.kit.drawing import HAIR, Pen, box, label, stroke
+from reports.pdf.kit.fonts import drawable, reserve_alphabet
 from reports.terms import norms_label, term
 from reports.wording import Language, text
 
@@ -37,29 +39,46 @@ def build_document(
     """The same story always gives the same bytes. `title` names the file and heads every page after the first."""
     sets = [norms] if isinstance(norms, NormsSummary) else list(norms)
     margins = _Margins(lang, title, product_version, sets, simulated)
-    frame = Frame(_LEFT, style.BOTTOM_MARGIN, style.WIDTH, style.HEIGHT, 0, 0, 0, 0)
-    output = BytesIO()
-    document = BaseDocTemplate(
-        output,
-        pagesize=(style.PAGE_WIDTH, style.PAGE_HEIGHT),
-        pageTemplates=[PageTemplate(frames=[frame], onPageEnd=margins.draw)],
-        title=drawable(title),
-        author="",
-        subject="",
-        creator=f"fscreen {product_version}",
-        lang=lang,
-        invariant=True,
-        initialFontName=style.REGULAR,
-    )
 
-    class NumberedCanvas(Canvas):
+    class NumberedCanvas(_Canvas):
         def save(self) -> None:
             margins.define_page_numbers(self)
             super().save()
 
+    about = {"title": drawable(title), "creator": f"fscreen {product_version}", "lang": lang}
+    return _build(story, PageTemplate(frames=[_frame()], onPageEnd=margins.draw), NumberedCanvas, about)
+
+
+def bare_page(story: Sequence[Flowable]) -> bytes:
+    """With nothing in the margins."""
+    return _build(story, PageTemplate(frames=[_frame()]), _Canvas, {})
+
+
+def _frame() -> Frame:
+    return Frame(_LEFT, style.BOTTOM_MARGIN, style.WIDTH, style.HEIGHT, 0, 0, 0, 0)
+
+
+def _build(story: Sequence[Flowable], pages: PageTemplate, canvas: type[Canvas], about: dict[str, Any]) -> bytes:
+    output = BytesIO()
+    document = BaseDocTemplate(
+        output,
+        pagesize=(style.PAGE_WIDTH, style.PAGE_HEIGHT),
+        pageTemplates=[pages],
+        author="",
+        subject="",
+        invariant=True,
+        initialFontName=style.REGULAR,
+        **about,
+    )
     with _BUILDING:
-        document.build(list(story), canvasmaker=NumberedCanvas)
+        document.build(list(story), canvasmaker=canvas)
     return output.getvalue()
+
+
+class _Canvas(Canvas):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        reserve_alphabet(self)
 
 
 @dataclass(frozen=True)

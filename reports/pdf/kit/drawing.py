@@ -3,15 +3,15 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Literal
 
 from reportlab.lib.colors import Color
-from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable
 
 from reports.pdf.kit import style
-from reports.pdf.kit.blocks import drawable
+from reports.pdf.kit.fonts import drawable, rgb, showing, width_of
 from screening.protocol import Stage
 
 Point = tuple[float, float]
@@ -19,7 +19,6 @@ Shape = Literal["circle", "square", "triangle", "diamond", "cross"]
 Anchor = Literal["start", "middle", "end"]
 
 LABEL_SIZE = 6.8
-_ROUND = 1
 _SHARE_BEFORE: dict[Anchor, float] = {"start": 0, "middle": 0.5, "end": 1}
 _LARGEST_DOT = 3  # up to this size a circle is one round stroke, which takes far fewer bytes
 _CORNERS: dict[Shape, list[Point]] = {
@@ -35,6 +34,7 @@ class Pen:
     colour: Color = style.ACCENT
     width: float = 0.8
     dash: tuple[float, ...] = ()
+    round_ends: bool = True
 
 
 @dataclass(frozen=True)
@@ -56,32 +56,25 @@ STAGE_MARKERS: dict[Stage, Marker] = {
 
 def stroke(canvas: Canvas, lines: Iterable[Sequence[Point]], pen: Pen) -> None:
     """Each line joins its points; a line of one point is a dot."""
-    path = " ".join(_path(line) for line in lines if line)
-    if not path:
-        return
-    canvas.saveState()
-    canvas.setStrokeColor(pen.colour)
-    canvas.setLineWidth(pen.width)
-    canvas.setLineJoin(_ROUND)
-    if pen.dash:
-        canvas.setDash(list(pen.dash))
-    else:
-        canvas.setLineCap(_ROUND)
-    canvas.addLiteral(f"{path} S")
-    canvas.restoreState()
+    _stroke_path(canvas, " ".join(_path(line) for line in lines if line), pen)
+
+
+def _stroke_path(canvas: Canvas, path: str, pen: Pen) -> None:
+    if path:
+        ends = f"[{' '.join(map(str, pen.dash))}] 0 d" if pen.dash else f"{pen.round_ends:d} J"
+        canvas.addLiteral(f"q {rgb(pen.colour)} RG {pen.width:g} w 1 j {ends} {path} S Q")
 
 
 def fill(canvas: Canvas, outlines: Iterable[Sequence[Point]], colour: Color) -> None:
     path = " ".join(f"{_path(outline)} h" for outline in outlines if outline)
     if path:
-        canvas.setFillColor(colour)
-        canvas.addLiteral(f"{path} f")
+        canvas.addLiteral(f"{rgb(colour)} rg {path} f")
 
 
 def _path(points: Sequence[Point]) -> str:
-    x, y = points[0]
-    rest = points[1:] or [(x + 0.02, y)]  # some viewers skip a stroke of no length
-    return f"{x:.2f} {y:.2f} m " + " ".join(f"{x:.2f} {y:.2f} l" for x, y in rest)
+    if len(points) == 1:
+        points = [*points, (points[0][0] + 0.02, points[0][1])]  # some viewers skip a stroke of no length
+    return ("%.2f %.2f m" + " %.2f %.2f l" * (len(points) - 1)) % tuple(chain.from_iterable(points))
 
 
 def box(left: float, bottom: float, right: float, top: float) -> list[Point]:
@@ -92,7 +85,9 @@ def box(left: float, bottom: float, right: float, top: float) -> list[Point]:
 def mark(canvas: Canvas, points: Sequence[Point], marker: Marker) -> None:
     size, pen = marker.size, Pen(marker.colour, 0.7)
     if marker.shape == "circle" and size <= _LARGEST_DOT:
-        stroke(canvas, ([point] for point in points), Pen(marker.colour, size))
+        dots = "%.1f %.1f m %.2f %.1f l " * len(points)
+        ends = tuple(chain.from_iterable((x, y, x + 0.07, y) for x, y in points))  # never of no length
+        _stroke_path(canvas, dots % ends, Pen(marker.colour, size))
     elif marker.shape == "cross":
         arm = 0.42 * size
         stroke(canvas, ([(x - arm, y - s), (x + arm, y + s)] for x, y in points for s in (arm, -arm)), pen)
@@ -116,10 +111,9 @@ def label(
 ) -> float:
     """Write one line with its baseline at `at`, and return its width."""
     line = drawable(words)
-    width = stringWidth(line, font, size)
-    canvas.setFont(font, size)
-    canvas.setFillColor(colour)
-    canvas.drawString(at[0] - _SHARE_BEFORE[anchor] * width, at[1], line)
+    width = width_of(line, font, size)
+    left = at[0] - _SHARE_BEFORE[anchor] * width
+    canvas.addLiteral(f"BT {rgb(colour)} rg 1 0 0 1 {left:.2f} {at[1]:.2f} Tm {showing(canvas, line, font, size)} ET")
     return width
 
 
@@ -136,7 +130,7 @@ class Legend(Flowable):
     def wrap(self, available_width: float, available_height: float) -> tuple[float, float]:
         self._places, x, row = [], 0.0, 1
         for _, words in self._entries:
-            width = self._SAMPLE + stringWidth(drawable(words), style.REGULAR, LABEL_SIZE)
+            width = self._SAMPLE + width_of(drawable(words), style.REGULAR, LABEL_SIZE)
             if x and x + width > available_width:
                 x, row = 0.0, row + 1
             self._places.append((x, row * self._LINE))

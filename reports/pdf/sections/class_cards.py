@@ -1,12 +1,12 @@
 """The three stages side by side: the class, its name, and how sure it is."""
 
-from reportlab.pdfbase.pdfmetrics import stringWidth
-from reportlab.platypus import Flowable, Spacer, Table
+from reportlab.platypus import Flowable, Spacer
 
 from reports.finding import doubt_sentence
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, Command, columns, paragraph, typeset
 from reports.pdf.kit.drawing import STAGE_MARKERS, label, mark
+from reports.pdf.kit.fonts import width_of
 from reports.terms import state_code, term
 from reports.wording import Language, render
 from screening.protocol import STAGES, Stage
@@ -17,7 +17,7 @@ _PADDING = 8
 _CARD_WIDTH = (style.WIDTH - 2 * _GUTTER) / 3
 
 
-def class_cards(screening: Screening, lang: Language) -> Table:
+def class_cards(screening: Screening, lang: Language) -> Flowable:
     cells: list[Cell] = []
     commands: list[Command] = []
     for stage in STAGES:
@@ -25,7 +25,7 @@ def class_cards(screening: Screening, lang: Language) -> Table:
         card = (len(cells), 0)
         commands += [
             ("BACKGROUND", card, card, style.TINT),
-            ("LINEABOVE", card, card, 1.6, style.ACCENT if result.state else style.RULE, "butt"),
+            ("LINEABOVE", card, card, 1.6, style.ACCENT if result.state else style.RULE),
             *((f"{side}PADDING", card, card, _PADDING) for side in ("LEFT", "RIGHT")),
             *((f"{side}PADDING", card, card, _PADDING - 2) for side in ("TOP", "BOTTOM")),
         ]
@@ -71,7 +71,7 @@ class _ClassLine(Flowable):
     def draw(self) -> None:
         canvas = self.canv
         left = label(canvas, (0, 5), self._code, size=22, font=style.BOLD, colour=style.INK) + 8
-        width = stringWidth(self._badge, style.BOLD, self._BADGE_SIZE) + 12
+        width = width_of(self._badge, style.BOLD, self._BADGE_SIZE) + 12
         canvas.setFillColor(style.ACCENT if self._firm else style.WHITE)
         canvas.setStrokeColor(style.ALERT)
         canvas.setLineWidth(0.8)

@@ -1,16 +1,14 @@
 """Page 1: who, the three classes, the scales, the finding in words, the warnings, and the signature."""
 
-from io import BytesIO
 from typing import NamedTuple
 
-from reportlab.lib.styles import ParagraphStyle
-from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, Spacer
 
 from reports.finding import findings
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Command, columns, heading, paragraph, typeset
 from reports.pdf.kit.dates_and_shares import day
+from reports.pdf.kit.style import Look
 from reports.pdf.sections.class_cards import class_cards
 from reports.pdf.sections.notes import Note, notes
 from reports.pdf.sections.quality_table import quality_table
@@ -25,8 +23,8 @@ _LONG_NAME = 36  # characters
 
 
 class _Density(NamedTuple):
-    body: ParagraphStyle
-    small: ParagraphStyle
+    body: Look
+    small: Look
     scale_row: float
     gap: float  # between the parts of the page
     spare: float  # room that has to be left over
@@ -69,9 +67,8 @@ def _story(screening: Screening, lang: Language, density: _Density) -> list[Flow
 
 
 def _height(story: list[Flowable]) -> float:
-    canvas = Canvas(BytesIO())
     return sum(
-        part.wrapOn(canvas, style.WIDTH, 0)[1] + part.getSpaceBefore() + part.getSpaceAfter()  # the least it needs
+        part.wrap(style.WIDTH, 0)[1] + part.getSpaceBefore() + part.getSpaceAfter()  # the least it needs
         for part in story
     )
 
@@ -97,11 +94,11 @@ def _head(screening: Screening, lang: Language) -> list[Flowable]:
     return [columns([[who, when]], [0.66 * style.WIDTH, 0.34 * style.WIDTH], commands=gutter)]
 
 
-def _alerts(alerts: list[Note], look: ParagraphStyle) -> list[Flowable]:
+def _alerts(alerts: list[Note], look: Look) -> list[Flowable]:
     if not alerts:
         return []
     barred: list[Command] = [
-        ("LINEBEFORE", (0, 0), (0, -1), 2, style.ALERT, "butt"),
+        ("LINEBEFORE", (0, 0), (0, -1), 2, style.ALERT),
         ("LEFTPADDING", (0, 0), (0, -1), 8),
         ("BOTTOMPADDING", (0, 0), (0, -1), 1.5),
     ]
@@ -109,7 +106,7 @@ def _alerts(alerts: list[Note], look: ParagraphStyle) -> list[Flowable]:
     return [Spacer(0, 5), columns(rows, [style.WIDTH], commands=barred)]
 
 
-def _findings(screening: Screening, lang: Language, look: ParagraphStyle) -> Flowable:
+def _findings(screening: Screening, lang: Language, look: Look) -> Flowable:
     rows = [
         [paragraph("", look, lead=finding.title), paragraph(typeset(finding.text), look)]
         for finding in findings(screening, lang)
@@ -117,7 +114,7 @@ def _findings(screening: Screening, lang: Language, look: ParagraphStyle) -> Flo
     return columns(rows, [_TITLE_COLUMN, style.WIDTH - _TITLE_COLUMN], commands=[("TOPPADDING", (0, 1), (-1, -1), 3)])
 
 
-def _bullets(warnings: list[Note], look: ParagraphStyle) -> list[Flowable]:
+def _bullets(warnings: list[Note], look: Look) -> list[Flowable]:
     rows = [[paragraph("•", look), paragraph(typeset(note.text), look, lead=note.lead)] for note in warnings]
     spaced = [("TOPPADDING", (0, 0), (-1, -1), 1), ("TOPPADDING", (0, 0), (-1, 0), 4)]
     return [columns(rows, [8, style.WIDTH - 8], commands=spaced)] if rows else []

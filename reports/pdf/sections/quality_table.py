@@ -2,11 +2,11 @@
 
 from typing import get_args
 
-from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable
 
 from reports.pdf.kit.blocks import Cell, paragraph, table
 from reports.pdf.kit.dates_and_shares import duration, percent
+from reports.pdf.kit.style import Look
 from reports.terms import NO_VALUE, state_code, term
 from reports.wording import Language, text
 from screening.beats.series import Label
@@ -15,7 +15,7 @@ from screening.results import Quality, Screening, StageResult
 _COLUMNS = {"stage": 60, "length": 56, "intervals": 56, "corrected": 58, "stationary": 88, "faults": 181}
 
 
-def quality_table(screening: Screening, lang: Language, *, faults_look: ParagraphStyle) -> list[Flowable]:
+def quality_table(screening: Screening, lang: Language, *, faults_look: Look) -> list[Flowable]:
     rows: list[list[Cell]] = [
         [
             term(stage, lang),

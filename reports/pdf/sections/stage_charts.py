@@ -38,6 +38,8 @@ _FAULT_MARKERS: dict[Label, Marker] = {
     "extra": Marker("cross", 4.2, style.ALERT),
     "premature": Marker("diamond", 4.4, style.ALERT),
     "misplaced": Marker("circle", 4.4, style.ALERT, hollow=True),
+    "ventricular": Marker("triangle", 4.6, style.ALERT),
+    "pacemaker": Marker("square", 4.2, style.ALERT),
     "partial": Marker("square", 4.2, style.ALERT, hollow=True),
 }
 
