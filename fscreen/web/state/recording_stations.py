@@ -32,6 +32,9 @@ class Stations:
             return None
         return recorder
 
+    def recorders(self) -> list[Recorder]:
+        return [recorder for person in list(self._open) if (recorder := self.recorder(person))]
+
     def required(self, person: int) -> Recorder:
         if recorder := self.recorder(person):
             return recorder
