@@ -1,6 +1,8 @@
 """The command line. Commands import what they need when they run, so that `--help` starts at once."""
 
+import atexit
 import codecs
+import gc
 import io
 import os
 import sys
@@ -27,10 +29,16 @@ _STAND_INS = {
 def main() -> None:
     # The arrays are small, so a thread per core would only slow the start and compete with the batch's workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Starting up makes many objects and no garbage: at the usual threshold, collecting is a tenth of a short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # nor need they be walked once more on the way out
     codecs.register_error("fscreen", _stand_in)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="fscreen")  # a cp866 or cp1251 console lacks some of our characters
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:  # under pythonw
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115, PTH123
+        elif isinstance(stream, io.TextIOWrapper):
+            # A cp866 or cp1251 console lacks some of our characters.
+            stream.reconfigure(encoding="utf-8" if _would_lose_names(stream) else None, errors="fscreen")
     from fscreen.cli.app import app
 
     try:
@@ -43,6 +51,12 @@ def main() -> None:
         from reports.wording import default_language, render
 
         sys.exit(render(explanation(error), default_language()))
+
+
+def _would_lose_names(stream: io.TextIOWrapper) -> bool:
+    """Windows gives a pipe or a file the system's code page, which on an English system has no Cyrillic."""
+    chosen_by_windows = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+    return chosen_by_windows and not "Я".encode(stream.encoding, "ignore")
 
 
 def _stand_in(error: UnicodeError) -> tuple[str, int]:

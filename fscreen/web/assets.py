@@ -3,6 +3,7 @@
 import mimetypes
 import re
 from functools import cache
+from importlib.metadata import distribution
 from importlib.resources import files
 from pathlib import Path
 from typing import Literal
@@ -12,7 +13,8 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 _KEPT = {"Cache-Control": "private, max-age=86400"}  # large, and nothing of the lab's is in them
-_PLOTLY = files("plotly") / "package_data" / "plotly.min.js"
+# Found without importing plotly, of which the installer carries this file alone.
+_PLOTLY = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
 
 router = APIRouter()
 
@@ -33,7 +35,7 @@ def unwanted_style_ids() -> list[str]:
 
 @router.get("/packages/plotly.js")
 def chart_library() -> FileResponse:
-    return FileResponse(str(_PLOTLY), headers=_KEPT)
+    return FileResponse(_PLOTLY, headers=_KEPT)
 
 
 @router.get("/packages/font-{weight}.ttf")

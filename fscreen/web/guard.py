@@ -11,9 +11,9 @@ from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from fscreen.web.running import LOOPBACK
 from reports.wording import LANGUAGES, text
 
-LOOPBACK = "127.0.0.1"
 LARGEST_UPLOAD = 2**30  # a day of ECG in several leads
 LARGEST_FORM = 2**21
 TOO_LARGE = 413

@@ -3,13 +3,16 @@
 import asyncio
 import secrets
 import socket
+import threading
 from contextlib import suppress
 
 import uvicorn
+from starlette.types import Receive, Scope, Send
 
 from fscreen.lab import Lab
 from fscreen.web.app import create_app
-from fscreen.web.guard import LOOPBACK, Guard
+from fscreen.web.guard import Guard
+from fscreen.web.running import LOOPBACK
 from norms.messages import UserError
 from reports.wording import Language
 from screening.support.scratch import sweep
@@ -29,8 +32,10 @@ class Workbench:
         self.port: int = self._socket.getsockname()[1]
         self.token = secrets.token_urlsafe(32)
         self.lab, self.app = lab, create_app(lab, lang)
+        self.app.state.stop = self.stop
+        self.visited = threading.Event()
         config = uvicorn.Config(
-            Guard(self.app, self.token, self.port),
+            Guard(self._answer, self.token, self.port),
             interface="asgi3",
             ws="none",
             log_config=None,
@@ -50,7 +55,7 @@ class Workbench:
         return f"{self.origin}/?token={self.token}"
 
     def run(self) -> None:
-        """Until Ctrl+C, or `stop` from another thread."""
+        """Until Ctrl+C, Quit, or `stop` from another thread."""
         with suppress(UserError):
             sweep(self.lab.archive.folder)
         try:
@@ -64,3 +69,8 @@ class Workbench:
 
     def stop(self) -> None:
         self._server.should_exit = True
+
+    async def _answer(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http":
+            self.visited.set()
+        await self.app(scope, receive, send)
