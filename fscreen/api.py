@@ -53,10 +53,11 @@ def screen(
 
 
 @worded()
-def write_report(screening: Screening, file: File, *, lang: Language = "en") -> None:
+def write_report(screening: Screening, file: File, *, lang: Language = "en", standard: bool = False) -> None:
+    """`standard` adds the page of whole-stage values that compare with other programs."""
     from reports.pdf.person import person_report
 
-    write_file(Path(file), person_report(screening, lang))
+    write_file(Path(file), person_report(screening, lang, standard=standard))
 
 
 @worded()

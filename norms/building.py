@@ -8,11 +8,26 @@ from pydantic import ValidationError
 
 from norms.messages import Message, UsageError, UserError, printable, say
 from norms.percentiles import Values, estimate_scale, has_spread, is_unsure
-from norms.sets import CLASS_LENGTHS, DEFAULT_CUT_PERCENTILE, PERCENTILES, Group, NormSet, Origin, Scale
-from norms.states import FACTORS, Factor
+from norms.reference import change_between
+from norms.sets import (
+    CHANGE_PERCENTILES,
+    CLASS_LENGTHS,
+    DEFAULT_CUT_PERCENTILE,
+    PERCENTILES,
+    STEPS,
+    USUAL_PERCENTILES,
+    Group,
+    NormSet,
+    Origin,
+    Scale,
+    StageReference,
+    WindowReference,
+)
+from norms.states import FACTORS, STATES, Factor
 
 LEAST_PEOPLE = 30
 ENOUGH_PEOPLE = 120
+_LEAST_FOR_A_STAGE = 20  # people; the shares and percentiles of fewer would mislead
 _LEAST_BALANCE = 0.8  # of the rarest stage to the commonest
 _LONGEST_NAME = 100
 
@@ -71,7 +86,7 @@ def build_set(
     size = {"people": sample.people(lengths[0]), "stages": sample.stage_counts(lengths[0])}
     try:
         norms = NormSet(
-            format_version=1,
+            format_version=2,
             name=name,
             provisional=False,
             simulated=simulated,
@@ -82,7 +97,8 @@ def build_set(
         )
     except ValidationError as error:
         raise UserError("cohort.implausible_spread") from error
-    return norms, list(_warnings(sample, lengths, cuts))
+    reference = {length: _reference(sample, length, norms) for length in lengths if length in CLASS_LENGTHS}
+    return norms.model_copy(update={"reference": reference}), list(_warnings(sample, lengths, cuts))
 
 
 def _scales(sample: Sample, length: int, cuts: Mapping[Factor, float]) -> dict[Factor, Scale]:
@@ -91,6 +107,27 @@ def _scales(sample: Sample, length: int, cuts: Mapping[Factor, float]) -> dict[F
         if not has_spread(factor, values):
             raise UserError("cohort.no_spread", factor=say(f"terms.{factor}"), length=length)
     return {factor: estimate_scale(factor, values, cuts[factor]) for factor, values in columns.items()}
+
+
+def _reference(sample: Sample, length: int, norms: NormSet) -> WindowReference:
+    by_stage = dict(zip(sample.stages, np.moveaxis(sample.values[length], 1, 0), strict=True))
+    stages, changes = {}, {}
+    for stage, values in by_stage.items():
+        if len(rows := values[np.isfinite(values).all(axis=1)]) >= _LEAST_FOR_A_STAGE:
+            states = [norms.classify(dict(zip(FACTORS, row, strict=True)), length) for row in rows.tolist()]
+            usual = _percentiles(rows, USUAL_PERCENTILES)
+            stages[stage] = StageReference(class_counts=tuple(map(states.count, STATES)), usual=usual)
+    for step, (first, second) in STEPS.items():
+        if first in by_stage and second in by_stage:
+            moves = np.column_stack(list(map(change_between, FACTORS, by_stage[first].T, by_stage[second].T)))
+            if len(rows := moves[np.isfinite(moves).all(axis=1)]) >= _LEAST_FOR_A_STAGE:
+                changes[step] = _percentiles(rows, CHANGE_PERCENTILES)
+    return WindowReference(stages=stages, changes=changes)
+
+
+def _percentiles(rows: Values, percentiles: tuple[int, ...]) -> dict[Factor, tuple[float, ...]]:
+    columns = np.percentile(rows, percentiles, axis=0).round(4).T.tolist()
+    return dict(zip(FACTORS, map(tuple, columns), strict=True))
 
 
 def _warnings(sample: Sample, lengths: list[int], cuts: Mapping[Factor, float]) -> Iterator[Message]:

@@ -12,6 +12,16 @@ MARGINS: dict[str, dict[Factor, tuple[float, float]]] = {
     "post": {"mean_nn": (777.5, 114.2), "sdnn": (54.69, 20.09), "b1": (0.821, 0.086)},
 }
 
+# Percentiles 10, 50 and 90 of the distributions that `fitted` gives, written out since it needs scipy.
+USUAL: dict[str, dict[Factor, tuple[float, float, float]]] = {
+    "supine": {"sdnn": (27.5, 42.9, 67.0), "b1": (0.468, 0.69, 0.864), "mean_nn": (704.0, 841.0, 1005.0)},
+    "pre": {"sdnn": (31.5, 50.5, 81.1), "b1": (0.679, 0.826, 0.926), "mean_nn": (637.0, 764.0, 916.0)},
+    "post": {"sdnn": (32.5, 51.3, 81.0), "b1": (0.704, 0.832, 0.923), "mean_nn": (638.0, 769.0, 928.0)},
+}
+
+# Recovered from Tables 1 and 2, for windows of 256.
+CUTS: dict[Factor, float] = {"sdnn": 37.6, "b1": 0.71, "mean_nn": 738.0}
+
 # Table 1, all windows: people in FS1 to FS8.
 CLASS_COUNTS: dict[str, tuple[int, ...]] = {
     "supine": (90, 3, 51, 11, 25, 23, 5, 31),

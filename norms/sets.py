@@ -8,19 +8,24 @@ from statistics import NormalDist
 from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, NonNegativeInt, model_validator
 
 from norms.messages import UsageError
 from norms.model import Model
-from norms.states import FACTORS, Factor, State, state_of
+from norms.states import FACTORS, STATES, Factor, State, state_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 PERCENTILES = (0.1, 2.3, 15.9, 30.9, 69.1, 84.1, 97.7, 99.9)
 DEFAULT_CUT_PERCENTILE = 30.9
 WINDOW_LENGTHS = (256, 128, 64, 32, 16)
 CLASS_LENGTHS = WINDOW_LENGTHS[:-1]  # at 16 intervals the classes no longer match those at 256
 
+USUAL_PERCENTILES = (10, 50, 90)
+CHANGE_PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
+
 Sex = Literal["m", "f"]
+Step = Literal["reaction", "recovery"]
+STEPS: dict[Step, tuple[str, str]] = {"reaction": ("supine", "pre"), "recovery": ("pre", "post")}
 
 # Wide enough for any living heart, narrow enough to catch seconds typed for milliseconds or b1 in percent.
 _PLAUSIBLE: dict[Factor, tuple[float, float]] = {"sdnn": (0.5, 1000), "b1": (-1, 1.1), "mean_nn": (200, 3000)}
@@ -59,6 +64,28 @@ class Scale(Model):
         return float(np.interp(_NORMAL.inv_cdf(percentile / 100), _SCORES, self.edges))
 
 
+class StageReference(Model):
+    class_counts: tuple[NonNegativeInt, ...] = Field(min_length=len(STATES), max_length=len(STATES))  # FS1 to FS8
+    usual: dict[Factor, tuple[float, ...]]  # at USUAL_PERCENTILES
+
+
+class WindowReference(Model):
+    """The cohort stage by stage, at one window length. What too few people had is absent."""
+
+    stages: dict[str, StageReference] = Field(default_factory=dict)
+    changes: dict[Step, dict[Factor, tuple[float, ...]]] = Field(default_factory=dict)  # at CHANGE_PERCENTILES
+
+    @model_validator(mode="after")
+    def _check_percentiles(self) -> Self:
+        tables = [(stage.usual, len(USUAL_PERCENTILES)) for stage in self.stages.values()]
+        for table, count in (*tables, *((changes, len(CHANGE_PERCENTILES)) for changes in self.changes.values())):
+            if set(table) != set(FACTORS) or any(len(v) != count or sorted(v) != list(v) for v in table.values()):
+                raise ValueError(f"each of {list(FACTORS)} needs {count} values in rising order")
+        if not all(any(stage.class_counts) for stage in self.stages.values()):
+            raise ValueError("a stage's class counts cannot all be zero")
+        return self
+
+
 class Group(Model):
     """Whom a set describes. None means any."""
 
@@ -80,6 +107,7 @@ class Origin(Model):
     product_version: str | None = None
     people: int | None = None
     stages: dict[str, int] = Field(default_factory=dict)  # recordings per stage
+    period: tuple[date, date] | None = None  # the first and the last screening, where all are dated
 
 
 class NormsSummary(Model):
@@ -92,7 +120,7 @@ class NormsSummary(Model):
 
 
 class NormSet(Model):
-    format_version: Literal[1]
+    format_version: Literal[1, 2]  # 2 adds `reference` and the origin's `period`
     name: str = Field(min_length=1, max_length=100)
     provisional: bool
     simulated: bool = False  # made from simulated people, so for practice only
@@ -101,6 +129,7 @@ class NormSet(Model):
     percentiles: tuple[float, ...] = PERCENTILES
     cut_percentiles: dict[Factor, float]
     windows: dict[int, dict[Factor, Scale]] = Field(min_length=1)
+    reference: dict[int, WindowReference] | None = None
 
     @model_validator(mode="after")
     def _check_tables(self) -> Self:

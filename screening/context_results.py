@@ -18,13 +18,6 @@ class Changes(Model):
     from_rest: Directions | None = None  # from supine to post
 
 
-class ReferenceGroup(Model):
-    """Whom the class shares, the usual ranges and the usual changes describe."""
-
-    kind: Literal["paper", "cohort"]
-    people: int
-
-
 class UsualRange(Model):
     """The reference group's percentiles 10, 50 and 90 at one stage, placed on the same scale as the person."""
 

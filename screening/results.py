@@ -7,10 +7,11 @@ from pydantic import Field, field_validator
 
 from norms.messages import Message, UserError, printable
 from norms.model import Model
+from norms.reference import ReferenceGroup
 from norms.sets import NormsSummary, Placement, Sex
 from norms.states import Factor, State
 from screening.beats.series import Label
-from screening.context_results import Changes, ChangesInGroup, ForAge, ReferenceGroup, Standard, UsualRange
+from screening.context_results import Changes, ChangesInGroup, ForAge, Standard, UsualRange
 from screening.coupling.results import Coupling
 from screening.protocol import Part, Stage
 from screening.recording import Source

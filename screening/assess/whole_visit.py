@@ -4,14 +4,17 @@ from collections.abc import Mapping
 from datetime import date, datetime, time, timedelta
 
 from norms.messages import UserError, say
+from norms.reference import reference_group
 from norms.sets import NormSet
 from screening.assess.caveats import person_caveats
 from screening.assess.context.changes import changes_of
+from screening.assess.context.for_age import place_for_age
+from screening.assess.context.in_group import changes_in_group, with_group
 from screening.assess.loading import Loaded, load_stages
 from screening.assess.stage import assess_stage
-from screening.protocol import STAGES, Part
+from screening.protocol import STAGES, Part, Stage
 from screening.recording import Recording
-from screening.results import Screening, StageResult
+from screening.results import Person, Screening, StageResult
 from screening.version import VERSION
 from screening.visit import Settings, StageInput, Visit
 
@@ -25,7 +28,7 @@ def assess_visit(visit: Visit, norms: NormSet, loaded: Mapping[Part, Loaded] | N
     absent = StageResult(reason=say("assess.not_recorded"), norms=norms.summary)
     day = visit_date(visit, loaded)
     person = visit.person.on(day)
-    stages = {stage: results.get(stage, absent) for stage in STAGES}
+    stages = _for_age({stage: with_group(results.get(stage, absent), stage, norms) for stage in STAGES}, person)
     return Screening(
         product_version=VERSION,
         person=person,
@@ -40,14 +43,34 @@ def assess_visit(visit: Visit, norms: NormSet, loaded: Mapping[Part, Loaded] | N
         paced=_without_class(results["paced"]) if "paced" in results else None,
         warnings=person_caveats(person, norms),
         changes=changes_of(stages),
+        reference=reference_group(norms),
+        changes_in_group=changes_in_group(stages, norms),
     )
 
 
+def for_person(screening: Screening, person: Person, norms: NormSet) -> Screening:
+    """With corrected details, and all that follows from sex and age. `norms` is the set that it was assessed on."""
+    person = person.on(screening.date)
+    outdated = {caveat.key for caveat in person_caveats(screening.person, norms)}
+    warnings = [*person_caveats(person, norms), *(kept for kept in screening.warnings if kept.key not in outdated)]
+    stages = _for_age(screening.stages, person)
+    return screening.model_copy(update={"person": person, "warnings": warnings, "stages": stages})
+
+
 def visit_date(visit: Visit, loaded: Mapping[Part, Loaded]) -> date:
+    return visit.date or recorded_on(loaded) or date.today()
+
+
+def recorded_on(loaded: Mapping[Part, Loaded]) -> date | None:
     starts = (found.source.started_at for _, found in loaded.values() if isinstance(found, Recording))
     # Devices with an unset clock, and anonymized files, carry a date from long ago.
     days = [start.date() for start in starts if start and start.year > 2000 and start.date() <= date.today()]
-    return visit.date or min(days, default=date.today())
+    return min(days, default=None)
+
+
+def _for_age(stages: dict[Stage, StageResult], person: Person) -> dict[Stage, StageResult]:
+    rest = stages["supine"]
+    return stages | {"supine": rest.model_copy(update={"for_age": place_for_age(rest, person)})}
 
 
 def _time_of_day(day: date, loaded: Mapping[Part, Loaded]) -> time | None:
