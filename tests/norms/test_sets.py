@@ -64,7 +64,7 @@ def test_a_set_survives_being_saved_by_notepad(encoding):
 @pytest.mark.parametrize(
     ("path", "value", "said"),
     [
-        (("format_version",), 2, "Update fscreen"),
+        (("format_version",), 3, "Update fscreen"),
         (("windows", "256", "sdnn", "edges"), [8, 7, 6, 5, 4, 3, 2, 1], "must rise"),
         (("windows", "256", "sdnn", "edges"), [1, 2], "windows.256.sdnn.edges"),
         (("windows", "256", "sdnn", "cut"), 50, "not percentile 30.9"),
