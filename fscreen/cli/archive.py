@@ -41,6 +41,35 @@ def restore(
     warn(text("archive.log_restored", common.lang))
 
 
+@command(app, "backups", "backups.cli_backups")
+def daily_backups(
+    common: Common,
+    folder: Annotated[Path | None, option("backups.cli_folder", "--folder", metavar="DIR")] = None,
+    now: Annotated[bool, option("backups.cli_now", "--now")] = False,
+) -> None:
+    backups, lang = common.lab.backups, common.lang
+    if folder:
+        backups.choose_folder(folder)
+    if now or backups.due:
+        warn(text("cli.written", lang, file=backups.make()))
+    if backups.last_made is None:
+        warn(text("backups.none", lang))
+    for one in backups.all():
+        holds = text("backups.holds", lang, people=one.people, screenings=one.screenings)
+        show(f"{one.made:%Y-%m-%d %H:%M}  {one.file}  {holds}")
+
+
+@command(app, "salvage", "backups.cli_salvage")
+def salvage(
+    common: Common,
+    keep_current: Annotated[Path | None, option("cli.keep_current", "--keep-current", metavar="FILE")] = None,
+) -> None:
+    backups = common.lab.backups
+    kept = keep_current or backups.place_to_keep_current()
+    warn(text("backups.salvaged", common.lang, **vars(backups.salvage(keep_current_as=kept))))
+    warn(text("backups.kept_as", common.lang, file=kept))
+
+
 @command(app, "log", "cli.people_log")
 def show_log(
     common: Common, person_id: Annotated[str | None, argument("cli.person_id", metavar="[ID]")] = None

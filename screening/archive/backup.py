@@ -1,79 +1,126 @@
-"""A backup is a copy of the archive's one file, taken while nobody writes to it."""
+"""Making a backup: a copy of the archive's one file, verified before it replaces anything."""
 
-import shutil
-from contextlib import closing, suppress
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
-from norms.messages import UserError, say
+from norms.messages import UserError
 from screening.archive import log
-from screening.archive.database import Archive, checked_version, connect, explained
+from screening.archive.database import ARCHIVE_NAME, Archive, Connection, checked_version, connect, explained
+from screening.archive.lab_card import CARD_NAME, change_card
+from screening.archive.soundness import is_sound
 from screening.support.files import replacing
 
-_SQLITE_HEADER = b"SQLite format 3\0"
+_PAGES_A_STEP = 512
+_MOST_RESTARTS = 3
+_MARKS = ("backup of", "backup at")  # rows of `settings` that only a backup has
 
 
-def back_up(archive: Archive, target: Path) -> None:
+@dataclass(frozen=True)
+class Backup:
+    """A copy that was made by a release before the marks has no `lab`."""
+
+    file: Path
+    made: datetime
+    lab: str | None
+    people: int
+    screenings: int
+
+
+def back_up(archive: Archive, target: Path, *, remember: bool = True) -> None:
     """Not into the lab folder: a copy there would share the archive's disk, and outlive an erased person."""
-    if target.resolve().is_relative_to(archive.folder.resolve()):
-        raise UserError("archive.backup_inside", file=target)
-    if not archive.file.exists():
-        raise UserError("archive.none_yet", folder=archive.folder)
-    if _is_other_file(target):
-        raise UserError("archive.would_overwrite", file=target)
-    with archive.reading() as db, replacing(target) as draft, explained(target), closing(connect(draft)) as copy:
-        db.backup(copy)
+    refuse_inside(archive, target)
+    with archive.connected(create=False) as db:
+        if not _may_replace(target, db, _lab_of(archive)):
+            raise UserError("archive.would_overwrite", file=target)
+    write_copy(archive, target)
+    if remember:
+        remember_copy(archive, target)
 
 
-def restore(archive: Archive, backup: Path, *, keep_current_as: Path | None = None) -> None:
-    """Replace the archive with a backup. One that holds anything is first saved as `keep_current_as`."""
-    if not backup.is_file():
-        raise UserError("archive.no_backup", file=backup)
-    if archive.file.exists() and backup.samefile(archive.file):  # SQLite would wait for its own lock for ever
-        raise UserError("archive.restore_itself", file=backup)
-    if keep_current_as and keep_current_as.exists():
-        raise UserError("archive.would_overwrite", file=keep_current_as)
-    with explained(backup), closing(connect(backup)) as source:
-        if checked_version(source, backup) == 0:
-            raise UserError("archive.foreign", file=backup)
-        if source.execute("PRAGMA integrity_check").fetchone()[0] != "ok":
-            raise UserError("archive.damaged", file=backup)
-        _set_aside(archive, keep_current_as)
-        with archive.connected(create=True) as db:
-            used = db.execute("SELECT name, seq FROM sqlite_sequence").fetchall()
-            source.backup(db)  # one transaction: a crash leaves the archive as it was
-    with archive.writing() as db:
-        for table, last in used:  # or a newcomer would get the key, and the unfinished recordings, of someone else
-            db.execute("DELETE FROM sqlite_sequence WHERE name = ? AND seq <= ?", (table, last))
-            if not db.execute("SELECT 1 FROM sqlite_sequence WHERE name = ?", (table,)).fetchone():
-                db.execute("INSERT INTO sqlite_sequence VALUES (?, ?)", (table, last))
-        log.record(db, say("archive.log_restored"))
+def write_copy(archive: Archive, target: Path) -> None:
+    marks = zip(_MARKS, (_lab_of(archive), log.now()), strict=True)
+    with replacing(target) as draft, explained(target, read=archive.file), closing(connect(draft)) as copy:
+        with archive.connected(create=False) as db, explained(target, read=archive.file):
+            copy_database(db, copy)
+        if not is_sound(copy):
+            raise UserError("archive.damaged", file=archive.file)
+        copy.executemany("INSERT OR REPLACE INTO settings VALUES (?, ?)", marks)
 
 
-def _is_other_file(target: Path) -> bool:
-    """Only an earlier backup may be replaced."""
-    with suppress(OSError):
-        if target.is_file():
-            with target.open("rb") as file:
-                return file.read(len(_SQLITE_HEADER)) not in (b"", _SQLITE_HEADER)
-    return False
+def remember_copy(archive: Archive, file: Path) -> None:
+    copies = change_card(archive.folder).copies
+    change_card(archive.folder, copies=tuple(dict.fromkeys([*copies, str(file.absolute())])))
 
 
-def _set_aside(archive: Archive, target: Path | None) -> None:
+def refuse_inside(archive: Archive, place: Path) -> None:
+    if place.resolve().is_relative_to(archive.folder.resolve()):
+        raise UserError("archive.backup_inside", file=place)
+
+
+def describe(file: Path) -> Backup:
+    with opened(file) as db:
+        marks = dict(map(tuple, db.execute("SELECT name, value FROM settings WHERE name IN (?, ?)", _MARKS)))
+        people, screenings = db.execute("SELECT (SELECT count(*) FROM people), count(*) FROM screenings").fetchone()
+    lab, made = map(marks.get, _MARKS)
+    when = datetime.fromisoformat(made) if made else datetime.fromtimestamp(file.stat().st_mtime).astimezone()
+    return Backup(file, when, lab, people, screenings)
+
+
+def unmark(db: Connection) -> None:
+    db.execute("DELETE FROM settings WHERE name IN (?, ?)", _MARKS)
+
+
+@contextmanager
+def opened(file: Path) -> Iterator[Connection]:
+    """A backup as it is, of any version that this release knows."""
+    if not file.is_file():
+        raise UserError("archive.no_backup", file=file)
+    with explained(file), closing(connect(file)) as db:
+        if checked_version(db, file) == 0:
+            raise UserError("archive.foreign", file=file)
+        yield db
+
+
+def copy_database(source: Connection, target: Connection) -> None:
+    """In steps, between which others may write. Each write starts it anew, so after a few it is done in one step."""
+    fewest, restarts = float("inf"), 0
+
+    def count_restarts(status: int, remaining: int, _total: int) -> None:
+        nonlocal fewest, restarts
+        restarts += remaining >= fewest
+        fewest = remaining
+        if restarts > _MOST_RESTARTS:
+            raise InterruptedError
+
     try:
-        with archive.reading() as db:
-            if db.execute("PRAGMA quick_check").fetchone()[0] != "ok":
-                raise UserError("archive.damaged", file=archive.file)
-            holds_anything = db.execute("SELECT 1 FROM log").fetchone() is not None
-    except UserError as error:
-        if error.message.key != "archive.damaged":
-            raise
-        if target is None:
-            raise UserError("archive.not_empty", folder=archive.folder) from error
-        with replacing(target) as draft:  # SQLite cannot copy what it cannot read
-            shutil.copyfile(archive.file, draft)
-        archive.file.unlink()
-        return
-    if holds_anything:
-        if target is None:
-            raise UserError("archive.not_empty", folder=archive.folder)
-        back_up(archive, target)
+        source.backup(target, pages=_PAGES_A_STEP, progress=count_restarts)
+    except InterruptedError:
+        source.backup(target)
+
+
+def _lab_of(archive: Archive) -> str:
+    if not archive.exists():
+        raise UserError("archive.none_yet", folder=archive.folder)
+    return change_card(archive.folder).lab
+
+
+def _may_replace(target: Path, db: Connection, lab: str) -> bool:
+    """Only an earlier backup of this lab, and never an archive that is in use."""
+    if not target.is_file() or target.stat().st_size == 0:
+        return True
+    if target.name.lower() == ARCHIVE_NAME and target.with_name(CARD_NAME).exists():
+        return False
+    try:
+        if marked := describe(target).lab:
+            return marked == lab
+        if target.name.lower() == ARCHIVE_NAME:
+            return False
+        with opened(target) as other:
+            history = {tuple(row) for row in other.execute("SELECT key, at, message FROM log")}
+        return any(tuple(row) in history for row in db.execute("SELECT key, at, message FROM log"))
+    except (UserError, sqlite3.Error):
+        return False

@@ -2,19 +2,24 @@
 
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from norms.messages import UserError
 from screening.archive import schema
+from screening.archive.lab_card import CARD_NAME, change_card
+from screening.support.drafts import create_once
+from screening.support.drives import drive_is_away
 from screening.support.files import write_error
 
 Connection = sqlite3.Connection
 _PATIENCE_S = 60
 # On Windows, 0o700 would lock out the same user once not elevated; there the folder inherits its parent's rights.
 _FOLDER_MODE = 0o777 if os.name == "nt" else 0o700
+ARCHIVE_NAME = "archive.sqlite"
+LOST = ("archive.damaged", "backups.archive_missing", "backups.drive_away")
 
 
 def default_folder() -> Path:
@@ -33,7 +38,7 @@ class Archive:
 
     @property
     def file(self) -> Path:
-        return self.folder / "archive.sqlite"
+        return self.folder / ARCHIVE_NAME
 
     def unfiled(self, person: int) -> Path:
         """The folder for a person's live recordings and uploads until they are filed. It is erased with the person."""
@@ -41,7 +46,7 @@ class Archive:
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        """A consistent view. Reading creates nothing: where there is no archive yet, it sees an empty one."""
+        """A consistent view. Reading creates nothing: where there never was an archive, it sees an empty one."""
         if self.folder.is_file():
             raise UserError("archive.not_a_folder", folder=self.folder)
         with self.connected(create=False) as db:
@@ -64,14 +69,41 @@ class Archive:
     @contextmanager
     def connected(self, *, create: bool) -> Iterator[Connection]:
         """Outside any transaction. Closing the connection rolls back one that was left open."""
-        if create:
-            try:
-                self.folder.mkdir(mode=_FOLDER_MODE, parents=True, exist_ok=True)
-            except OSError as error:
-                raise write_error(self.folder, error) from error
-        with explained(self.file), closing(connect(self.file if create or self.file.exists() else ":memory:")) as db:
+        exists = self.exists()
+        if create and not exists:
+            self._create()
+        with explained(self.file), closing(connect(self.file if create or exists else ":memory:")) as db:
             migrate(db, self.file)
+            if create and not (self.folder / CARD_NAME).exists():
+                change_card(self.folder)
             yield db
+
+    def exists(self) -> bool:
+        """False only for a new lab. An archive that should be here and is not must never pass for an empty one."""
+        carded = os.path.exists(self.folder / CARD_NAME)  # noqa: PTH110  # before the archive: it is made after it
+        try:
+            size = self.file.stat().st_size
+        except OSError:
+            if drive_is_away(self.folder):
+                raise UserError("backups.drive_away", folder=self.folder) from None
+            if carded:
+                raise UserError("backups.archive_missing", folder=self.folder) from None
+            return False
+        if size == 0:
+            raise UserError("archive.damaged", file=self.file)
+        return True
+
+    def make_folder(self) -> None:
+        try:
+            self.folder.mkdir(mode=_FOLDER_MODE, parents=True, exist_ok=True)
+        except OSError as error:
+            raise write_error(self.folder, error) from error
+
+    def _create(self) -> None:
+        """Whole or not at all, so that an empty file is always a damaged archive."""
+        self.make_folder()
+        with create_once(self.file) as draft, explained(self.file), closing(connect(draft)) as db:
+            migrate(db, self.file)
 
 
 def connect(file: Path | str) -> Connection:
@@ -94,11 +126,26 @@ def migrate(db: Connection, file: Path) -> None:
         return
     db.execute("BEGIN IMMEDIATE")
     for migration in schema.MIGRATIONS[checked_version(db, file) :]:  # another process may have been quicker
-        for statement in migration:
-            db.execute(statement)
+        _apply(db, migration)
     db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
     db.execute(f"PRAGMA user_version = {latest}")
     db.execute("COMMIT")
+
+
+def lay_out(db: Connection, version: int) -> None:
+    """Give an empty database the tables of that version."""
+    for migration in schema.MIGRATIONS[:version]:
+        _apply(db, migration)
+    db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+    db.execute(f"PRAGMA user_version = {version}")
+
+
+def _apply(db: Connection, migration: Iterable[str | Callable[[Connection], None]]) -> None:
+    for step in migration:
+        if isinstance(step, str):
+            db.execute(step)
+        else:
+            step(db)
 
 
 def checked_version(db: Connection, file: Path) -> int:
@@ -114,8 +161,8 @@ def checked_version(db: Connection, file: Path) -> int:
 
 
 @contextmanager
-def explained(file: Path) -> Iterator[None]:
-    """Turn the failures that come from the machine, not from our SQL, into advice."""
+def explained(file: Path, *, read: Path | None = None) -> Iterator[None]:
+    """Turn the failures that come from the machine, not from our SQL, into advice. In a copy, damage is in `read`."""
     try:
         yield
     except sqlite3.DatabaseError as error:
@@ -125,7 +172,7 @@ def explained(file: Path) -> Iterator[None]:
             case sqlite3.SQLITE_BUSY | sqlite3.SQLITE_LOCKED:
                 raise UserError("archive.busy", file=file) from error
             case sqlite3.SQLITE_CORRUPT | sqlite3.SQLITE_NOTADB:
-                raise UserError("archive.damaged", file=file) from error
+                raise UserError("archive.damaged", file=read or file) from error
             case sqlite3.SQLITE_IOERR | sqlite3.SQLITE_CANTOPEN | sqlite3.SQLITE_READONLY | sqlite3.SQLITE_PERM:
                 raise UserError("archive.unusable", file=file, cause=error) from error
         raise

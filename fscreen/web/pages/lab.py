@@ -1,14 +1,11 @@
-"""The lab itself: its language and name, the table export, the backup and the log of changes."""
+"""The lab itself: its language and name, the table export and the log of changes."""
 
 from datetime import date
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Query, Response
-from fastapi.responses import FileResponse
-from starlette.background import BackgroundTask
 
+from fscreen.lab.backups import KEPT, Backups
 from fscreen.web.desk import AtDesk, Typed
 from fscreen.web.transfers import download
 from reports.screening_table import screening_rows
@@ -31,7 +28,10 @@ def switch_language(desk: AtDesk, lang: Annotated[Language, Form()]) -> Response
 def lab_page(desk: AtDesk) -> Response:
     with desk.lab.archive.reading() as db:
         name = settings.lab_name(db)
-    return desk.page("lab.html", name=name, folder=desk.lab.archive.folder, started=desk.lab.archive.file.exists())
+    archive = desk.lab.archive
+    return desk.page(
+        "lab.html", name=name, folder=archive.folder, started=archive.exists(), backups=Backups(archive), kept=KEPT
+    )
 
 
 @router.post("/lab/name")
@@ -47,19 +47,6 @@ def table(desk: AtDesk, kind: Literal["xlsx", "csv"] = "xlsx", nameless: bool = 
     sheets = {text("tables.screenings", desk.lang): rows}
     content = xlsx_bytes(sheets) if kind == "xlsx" else csv_bytes(rows, lang=desk.lang)
     return download(content, f"fscreen {date.today()}", f".{kind}")
-
-
-@router.get("/lab/backup")
-def backup(desk: AtDesk) -> Response:
-    """Through a file, since an archive may be larger than the memory."""
-    folder = TemporaryDirectory(prefix="fscreen-", ignore_cleanup_errors=True)
-    file = Path(folder.name, f"fscreen-backup-{date.today()}.sqlite")
-    try:
-        desk.lab.back_up(file)
-    except BaseException:
-        folder.cleanup()
-        raise
-    return FileResponse(file, filename=file.name, background=BackgroundTask(folder.cleanup))
 
 
 @router.get("/lab/log")
