@@ -56,6 +56,7 @@ class Settings(Model):
     clean: bool = True
     stationarity: StationarityTest = "runs"
     coupling: CouplingOptions = Field(default_factory=CouplingOptions)
+    detrend_lambda: float | None = Field(default=None, ge=1, le=100_000)  # smoothness priors, for the standard values
 
     def model_post_init(self, _context: object, /) -> None:
         if self.window not in (None, *WINDOW_LENGTHS):

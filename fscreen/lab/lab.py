@@ -1,18 +1,42 @@
 """A lab folder: the one way in which the command line, the batch and the pages screen people and keep them."""
 
-import shutil
-from collections.abc import Sequence
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
 from fscreen.errors import worded
-from fscreen.lab.filing import file_screening, revise
-from norms.messages import UserError, say
+from fscreen.lab import corrections, erasure
+from fscreen.lab.erasure import Erasure
+from fscreen.lab.filing import (
+    FilingCheck,
+    bring_all_up_to_date,
+    bring_up_to_date,
+    check_filing,
+    file_screening,
+    present_person,
+    revise,
+)
+from fscreen.lab.journal import read_journal
+from norms.messages import Message, UserError, say
 from norms.sets import NormSet
 from reports.wording import Language
-from screening.archive import backup, filing, norm_sets, people, screenings, settings
+from screening.archive import (
+    backup,
+    conclusions,
+    filing,
+    journal,
+    log,
+    norm_sets,
+    originals,
+    people,
+    screenings,
+    settings,
+)
 from screening.archive.database import Archive, default_folder
 from screening.archive.filing import Filed
+from screening.archive.journal import JournalEntry, JournalFilter
 from screening.archive.people import PersonRecord
 from screening.archive.screenings import ResultRecord
 from screening.assess.loading import load_stages
@@ -20,8 +44,9 @@ from screening.assess.whole_visit import assess_visit, visit_date
 from screening.beats.edits import Edit
 from screening.protocol import Part
 from screening.results import Person, Screening
-from screening.support.files import write_error
-from screening.visit import Visit
+from screening.visit import StageInput, Visit
+
+_READ_AT_ONCE = 50  # so that a long export never holds the archive for long
 
 
 class Lab:
@@ -52,14 +77,69 @@ class Lab:
         return assess_visit(visit, norms, loaded).model_copy(update={"lab": lab_name}), norms
 
     @worded()
-    def screen(self, visit: Visit, *, norms: NormSet | None = None) -> Filed:
-        """Assess and save. The person needs an id."""
-        return file_screening(self.archive, visit, *self.assess(visit, norms=norms))
+    def check(self, visit: Visit, assessed: Screening | None = None, *, besides: int | None = None) -> FilingCheck:
+        """What to ask before saving: who has these recordings already, and who may be the same person."""
+        assessed = assessed or self.assess(visit)[0]
+        with self.archive.reading() as db:
+            return check_filing(db, visit, assessed, besides=besides)
+
+    @worded()
+    def screen(self, visit: Visit, *, norms: NormSet | None = None, separate: bool = False) -> Filed:
+        """Assess and save. The person needs an id.
+
+        Recordings that they have already, under another date or in other stages, are refused unless `separate`.
+        """
+        return file_screening(self.archive, visit, *self.assess(visit, norms=norms), separate=separate)
+
+    @worded()
+    def journal(self, chosen: JournalFilter | None = None, *, limit: int = -1, skip: int = 0) -> list[JournalEntry]:
+        """Work that is not filed yet, then the screenings."""
+        return read_journal(self.archive, chosen or JournalFilter(), limit=limit, skip=skip).entries
+
+    @worded()
+    def select(self, chosen: JournalFilter | None = None) -> list[int]:
+        """The keys of the journal's filed screenings, in its order."""
+        with self.archive.reading() as db:
+            return journal.keys(db, chosen or JournalFilter())
+
+    @worded()
+    def groups(self) -> list[str]:
+        with self.archive.reading() as db:
+            return journal.groups(db)
 
     @worded()
     def people(self, words: str = "") -> list[PersonRecord]:
         with self.archive.reading() as db:
             return people.search(db, words)
+
+    @worded()
+    def person(self, person: int | str) -> PersonRecord:
+        with self.archive.reading() as db:
+            return people.get(db, person)
+
+    @worded()
+    def look_alikes(self, person: Person) -> list[PersonRecord]:
+        """Those under another id who may be the same person, such as 0101 for 101."""
+        with self.archive.reading() as db:
+            return people.look_alikes(db, person)
+
+    @worded()
+    def add_person(self, person: Person) -> PersonRecord:
+        with self.archive.writing() as db:
+            return people.add(db, person)
+
+    @worded()
+    def edit_person(self, person: int | str, details: Person) -> PersonRecord:
+        """Replace their details. Each screening gets a version that shows them, under the norms that it had."""
+        with self.archive.writing() as db:
+            changed = people.update(db, people.get(db, person).key, details)
+        bring_all_up_to_date(self.archive, changed.key)
+        return changed
+
+    @worded()
+    def merge_people(self, duplicate: int | str, *, into: int | str) -> PersonRecord:
+        """For one person who was entered twice. `into` keeps their id and details, and gains those that they lack."""
+        return corrections.merge_people(self.archive, duplicate, into)
 
     @worded()
     def history(self, person: int | str) -> list[ResultRecord]:
@@ -68,42 +148,93 @@ class Lab:
             return list(screenings.latest_results(db, person=people.get(db, person).key))
 
     @worded()
-    def screenings(self) -> list[Screening]:
-        """The current result of every screening by date, without curves, under the people's present details."""
+    def screenings(self, keys: Sequence[int] | None = None) -> list[Screening]:
+        """The current result of every screening by date, or of these in order; without curves, under present details.
+
+        Of a damaged one it gives the person and the date, and says so as each stage's reason.
+        """
         with self.archive.reading() as db:
-            known = {record.key: record.person for record in people.search(db)}
-            return [
-                found.summary.model_copy(update={"person": _as_of(known[found.person], found.summary)})
-                for found in screenings.latest_results(db)
-            ]
+            keys = screenings.keys_of(db) if keys is None else keys
+        found: dict[int, Screening] = {}
+        damaged = []
+        for start in range(0, len(keys), _READ_AT_ONCE):
+            with self.archive.reading() as db:
+                for record in screenings.latest_results(db, keys=keys[start : start + _READ_AT_ONCE]):
+                    person = _as_of(people.get(db, record.person).person, record.summary)
+                    found[record.screening] = record.summary.model_copy(update={"person": person})
+                    damaged += [record] * record.damaged
+        for record in damaged:
+            self._note_damage(record.key)
+        return [found[key] for key in keys if key in found]
+
+    @worded()
+    def current(self, screening: int) -> ResultRecord:
+        """The result to show and print now."""
+        bring_up_to_date(self.archive, screening)
+        with self.archive.reading() as db:
+            return screenings.current(db, screening)
 
     @worded()
     def result(self, result: int) -> Screening:
-        with self.archive.reading() as db:
-            return screenings.load_result(db, result)
+        try:
+            with self.archive.reading() as db:
+                return screenings.load_result(db, result)
+        except UserError as error:
+            if error.message.key == "archive.result_damaged":
+                self._note_damage(result)
+            raise
 
     @worded()
-    def report(self, result: int, *, lang: Language = "en") -> bytes:
-        """The PDF of a stored result: byte for byte the one first printed in this language."""
+    def report(self, result: int, *, lang: Language = "en", standard: bool = False) -> bytes:
+        """The PDF of a stored result: byte for byte the one first printed in this language.
+
+        With the page of standard values it is drawn afresh and not stored.
+        """
         with self.archive.reading() as db:
-            if pdf := screenings.stored_report(db, result, lang):
+            if not standard and (pdf := screenings.stored_report(db, result, lang)):
                 return pdf
         from reports.pdf.person import person_report
 
+        if standard:
+            return person_report(self.result(result), lang, standard=True)
         pdf = person_report(self.result(result), lang)
         with self.archive.writing() as db:
             screenings.store_report(db, result, lang, pdf)
         return pdf
 
     @worded()
+    def save_originals(self, screening: int, folder: str | PathLike[str]) -> list[Path]:
+        """A folder a stage, and one for each file that a correction replaced."""
+        with self.archive.reading() as db:
+            screenings.current(db, screening)
+            return originals.extract_all(db, screening, Path(folder))
+
+    @worded()
     def reassess(self, screening: int, *, norms: NormSet | None = None) -> Filed:
         """Add a result under these norms, or those now in use. The earlier results stay."""
         with self.archive.reading() as db:
-            current = screenings.results_of(db, screening)[-1]
-            person = _as_of(people.get(db, current.person).person, current.summary)
+            person = present_person(db, screening).on(screenings.current(db, screening).summary.date)
         norms = norms or self.norms(person=person)
         why = say("archive.log_reassessed", key=screening, name=norms.name)
         return revise(self.archive, screening, {}, norms, why)
+
+    @worded()
+    def correct(
+        self,
+        screening: int,
+        *,
+        inputs: Mapping[Part, StageInput] | None = None,
+        date: dt.date | None = None,
+        group: str | None = None,
+        person: int | str | None = None,
+        seen: int | None = None,
+    ) -> Filed:
+        """Add a version with another date, group ("" for none), person, or files and ranges, under the same norms.
+
+        `inputs` are all the parts that it is to have. It is refused if `seen` is no longer the current result.
+        """
+        correction = corrections.Correction(inputs, date, group, person)
+        return corrections.correct(self.archive, screening, correction, seen=seen)
 
     @worded()
     def edit_beats(self, screening: int, part: Part, edits: Sequence[Edit]) -> Filed:
@@ -114,31 +245,57 @@ class Lab:
             raise UserError("assess.not_recorded")
         changes = {"inputs": inputs | {part: inputs[part].model_copy(update={"edits": tuple(edits)})}}
         why = say("archive.log_edited", key=screening, stage=say(f"terms.{part}"), count=len(edits))
-        return revise(self.archive, screening, changes, self.norms(self._current(screening).norms.name), why)
+        return revise(self.archive, screening, changes, self.norms(self.current(screening).summary.norms.name), why)
 
     @worded()
-    def conclude(self, screening: int, conclusion: str, *, specialist: str | None = None) -> Filed:
-        return filing.conclude(self.archive, screening, conclusion=conclusion.strip() or None, specialist=specialist)
+    def conclude(
+        self, screening: int, conclusion: str, *, specialist: str | None = None, seen: int | None = None
+    ) -> Filed:
+        """Write or confirm the conclusion, for the present classes.
+
+        `seen` is the result that the specialist read: if the classes or the conclusion have changed since, it is refused.
+        """
+        bring_up_to_date(self.archive, screening)
+        with self.archive.writing() as db:
+            return filing.conclude(
+                db, screening, conclusion=conclusion.strip() or None, specialist=specialist, seen=seen
+            )
 
     @worded()
-    def erase(self, person: int | str) -> None:
+    def withheld_conclusion(self, screening: int) -> str | None:
+        """One that was written for other classes or another person, and is not printed until `conclude` confirms it."""
+        with self.archive.reading() as db:
+            return conclusions.withheld(db, screening, screenings.current(db, screening).summary)
+
+    @worded()
+    def worker(self) -> str | None:
+        """Who is working under this system account, as the log will say."""
+        with self.archive.reading() as db:
+            return log.worker(db)
+
+    @worded()
+    def set_worker(self, name: str) -> None:
+        with self.archive.writing() as db:
+            log.set_worker(db, name)
+
+    @worded()
+    def log_export(self, what: Message, *, person: int | None = None) -> None:
+        """Note that data has left the archive. `what` must name nobody, since it outlives an erasure."""
+        if self.archive.file.exists():
+            with self.archive.writing() as db:
+                log.record(db, say("archive.log_exported", what=what), person=person)
+
+    @worded()
+    def erase(self, person: int | str) -> Erasure:
         """Leave nothing of the person in the lab folder. Backups and reports kept elsewhere are not touched."""
-        with self.archive.writing() as db:
-            key = people.get(db, person).key
-            if (unfiled := self.archive.unfiled(key)).exists():
-                try:
-                    shutil.rmtree(unfiled)
-                except OSError as error:
-                    raise write_error(unfiled, error) from error
-            people.erase(db, key)
-        self.archive.rewrite()
+        return erasure.erase(self.archive, self.person(person).key, backups=[])
 
     @worded()
-    def erase_screening(self, screening: int) -> None:
+    def erase_screening(self, screening: int) -> Erasure:
         """For one that was filed by mistake. The person and their other screenings stay."""
-        with self.archive.writing() as db:
-            filing.erase_screening(db, screening)
-        self.archive.rewrite()
+        with self.archive.reading() as db:
+            person = screenings.current(db, screening).person
+        return erasure.erase(self.archive, person, screening=screening, backups=[])
 
     @worded()
     def back_up(self, file: str | PathLike[str]) -> None:
@@ -148,9 +305,9 @@ class Lab:
     def restore(self, file: str | PathLike[str], *, keep_current_as: str | PathLike[str] | None = None) -> None:
         backup.restore(self.archive, Path(file), keep_current_as=Path(keep_current_as) if keep_current_as else None)
 
-    def _current(self, screening: int) -> Screening:
-        with self.archive.reading() as db:
-            return screenings.results_of(db, screening)[-1].summary
+    def _note_damage(self, result: int) -> None:
+        with suppress(UserError), self.archive.writing() as db:
+            journal.note_damage(db, result)
 
 
 def _as_of(person: Person, screening: Screening) -> Person:

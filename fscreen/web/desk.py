@@ -16,7 +16,7 @@ from fscreen.web.state.jobs import Job
 from norms.states import FACTORS
 from reports import finding, terms
 from reports.pdf.kit import dates_and_shares as formats
-from reports.wording import Language, number, render, text
+from reports.wording import Language, number, text
 from screening.protocol import PARTS, STAGES
 from screening.version import VERSION
 
@@ -25,11 +25,13 @@ Typed = Annotated[str, Form()]
 
 _IN_LANGUAGE = (
     number,
-    render,
     on_page,
     terms.term,
     terms.state_code,
     terms.class_label,
+    terms.class_meaning,
+    terms.cut_value,
+    finding.share_sentence,
     terms.index_label,
     terms.index_value,
     terms.norms_label,
@@ -90,6 +92,7 @@ def _templates(lang: Language) -> Environment:
     templates.globals |= {function.__name__: partial(function, lang=lang) for function in _IN_LANGUAGE}
     templates.globals |= {
         "t": lambda key, /, **values: text(key, lang, **values),
+        "render": partial(on_page, lang=lang),
         "lang": lang,
         "unwanted_style_ids": unwanted_style_ids,
         "clock": clock,

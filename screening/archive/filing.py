@@ -1,18 +1,18 @@
 """Putting a screening and its results into the archive, and taking its files out again."""
 
-import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from pathlib import Path
 
-from norms.messages import Message, say
+from norms.messages import Message, UserError, printable, say
 from norms.sets import NormSet
-from screening.archive import log, norm_sets, originals, people, screenings, settings
+from screening.archive import conclusions, journal, log, norm_sets, originals, people, recordings, screenings, settings
 from screening.archive.database import Archive, Connection
-from screening.protocol import Part
+from screening.archive.recordings import Prints
+from screening.archive.screenings import VisitRecord
 from screening.recording import Reading
 from screening.results import Screening
+from screening.support.scratch import Scratch
 from screening.visit import Visit
 
 _LARGEST_UNREAD_FILE = 50_000_000  # a file that could not be read is kept too, unless its size was the trouble
@@ -28,50 +28,61 @@ class Filed:
 
 def add_screening(db: Connection, person: int, visit: Visit, assessed: Screening, norms: NormSet) -> Filed:
     key = screenings.put_visit(db, person, visit)
-    _store_parts(db, key, visit, fingerprints(assessed))
+    store_parts(db, key, visit, recordings.fingerprints(assessed))
+    conclusions.bind(db, key, assessed)
     return Filed(key, *add_result(db, key, assessed, norms, say("archive.log_screening_added", key=key)), new=True)
 
 
-def conclude(archive: Archive, screening: int, *, conclusion: str | None, specialist: str | None) -> Filed:
-    """Add the specialist's words to the current result, without assessing anew."""
-    changes = {"conclusion": conclusion, "specialist": specialist}
-    with archive.writing() as db:
-        current = _current(db, screening)
-        change_visit(db, screening, changes)
-        why = say("archive.log_concluded", key=screening)
-        return Filed(screening, *add_result(db, screening, current.model_copy(update=changes), None, why), new=False)
+def conclude(
+    db: Connection, screening: int, *, conclusion: str | None, specialist: str | None, seen: int | None = None
+) -> Filed:
+    """Add the specialist's words to the current result, without assessing anew. `seen` is the result that they read."""
+    current = current_result(db, screening)
+    words = {"conclusion": conclusion and printable(conclusion), "specialist": specialist and printable(specialist)}
+    if seen is not None:
+        _refuse_unseen(db, screening, seen, current, conclusion)
+    before = screenings.get_visit(db, screening).visit.conclusion
+    confirmed = conclusion and conclusion == conclusions.withheld(db, screening, current)
+    change_visit(db, screening, words)
+    conclusions.bind(db, screening, current)
+    what = "confirmed" if confirmed else "withdrawn" if before and not conclusion else "concluded"
+    why = say(f"archive.log_{what}", key=screening)
+    return Filed(screening, *add_result(db, screening, current, None, why, always_log=before != conclusion), new=False)
 
 
-def erase_screening(db: Connection, screening: int) -> None:
-    """Results that show it as an earlier one, or warn of its recordings, are followed by ones that do not."""
-    person = screenings.get_visit(db, screening).person
-    query = """SELECT key FROM screenings WHERE person = ? UNION
-        SELECT other.screening FROM parts AS own JOIN parts AS other USING (fingerprint) WHERE own.screening = ?"""
-    related = {key for (key,) in db.execute(query, (person, screening))} - {screening}
-    db.execute("DELETE FROM screenings WHERE key = ?", (screening,))
-    originals.drop_unused(db)
-    log.record(db, say("archive.log_screening_erased", key=screening), person=person)
-    for key in sorted(related):
-        add_result(db, key, _current(db, key), None, say("archive.log_refreshed", key=key, erased=screening))
+def _refuse_unseen(db: Connection, screening: int, seen: int, current: Screening, words: str | None) -> None:
+    read = next((found.summary for found in screenings.results_of(db, screening) if found.key == seen), None)
+    moved = db.execute("SELECT 1 FROM former_results WHERE result = ?", (seen,)).fetchone()
+    if read is None or moved or conclusions.classes(read) != conclusions.classes(current):
+        raise UserError("archive.result_changed")
+    if current.conclusion not in (read.conclusion, words, None):
+        raise UserError("archive.conclusion_changed", words=current.conclusion)
 
 
 @contextmanager
 def stored_visit(archive: Archive, screening: int, changes: Mapping[str, object] | None = None) -> Iterator[Visit]:
-    """The visit with the person's present details, its files in a temporary folder for the length of the block."""
-    with tempfile.TemporaryDirectory(prefix="fscreen-") as folder:
+    """The visit with the person's present details, its files in a scratch folder for the length of the block."""
+    with Scratch(archive.folder) as folder:
         with archive.reading() as db:
             record = screenings.get_visit(db, screening)
             visit = record.visit.model_copy(update=changes)
             person = people.get(db, record.person).person.model_copy(update={"age": visit.person.age})
             inputs = {
-                part: originals.extract(db, screening, part, given, Path(folder))
-                for part, given in visit.inputs.items()
+                part: originals.extract(db, screening, part, given, folder) for part, given in visit.inputs.items()
             }
         yield visit.model_copy(update={"inputs": inputs, "person": person})
 
 
-def _current(db: Connection, screening: int) -> Screening:
-    return screenings.load_result(db, screenings.results_of(db, screening)[-1].key)
+def current_result(db: Connection, screening: int) -> Screening:
+    return screenings.load_result(db, screenings.current(db, screening).key)
+
+
+def refuse_if_changed(db: Connection, started_from: VisitRecord) -> None:
+    """Assessing takes a while, and another tab or program may have corrected the screening meanwhile."""
+    now = screenings.get_visit(db, started_from.screening)
+    before, after = (found.visit.model_dump(exclude={"conclusion", "specialist"}) for found in (started_from, now))
+    if (now.person, after) != (started_from.person, before):
+        raise UserError("archive.result_changed")
 
 
 def change_visit(db: Connection, screening: int, changes: Mapping[str, object]) -> None:
@@ -80,51 +91,61 @@ def change_visit(db: Connection, screening: int, changes: Mapping[str, object]) 
 
 
 def add_result(
-    db: Connection, screening: int, assessed: Screening, norms: NormSet | None, why: Message
+    db: Connection,
+    screening: int,
+    assessed: Screening,
+    norms: NormSet | None,
+    why: Message,
+    *,
+    always_log: bool = False,
 ) -> tuple[int, Screening]:
+    """The one way in for a result. What the archive knows beside the beats is put into it here, as it now stands."""
     if norms:
         norm_sets.add(db, norms)
-    person = screenings.get_visit(db, screening).person
+    record = screenings.get_visit(db, screening)
+    person, visit = record.person, record.visit
     warnings = [warning for warning in assessed.warnings if warning.key != "archive.filed_elsewhere"]
-    if _filed_for_another(db, screening, person):
+    if recordings.held_by_another(db, screening, person):
         warnings.append(say("archive.filed_elsewhere"))
-    earlier = screenings.earlier_than(db, person, screening, assessed)
-    assessed = assessed.model_copy(update={"lab": settings.lab_name(db), "earlier": earlier, "warnings": warnings})
-    result, new = screenings.add_result(db, screening, assessed)
-    if new:
+    known = {
+        "lab": settings.lab_name(db),
+        "earlier": screenings.earlier_than(db, person, screening, assessed),
+        "warnings": warnings,
+        "group": visit.group,
+        "specialist": visit.specialist,
+        "conclusion": visit.conclusion if conclusions.holds_for(db, screening, assessed) else None,
+    }
+    before = next(screenings.latest_results(db, keys=[screening]), None)
+    result, assessed, new = screenings.add_result(db, screening, assessed.model_copy(update=known))
+    journal.note(db, screening, result, assessed)
+    if new or always_log:
         log.record(db, why, person=person)
+    if before and not before.damaged and conclusions.classes(before.summary) != conclusions.classes(assessed):
+        change = say("archive.log_classes", key=screening, old=_classes(before.summary), new=_classes(assessed))
+        log.record(db, change, person=person)
     return result, assessed
 
 
-def fingerprints(assessed: Screening) -> dict[Part, str]:
-    """What makes each readable part the beats that it is."""
-    return {
-        part: f"{found.source.sha256} {found.source.channel} {found.from_s or 0.0} {found.to_s}"
-        for part, found in assessed.parts.items()
-        if found.source
-    }
+def _classes(result: Screening) -> list[Message]:
+    states = (stage.state for stage in result.stages.values())
+    return [say("terms.state_code", number=state[-1]) if state else say("archive.blank") for state in states]
 
 
-def _stored_fingerprints(db: Connection, screening: int) -> dict[Part, str]:
-    return dict(map(tuple, db.execute("SELECT part, fingerprint FROM parts WHERE screening = ?", (screening,))))
+def related(db: Connection, screening: int) -> set[int]:
+    """Those whose results may show this screening as an earlier one, or warn of its recordings."""
+    (person,) = db.execute("SELECT person FROM screenings WHERE key = ?", (screening,)).fetchone()
+    sharing = recordings.holders(db, recordings.stored(db, screening))
+    return {*screenings.keys_of(db, person), *(holder.screening for holder in sharing)} - {screening}
 
 
-def same_screening(db: Connection, person: int, prints: Mapping[Part, str]) -> int | None:
-    """One that shares a part with these and differs in none."""
-    for (key,) in db.execute("SELECT key FROM screenings WHERE person = ?", (person,)).fetchall():
-        stored = _stored_fingerprints(db, key)
-        if (shared := stored.keys() & prints.keys()) and all(stored[part] == prints[part] for part in shared):
-            return int(key)
-    return None
+def refresh(db: Connection, keys: Iterable[int], why: str, /, **values: object) -> None:
+    """Give a new result to each of these screenings that speaks of others in a way that is no longer true."""
+    for key in sorted(keys):
+        with suppress(UserError):  # a damaged one must not stand in the way of the others
+            add_result(db, key, current_result(db, key), None, say(why, key=key, **values))
 
 
-def _filed_for_another(db: Connection, screening: int, person: int) -> bool:
-    query = """SELECT 1 FROM parts AS own JOIN parts AS other USING (fingerprint)
-        JOIN screenings ON key = other.screening WHERE own.screening = ? AND person != ?"""
-    return db.execute(query, (screening, person)).fetchone() is not None
-
-
-def _store_parts(db: Connection, screening: int, visit: Visit, prints: Mapping[Part, str]) -> None:
+def store_parts(db: Connection, screening: int, visit: Visit, prints: Prints) -> None:
     for part, given in visit.inputs.items():
         if part in prints:
             db.execute("INSERT INTO parts VALUES (?, ?, ?)", (screening, part, prints[part]))
@@ -132,11 +153,19 @@ def _store_parts(db: Connection, screening: int, visit: Visit, prints: Mapping[P
             originals.store(db, screening, part, given)
 
 
-def merge(db: Connection, screening: int, visit: Visit, prints: Mapping[Part, str]) -> dict[str, object]:
+def replace_parts(db: Connection, screening: int, visit: Visit, prints: Prints, *, replaced_result: int) -> None:
+    originals.set_aside(db, screening, replaced_result)
+    for table in ("parts", "measurements"):
+        db.execute(f"DELETE FROM {table} WHERE screening = ?", (screening,))
+    store_parts(db, screening, visit, prints)
+    originals.drop_still_used(db, screening)
+
+
+def merge(db: Connection, screening: int, visit: Visit, prints: Prints) -> dict[str, object]:
     """Store the parts that the screening lacked, and return what else changes. Manual edits and the conclusion stay."""
-    stored, had = screenings.get_visit(db, screening).visit, _stored_fingerprints(db, screening)
+    stored, had = screenings.get_visit(db, screening).visit, recordings.stored(db, screening)
     added = {part: given for part, given in visit.inputs.items() if part not in had}
-    _store_parts(db, screening, visit.model_copy(update={"inputs": added}), prints)
+    store_parts(db, screening, visit.model_copy(update={"inputs": added}), prints)
     inputs = stored.inputs | added
     for part in had.keys() & prints.keys():
         given = visit.inputs[part]
@@ -147,7 +176,7 @@ def merge(db: Connection, screening: int, visit: Visit, prints: Mapping[Part, st
         if given.edits:
             inputs[part] = inputs[part].model_copy(update={"edits": given.edits})
     change_visit(db, screening, {"inputs": inputs, "simulated": stored.simulated or visit.simulated})
-    words = {name: value for name in ("conclusion", "specialist") if (value := getattr(visit, name))}
+    words = {name: value for name in ("conclusion", "specialist", "group") if (value := getattr(visit, name))}
     person = stored.person if visit.person.age is None else visit.person
     return {"settings": visit.settings, "person": person, **words}
 

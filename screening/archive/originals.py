@@ -12,6 +12,7 @@ from screening.protocol import Part
 from screening.support.files import safe_name, write_error
 from screening.visit import StageInput
 
+REPLACED = "replaced"  # begins the part of a file that a correction took out
 _PIECE_BYTES = 2**24  # so that a day of ECG never sits in memory whole
 
 
@@ -37,14 +38,41 @@ def extract(db: Connection, screening: int, part: Part, given: StageInput, folde
     heart, reading = folder / part / "absent", given.reading
     rows = db.execute("SELECT role, name, sha256 FROM originals WHERE screening = ? AND part = ?", (screening, part))
     for role, name, checksum in rows.fetchall():
-        # Companions must keep their names and sit beside the file that names them.
-        path = folder / part / ("respiration" if role.startswith("resp") else "") / safe_name(name, longest=200)
+        path = _place(folder, part, role, name)
         _extract_content(db, checksum, path)
         if role == "heart":
             heart = path
         elif role == "resp":
             reading = reading.model_copy(update={"resp_file": str(path)})
     return given.model_copy(update={"file": heart, "reading": reading, "name": given.shown})
+
+
+def set_aside(db: Connection, screening: int, result: int) -> None:
+    """Before a correction stores the files anew. Those that `result` was made from stay, since it may have been signed."""
+    db.execute(
+        "UPDATE OR REPLACE originals SET part = ? || part WHERE screening = ? AND part NOT LIKE ?",
+        (f"{REPLACED} {result} ", screening, f"{REPLACED}%"),
+    )
+
+
+def drop_still_used(db: Connection, screening: int) -> None:
+    """After a correction: a file that was set aside and then stored again was not replaced."""
+    db.execute(
+        """DELETE FROM originals WHERE screening = :key AND part LIKE :replaced
+        AND sha256 IN (SELECT sha256 FROM originals WHERE screening = :key AND part NOT LIKE :replaced)""",
+        {"key": screening, "replaced": f"{REPLACED}%"},
+    )
+
+
+def extract_all(db: Connection, screening: int, folder: Path) -> list[Path]:
+    """A folder a part, and one for each part whose file a correction replaced."""
+    written = []
+    for part, role, name, checksum in db.execute(
+        "SELECT part, role, name, sha256 FROM originals WHERE screening = ?", (screening,)
+    ).fetchall():
+        written.append(_place(folder, part, role, name))
+        _extract_content(db, checksum, written[-1])
+    return written
 
 
 def drop_unused(db: Connection) -> None:
@@ -60,11 +88,23 @@ def files_of(given: StageInput) -> Iterator[tuple[str, Path]]:
             yield from ((f"{role} companion", companion) for companion in companion_files(path))
 
 
+def checksum_of(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise UserError("archive.cannot_copy", file=path, cause=error.strerror) from error
+
+
+def _place(folder: Path, part: str, role: str, name: str) -> Path:
+    """Companions must keep their names and sit beside the file that names them."""
+    return folder / safe_name(part) / ("respiration" if role.startswith("resp") else "") / safe_name(name, longest=200)
+
+
 def _store_content(db: Connection, path: Path) -> str:
-    with path.open("rb") as file:
-        checksum = hashlib.file_digest(file, "sha256").hexdigest()
-        if not db.execute("SELECT 1 FROM contents WHERE sha256 = ?", (checksum,)).fetchone():
-            file.seek(0)
+    checksum = checksum_of(path)
+    if not db.execute("SELECT 1 FROM contents WHERE sha256 = ?", (checksum,)).fetchone():
+        with path.open("rb") as file:
             stored = hashlib.sha256()
             for number, piece in enumerate(iter(lambda: file.read(_PIECE_BYTES), b"")):
                 stored.update(piece)

@@ -1,5 +1,8 @@
 """The archive's migrations. Entry n takes version n to n + 1; a released entry is never changed."""
 
+import sqlite3
+from collections.abc import Callable
+
 APPLICATION_ID = 0x66736372  # "fscr"
 
 _VERSION_1 = (
@@ -54,4 +57,49 @@ _VERSION_1 = (
     "CREATE INDEX log_by_person ON log (person)",
 )
 
-MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1,)
+_VERSION_2 = (
+    "ALTER TABLE people ADD COLUMN position TEXT",
+    "ALTER TABLE people ADD COLUMN department TEXT",
+    "ALTER TABLE people ADD COLUMN pacemaker INTEGER",
+    "ALTER TABLE people ADD COLUMN plain_id TEXT",
+    "CREATE INDEX people_by_plain_id ON people (plain_id)",
+    "CREATE INDEX people_by_name ON people (folded_name, folded_id)",
+    # The classes that the visit's conclusion was written for.
+    "ALTER TABLE screenings ADD COLUMN concluded_for TEXT",
+    "ALTER TABLE log ADD COLUMN worker TEXT",
+    "ALTER TABLE log ADD COLUMN account TEXT",
+    # A second person is named by key, not in the message, so that erasing them leaves no trace here.
+    "ALTER TABLE log ADD COLUMN other INTEGER REFERENCES people ON DELETE SET NULL",
+    "CREATE INDEX log_by_other ON log (other)",
+    # Results that bear the name of someone from whom the screening was then moved. They go when that person does.
+    """CREATE TABLE former_results (
+        result INTEGER PRIMARY KEY REFERENCES results ON DELETE CASCADE,
+        person INTEGER NOT NULL REFERENCES people ON DELETE CASCADE
+    )""",
+    # What the journal shows of each screening's current result. It can be rebuilt from the other tables.
+    """CREATE TABLE journal (
+        screening INTEGER PRIMARY KEY REFERENCES screenings ON DELETE CASCADE,
+        result INTEGER, person INTEGER NOT NULL, date TEXT NOT NULL, time TEXT, simulated INTEGER NOT NULL,
+        group_name TEXT, folded_group TEXT, state TEXT NOT NULL,
+        supine TEXT, pre TEXT, post TEXT, supine_firm INTEGER, pre_firm INTEGER, post_firm INTEGER,
+        concerns TEXT NOT NULL
+    )""",
+    "CREATE INDEX journal_by_date ON journal (date)",
+    "CREATE INDEX journal_by_group ON journal (folded_group, date, group_name)",
+    # A cache for building norms: a screening's indices at every window length.
+    """CREATE TABLE measurements (
+        screening INTEGER PRIMARY KEY REFERENCES screenings ON DELETE CASCADE,
+        made_from TEXT NOT NULL, content BLOB NOT NULL
+    )""",
+)
+
+
+def _catch_up(db: sqlite3.Connection) -> None:
+    """This runs today's code on the tables, so it is always the last step of the last migration."""
+    from screening.archive.upkeep import catch_up
+
+    catch_up(db)
+
+
+Step = str | Callable[[sqlite3.Connection], None]
+MIGRATIONS: tuple[tuple[Step, ...], ...] = (_VERSION_1, (*_VERSION_2, _catch_up))

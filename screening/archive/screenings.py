@@ -1,31 +1,37 @@
 """Screenings and their results. A result never changes: an edit, a conclusion or newer norms add another."""
 
+import json
 import sqlite3
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 
-from norms.messages import UserError
-from screening.archive import log
+from norms.messages import UserError, printable, say
+from norms.sets import NormsSummary
+from screening.archive import log, people
 from screening.archive.database import Connection
-from screening.results import EarlierScreening, Screening
+from screening.protocol import STAGES
+from screening.results import RESULT_VERSION, EarlierScreening, Screening, StageResult
+from screening.version import VERSION
 from screening.visit import Visit
 
-_SELECT_RESULT = """SELECT results.key, screening, person, created, summary
+_SELECT_RESULT = """SELECT results.key, screening, person, date, simulated, created, CAST(summary AS BLOB) AS summary
     FROM results JOIN screenings ON screenings.key = screening"""
 _IS_LATEST = "results.key = (SELECT max(key) FROM results AS later WHERE later.screening = screenings.key)"
 
 
 @dataclass(frozen=True)
 class ResultRecord:
-    """`summary` is the result without its curves."""
+    """`summary` is the result without its curves. Of a damaged one it gives the person, the date and that reason."""
 
     key: int
     screening: int
     person: int
     created: datetime
     summary: Screening
+    damaged: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,43 +44,58 @@ class VisitRecord:
 
 
 def get_visit(db: Connection, screening: int) -> VisitRecord:
-    row = db.execute("SELECT person, visit FROM screenings WHERE key = ?", (screening,)).fetchone()
+    row = db.execute(
+        "SELECT person, CAST(visit AS BLOB) AS visit FROM screenings WHERE key = ?", (screening,)
+    ).fetchone()
     if row is None:
         raise UserError("archive.no_screening", key=screening)
-    return VisitRecord(screening, row["person"], Visit.model_validate_json(row["visit"]))
+    try:
+        return VisitRecord(screening, row["person"], Visit.model_validate_json(row["visit"]))
+    except ValueError as error:
+        raise UserError("archive.screening_damaged", key=screening) from error
 
 
 def put_visit(db: Connection, person: int, visit: Visit, *, screening: int | None = None) -> int:
+    visit = visit.model_copy(update={"group": " ".join(printable(visit.group or "").split()) or None})
     row = db.execute(
-        """INSERT INTO screenings VALUES (?, ?, ?, ?, ?) ON CONFLICT (key) DO UPDATE
-        SET date = excluded.date, simulated = excluded.simulated, visit = excluded.visit""",
+        """INSERT INTO screenings (key, person, date, simulated, visit) VALUES (?, ?, ?, ?, ?) ON CONFLICT (key)
+        DO UPDATE SET person = excluded.person, date = excluded.date, simulated = excluded.simulated,
+        visit = excluded.visit""",
         (screening, person, str(visit.date), visit.simulated, visit.model_dump_json()),
     )
     return screening or row.lastrowid or 0
 
 
-def add_result(db: Connection, screening: int, result: Screening) -> tuple[int, bool]:
-    """The result's key, and whether it is new: one that equals the latest is not stored twice."""
-    content = result.model_dump_json().encode()
-    query = "SELECT key, zipped FROM results WHERE screening = ? ORDER BY key DESC LIMIT 1"
-    if (last := db.execute(query, (screening,)).fetchone()) and zlib.decompress(last["zipped"]) == content:
-        return last["key"], False
-    summary = result.without_curves().model_dump_json()
+def add_result(db: Connection, screening: int, result: Screening) -> tuple[int, Screening, bool]:
+    """The result's key, the result with its numbers, and whether it is new: the latest is not stored twice."""
+    last, count = db.execute("SELECT max(key), count(*) FROM results WHERE screening = ?", (screening,)).fetchone()
+    if last:
+        with suppress(UserError):
+            latest = load_result(db, last)
+            if _content(latest) == _content(result):
+                return last, latest, False
+            count = max(count, latest.revision or 0)  # an erasure may have taken versions away
+    result = result.model_copy(update={"version": RESULT_VERSION, "number": screening, "revision": count + 1})
+    summary, content = result.without_curves().model_dump_json(), result.model_dump_json().encode()
     row = db.execute(
         "INSERT INTO results (screening, created, summary, zipped) VALUES (?, ?, ?, ?)",
         (screening, log.now(), summary, zlib.compress(content, 1)),
     )
-    return row.lastrowid or 0, True
+    return row.lastrowid or 0, result, True
 
 
 def load_result(db: Connection, result: int) -> Screening:
-    row = db.execute("SELECT zipped FROM results WHERE key = ?", (result,)).fetchone()
+    row = db.execute("SELECT screening, CAST(zipped AS BLOB) FROM results WHERE key = ?", (result,)).fetchone()
     if row is None:
         raise UserError("archive.no_result", key=result)
     try:
-        return Screening.model_validate_json(zlib.decompress(row["zipped"]))
-    except zlib.error as error:
+        found = Screening.model_validate_json(zlib.decompress(row[1]))
+    except (zlib.error, ValueError) as error:
         raise UserError("archive.result_damaged", key=result) from error
+    if found.number:
+        return found
+    query = "SELECT count(*) FROM results WHERE screening = ? AND key <= ?"  # version 1 kept no numbers
+    return found.model_copy(update={"number": row[0], "revision": db.execute(query, (row[0], result)).fetchone()[0]})
 
 
 def results_of(db: Connection, screening: int) -> list[ResultRecord]:
@@ -82,13 +103,29 @@ def results_of(db: Connection, screening: int) -> list[ResultRecord]:
     rows = db.execute(f"{_SELECT_RESULT} WHERE screening = ? ORDER BY results.key", (screening,)).fetchall()
     if not rows:
         raise UserError("archive.no_screening", key=screening)
-    return [_record(row) for row in rows]
+    return [_record(db, row) for row in rows]
 
 
-def latest_results(db: Connection, *, person: int | None = None) -> Iterator[ResultRecord]:
-    """The current result of each screening, of one person or of all, by date."""
-    whose, values = ("", ()) if person is None else ("AND person = ?", (person,))
-    return map(_record, db.execute(f"{_SELECT_RESULT} WHERE {_IS_LATEST} {whose} ORDER BY date, screening", values))
+def current(db: Connection, screening: int) -> ResultRecord:
+    for record in latest_results(db, keys=[screening]):
+        return record
+    raise UserError("archive.no_screening", key=screening)
+
+
+def latest_results(
+    db: Connection, *, person: int | None = None, keys: Sequence[int] | None = None
+) -> Iterator[ResultRecord]:
+    """The current result of each screening, of one person, of these screenings or of all, by date."""
+    whose = "" if person is None else "AND person = :person"
+    which = "" if keys is None else "AND screenings.key IN (SELECT value FROM json_each(:keys))"
+    query = f"{_SELECT_RESULT} WHERE {_IS_LATEST} {whose} {which} ORDER BY date, screening"
+    return (_record(db, row) for row in db.execute(query, {"person": person, "keys": json.dumps(keys)}))
+
+
+def keys_of(db: Connection, person: int | None = None) -> list[int]:
+    """The screenings of one person or of all, by date."""
+    whose, values = ("", ()) if person is None else ("WHERE person = ?", (person,))
+    return [key for (key,) in db.execute(f"SELECT key FROM screenings {whose} ORDER BY date, key", values)]
 
 
 def earlier_than(db: Connection, person: int, screening: int, result: Screening) -> list[EarlierScreening]:
@@ -98,6 +135,7 @@ def earlier_than(db: Connection, person: int, screening: int, result: Screening)
         for record in latest_results(db, person=person)
         if (record.summary.date, record.screening) < (result.date, screening)
         and (result.simulated or not record.summary.simulated)
+        and not record.damaged
     ]
 
 
@@ -111,6 +149,30 @@ def store_report(db: Connection, result: int, lang: str, pdf: bytes) -> None:
     db.execute("INSERT OR IGNORE INTO reports SELECT key, ?, ? FROM results WHERE key = ?", (lang, pdf, result))
 
 
-def _record(row: sqlite3.Row) -> ResultRecord:
-    summary = Screening.model_validate_json(row["summary"])
-    return ResultRecord(row["key"], row["screening"], row["person"], datetime.fromisoformat(row["created"]), summary)
+def _content(result: Screening) -> str:
+    return result.model_dump_json(exclude={"version", "number", "revision"})
+
+
+def _record(db: Connection, row: sqlite3.Row) -> ResultRecord:
+    known = row["key"], row["screening"], row["person"], datetime.fromisoformat(row["created"])
+    with suppress(ValueError):
+        summary = Screening.model_validate_json(row["summary"])
+        return ResultRecord(*known, summary if summary.number else summary.model_copy(update={"number": known[1]}))
+    with suppress(UserError):
+        return ResultRecord(*known, load_result(db, row["key"]).without_curves())
+    return ResultRecord(*known, _in_place_of_damaged(db, row), damaged=True)
+
+
+def _in_place_of_damaged(db: Connection, row: sqlite3.Row) -> Screening:
+    """So that every list and table has the screening, and says what is wrong with it."""
+    norms = NormsSummary(name="?", provisional=False)
+    stage = StageResult(reason=say("archive.result_damaged", key=row["key"]), norms=norms)
+    return Screening(
+        product_version=VERSION,
+        person=people.get(db, row["person"]).person,
+        date=row["date"],
+        number=row["screening"],
+        simulated=row["simulated"],
+        norms=norms,
+        stages=dict.fromkeys(STAGES, stage),
+    )

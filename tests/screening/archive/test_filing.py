@@ -110,7 +110,7 @@ def test_manual_edits_lie_over_the_original_and_can_be_taken_back(lab, visit):
     edited = lab.edit_beats(first.screening, "pre", [Edit(kind="exclude", time_s=100, to_s=120)]).assessed.stages["pre"]
     assert (edited.quality.edits, edited.quality.gaps) == (1, 1)
     assert lab.screen(visit()).assessed.stages["pre"] == edited
-    assert lab.edit_beats(first.screening, "pre", []).assessed == first.assessed
+    assert lab.edit_beats(first.screening, "pre", []).assessed == first.assessed.model_copy(update={"revision": 3})
     with lab.archive.reading() as db:
         assert [change.message.key for change in log.changes(db)].count("archive.log_edited") == 2
 

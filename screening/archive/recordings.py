@@ -1,0 +1,71 @@
+"""Which screenings hold which beats, so that a recording is noticed when it comes a second time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from math import inf
+
+from screening.archive import people
+from screening.archive.database import Connection
+from screening.archive.people import PersonRecord
+from screening.protocol import Part
+from screening.results import Screening
+
+Prints = Mapping[Part, str]
+
+
+@dataclass(frozen=True)
+class Holder:
+    """A stored screening that has some of the same beats."""
+
+    screening: int
+    person: PersonRecord
+    date: date
+    parts: tuple[Part, ...]  # of the newcomer, those whose beats it has
+    agrees: bool  # no part is different in the two, so the newcomer can join it
+
+
+def fingerprints(assessed: Screening) -> dict[Part, str]:
+    """What makes each readable part the beats that it is."""
+    return {
+        part: f"{found.source.sha256} {found.source.channel} {found.from_s or 0.0} {found.to_s}"
+        for part, found in assessed.parts.items()
+        if found.source
+    }
+
+
+def stored(db: Connection, screening: int) -> dict[Part, str]:
+    return dict(map(tuple, db.execute("SELECT part, fingerprint FROM parts WHERE screening = ?", (screening,))))
+
+
+def holders(db: Connection, prints: Prints, *, besides: int | None = None) -> list[Holder]:
+    """In whichever stage, and however the ranges were cut, as long as they overlap."""
+    shared: dict[int, dict[Part, None]] = {}
+    for part, own in prints.items():
+        checksum = own.partition(" ")[0]
+        query = "SELECT screening, fingerprint FROM parts WHERE fingerprint > ? AND fingerprint < ?"
+        for key, other in db.execute(query, (f"{checksum} ", f"{checksum}!")):
+            if key != besides and _overlap(own, other):
+                shared.setdefault(key, {})[part] = None
+    return [_holder(db, key, tuple(shared[key]), prints) for key in sorted(shared)]
+
+
+def held_by_another(db: Connection, screening: int, person: int) -> bool:
+    return any(holder.person.key != person for holder in holders(db, stored(db, screening), besides=screening))
+
+
+def _holder(db: Connection, screening: int, parts: tuple[Part, ...], prints: Prints) -> Holder:
+    person, day = db.execute("SELECT person, date FROM screenings WHERE key = ?", (screening,)).fetchone()
+    has = stored(db, screening)
+    agrees = all(has.get(part) == prints[part] for part in {*parts, *(has.keys() & prints.keys())})
+    return Holder(screening, people.get(db, person), date.fromisoformat(day), parts, agrees)
+
+
+def _overlap(one: str, other: str) -> bool:
+    (data, start, end), (other_data, other_start, other_end) = _parsed(one), _parsed(other)
+    return data == other_data and max(start, other_start) < min(end, other_end)
+
+
+def _parsed(fingerprint: str) -> tuple[str, float, float]:
+    data, start, end = fingerprint.rsplit(" ", 2)
+    return data, float(start), inf if end == "None" else float(end)
