@@ -1,4 +1,4 @@
-"""Why a specialist should look at a screening before signing it. The journal and the group report give these reasons."""
+"""Why a specialist should look at a screening before signing it. For the journal and the group report."""
 
 from dataclasses import dataclass
 

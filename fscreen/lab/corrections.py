@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from datetime import date
 from pathlib import PureWindowsPath
 
+from fscreen.lab.erasure import drop_folder
 from fscreen.lab.filing import bring_all_up_to_date
 from fscreen.lab.journal import unfiled_work
 from norms.messages import Message, UserError, say
@@ -18,7 +18,7 @@ from screening.assess.whole_visit import assess_visit, for_person
 from screening.protocol import PARTS, STAGES, Part
 from screening.recording import Reading
 from screening.results import Screening
-from screening.visit import StageInput, Visit
+from screening.visit import Day, StageInput, Visit
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Correction:
     """None leaves a thing as it is."""
 
     inputs: Mapping[Part, StageInput] | None = None  # all the parts that the screening is to have
-    date: date | None = None
+    date: Day | None = None
     group: str | None = None  # "" takes it out of its group
     person: int | str | None = None
 
@@ -71,6 +71,7 @@ def merge_people(archive: Archive, duplicate: int | str, into: int | str) -> Per
         if unfiled_work(archive, leaving.key):
             raise UserError("archive.merge_unfinished", person=leaving.label)
         moving.merge(db, leaving, staying)
+        drop_folder(archive.unfiled(leaving.key))
     bring_all_up_to_date(archive, staying.key)
     with archive.writing() as db:
         filing.refresh(db, screenings.keys_of(db, staying.key), "archive.log_brought_up")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from fscreen.errors import worded
 from fscreen.lab import corrections, erasure
+from fscreen.lab.backups import Backups
 from fscreen.lab.erasure import Erasure
 from fscreen.lab.filing import (
     FilingCheck,
@@ -57,6 +58,10 @@ class Lab:
 
     def __init__(self, folder: str | PathLike[str] | None = None) -> None:
         self.archive = Archive(default_folder() if folder is None else Path(folder))
+
+    @property
+    def backups(self) -> Backups:
+        return Backups(self.archive)
 
     @worded()
     def norms(self, name_or_file: str | None = None, *, person: Person | None = None) -> NormSet:
@@ -253,7 +258,7 @@ class Lab:
     ) -> Filed:
         """Write or confirm the conclusion, for the present classes.
 
-        `seen` is the result that the specialist read: if the classes or the conclusion have changed since, it is refused.
+        `seen` is the result that the specialist read. If the classes or the conclusion have changed since, it fails.
         """
         bring_up_to_date(self.archive, screening)
         with self.archive.writing() as db:
@@ -288,14 +293,14 @@ class Lab:
     @worded()
     def erase(self, person: int | str) -> Erasure:
         """Leave nothing of the person in the lab folder. Backups and reports kept elsewhere are not touched."""
-        return erasure.erase(self.archive, self.person(person).key, backups=[])
+        return erasure.erase(self.archive, self.person(person).key)
 
     @worded()
     def erase_screening(self, screening: int) -> Erasure:
         """For one that was filed by mistake. The person and their other screenings stay."""
         with self.archive.reading() as db:
             person = screenings.current(db, screening).person
-        return erasure.erase(self.archive, person, screening=screening, backups=[])
+        return erasure.erase(self.archive, person, screening=screening)
 
     @worded()
     def back_up(self, file: str | PathLike[str]) -> None:
@@ -303,7 +308,7 @@ class Lab:
 
     @worded()
     def restore(self, file: str | PathLike[str], *, keep_current_as: str | PathLike[str] | None = None) -> None:
-        backup.restore(self.archive, Path(file), keep_current_as=Path(keep_current_as) if keep_current_as else None)
+        self.backups.restore(file, keep_current_as=keep_current_as)
 
     def _note_damage(self, result: int) -> None:
         with suppress(UserError), self.archive.writing() as db:

@@ -61,11 +61,6 @@ class Archive:
             yield db
             db.execute("COMMIT")
 
-    def rewrite(self) -> None:
-        """After an erasure: pages that were split long ago can still hold stale copies of a row."""
-        with self.connected(create=True) as db:
-            db.execute("VACUUM")
-
     @contextmanager
     def connected(self, *, create: bool) -> Iterator[Connection]:
         """Outside any transaction. Closing the connection rolls back one that was left open."""

@@ -155,8 +155,7 @@ def store_parts(db: Connection, screening: int, visit: Visit, prints: Prints) ->
 
 def replace_parts(db: Connection, screening: int, visit: Visit, prints: Prints, *, replaced_result: int) -> None:
     originals.set_aside(db, screening, replaced_result)
-    for table in ("parts", "measurements"):
-        db.execute(f"DELETE FROM {table} WHERE screening = ?", (screening,))
+    db.execute("DELETE FROM parts WHERE screening = ?", (screening,))
     store_parts(db, screening, visit, prints)
     originals.drop_still_used(db, screening)
 

@@ -12,7 +12,6 @@ def move_screening(db: Connection, screening: int, to: int) -> None:
     query = "INSERT OR IGNORE INTO former_results SELECT key, ? FROM results WHERE screening = ?"
     db.execute(query, (former, screening))
     db.execute("UPDATE screenings SET person = ? WHERE key = ?", (to, screening))
-    db.execute("DELETE FROM measurements WHERE screening = ?", (screening,))
     conclusions.bind(db, screening, None)
     log.record(db, say("archive.log_moved_to", key=screening, other=""), person=former, other=to)
     log.record(db, say("archive.log_moved_from", key=screening, other=""), person=to, other=former)

@@ -48,7 +48,7 @@ def extract(db: Connection, screening: int, part: Part, given: StageInput, folde
 
 
 def set_aside(db: Connection, screening: int, result: int) -> None:
-    """Before a correction stores the files anew. Those that `result` was made from stay, since it may have been signed."""
+    """Before a correction stores the files anew. Those behind `result` stay, since it may have been signed."""
     db.execute(
         "UPDATE OR REPLACE originals SET part = ? || part WHERE screening = ? AND part NOT LIKE ?",
         (f"{REPLACED} {result} ", screening, f"{REPLACED}%"),

@@ -9,6 +9,7 @@ from screening.archive import people
 from screening.archive.database import Connection
 from screening.archive.people import PersonRecord
 from screening.protocol import Part
+from screening.recording import Source
 from screening.results import Screening
 
 Prints = Mapping[Part, str]
@@ -25,10 +26,14 @@ class Holder:
     agrees: bool  # no part is different in the two, so the newcomer can join it
 
 
+def fingerprint(source: Source, from_s: float | None, to_s: float | None) -> str:
+    """What makes a part the beats that it is."""
+    return f"{source.sha256} {source.channel} {from_s or 0.0} {to_s}"
+
+
 def fingerprints(assessed: Screening) -> dict[Part, str]:
-    """What makes each readable part the beats that it is."""
     return {
-        part: f"{found.source.sha256} {found.source.channel} {found.from_s or 0.0} {found.to_s}"
+        part: fingerprint(found.source, found.from_s, found.to_s)
         for part, found in assessed.parts.items()
         if found.source
     }

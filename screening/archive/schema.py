@@ -86,11 +86,6 @@ _VERSION_2 = (
     )""",
     "CREATE INDEX journal_by_date ON journal (date)",
     "CREATE INDEX journal_by_group ON journal (folded_group, date, group_name)",
-    # A cache for building norms: a screening's indices at every window length.
-    """CREATE TABLE measurements (
-        screening INTEGER PRIMARY KEY REFERENCES screenings ON DELETE CASCADE,
-        made_from TEXT NOT NULL, content BLOB NOT NULL
-    )""",
 )
 
 

@@ -11,7 +11,7 @@ const TYPING_PAUSE_MS = 150;
 const latestRequest = new WeakMap();
 const unsent = new Set();
 
-function bodyOf(form, button) {
+export function bodyOf(form, button) {
   const fields = new FormData(form, button);
   const files = [...fields.values()].filter((value) => value instanceof File);
   const { largestUpload, tooLarge } = document.body.dataset;
