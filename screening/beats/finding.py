@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from norms.messages import Message, UserError, say
-from screening.recording import Recording, Signal
+from screening.recording import Intervals, Recording, Signal
 
 if TYPE_CHECKING:
     from screening.beats.detection import Beats
@@ -38,7 +38,7 @@ def find_beats(recording: Recording) -> Recording:
         }
     )
     warnings = (*recording.warnings, *_warnings(lead, beats))
-    return replace(recording, source=source, intervals=beats.intervals, leads=(lead,), warnings=warnings)
+    return replace(recording, source=source, intervals=_inspected(beats, lead, recording), leads=(lead,), warnings=warnings)
 
 
 def _best_lead(recording: Recording) -> tuple[Signal, Beats]:
@@ -53,6 +53,14 @@ def _best_lead(recording: Recording) -> tuple[Signal, Beats]:
             best = max(_merit(beats) for _, beats in found)
             return next((lead, beats) for lead, beats in found if _merit(beats) >= ALMOST_AS_GOOD * best)
     raise UserError("detection.no_heartbeat", file=file, channels=[lead.name for lead in leads])
+
+
+def _inspected(beats: Beats, lead: Signal, recording: Recording) -> Intervals:
+    from screening.beats.detection import inspect_beats
+
+    others = [other for other in _searchable(recording) if other is not lead and other.kind == lead.kind == "ecg"]
+    looks = inspect_beats(beats.times_s, lead, others)
+    return replace(beats.intervals, looks=looks[1:][beats.joined[1:]])
 
 
 def _searchable(recording: Recording) -> list[Signal]:

@@ -54,6 +54,13 @@ class Trace:
     def time_s(self, places: Floats | Integers) -> Floats:
         return np.asarray(self.start_s + places / self.rate_hz, dtype=np.float64)
 
+    def sampled(self, values: Floats, times_s: Floats) -> Floats:
+        """A filtered copy's values at any times, between samples too."""
+        places = np.clip((times_s - self.start_s) * self.rate_hz, 0, len(values) - 1)
+        before = np.minimum(places.astype(np.intp), len(values) - 2)
+        left = values[before]
+        return np.asarray(left + (places - before) * (values[before + 1] - left))
+
     def band(self, low_hz: float, high_hz: float) -> Floats:
         """Filtered both ways, so that no wave moves."""
         pad, sections = self.count(FILTER_PAD_S), _band_filter(low_hz, high_hz, self.rate_hz)

@@ -27,12 +27,12 @@ def usual_shape(wave: Floats, places: Integers, *, reach: int, slack: int) -> Fl
     """The mean of the commonest kind of beat, `reach` samples to either side. Places may be `slack` samples off."""
     places = places[np.linspace(0, len(places) - 1, min(len(places), MODEL_BEATS)).astype(np.intp)]
     rows = around(wave, places, reach)
-    shapes = _unit_rows(rows)
+    shapes = unit_rows(rows)
     template = rows[np.argmax((np.square(np.square(np.maximum(shapes @ shapes.T, 0)))).sum(axis=1))]
     found = match(wave, places, template, slack=slack)
     alike = found.likeness >= min(SAME_SHAPE, found.likeness.max())
     rows = around(wave, np.rint(found.places[alike]).astype(np.intp), reach)
-    return np.asarray(_unit_rows(rows).mean(axis=0) * np.median(np.linalg.norm(rows, axis=1)))
+    return np.asarray(unit_rows(rows).mean(axis=0) * np.median(np.linalg.norm(rows, axis=1)))
 
 
 def match(wave: Floats, places: Integers, template: Floats, *, slack: int) -> Match:
@@ -66,12 +66,12 @@ def kinship(rows: Floats, *, relatives: int) -> Floats:
     """The correlation that each row reaches with so many others of its size. Ectopic beats recur; spikes do not."""
     if len(rows) <= relatives:
         return np.zeros(len(rows))
-    shapes = _unit_rows(rows).astype(np.float32)
+    shapes = unit_rows(rows).astype(np.float32)
     sizes = np.linalg.norm(rows, axis=1).astype(np.float32)
     comparable = sizes[:, None] < KIN_SIZE_RATIO * sizes
     correlations = shapes @ shapes.T * (comparable & comparable.T)
     return np.partition(correlations, -relatives - 1, axis=1)[:, -relatives - 1].astype(np.float64)
 
 
-def _unit_rows(rows: Floats) -> Floats:
-    return np.asarray(rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), np.finfo(float).tiny))
+def unit_rows(rows: Floats) -> Floats:
+    return np.asarray(rows / np.maximum(np.linalg.norm(rows, axis=-1, keepdims=True), np.finfo(float).tiny))

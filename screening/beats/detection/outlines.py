@@ -1,0 +1,94 @@
+"""Each beat's outline in every ECG lead, and what a physician would read off a typical one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from screening.beats.detection.prepared_signal import Trace
+from screening.support.arrays import Floats
+
+BAND_HZ = (1.0, 30.0)
+STEP_S = 0.008
+DELAYS_S = STEP_S * np.arange(-55, 29)  # from the beat's time
+QRS = slice(43, 74)  # from 96 ms before the beat's time to 144 ms after it
+AROUND_QRS = slice(35, 76)  # 160 ms to each side
+
+MOVING = 0.22  # of the steepest slope
+TURN_STEPS = 5  # a complex may be this slow at a turning point and still go on
+QRS_SEARCH = slice(37, 68)
+P_WAVE_STEPS = (-34, -5)  # from the complex's start
+EARLIEST_START = 35
+LONGEST_COMPLEX_STEPS = 20
+LARGE_WAVE = 0.25  # of the complex's height
+PR_SHIFTS = range(-5, 6)
+SAME_P_WAVE = 0.75
+TINY = 1e-12
+_SLOW = np.linalg.qr(np.vander(np.linspace(-1, 1, P_WAVE_STEPS[1] - P_WAVE_STEPS[0]), 4))[0]
+
+
+def outlines(traces: Sequence[Trace], times_s: Floats) -> Floats:
+    """By beat, lead and delay. Each lead is in units of its usual complex, and has no level of its own."""
+    rows = np.stack([trace.sampled(trace.band(*BAND_HZ), times_s[:, None] + DELAYS_S) for trace in traces], axis=1)
+    rows -= rows[:, :, QRS].mean(axis=2, keepdims=True)
+    sizes = np.median(np.linalg.norm(rows[:, :, QRS], axis=2), axis=0)
+    return np.asarray(rows / np.maximum(sizes, TINY)[:, None])
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """The median of like beats, by lead and delay: noise, and P waves that keep no step with the beats, are gone."""
+
+    waves: Floats
+
+    @cached_property
+    def _speed(self) -> Floats:
+        return np.asarray(np.linalg.norm(np.diff(self.waves), axis=0))
+
+    @cached_property
+    def _heights(self) -> Floats:
+        return np.asarray(np.maximum(np.ptp(self.waves[:, QRS], axis=1, keepdims=True), TINY))
+
+    @cached_property
+    def start(self) -> int:
+        """The place where the QRS complex begins."""
+        steepest = QRS_SEARCH.start + int(self._speed[QRS_SEARCH].argmax())
+        moving = np.flatnonzero(self._speed[: steepest + 1] >= MOVING * self._speed[steepest])
+        return max(int(np.split(moving, 1 + np.flatnonzero(np.diff(moving) > TURN_STEPS))[-1][0]), EARLIEST_START)
+
+    @property
+    def breadth(self) -> float:
+        """The complex's size against its slopes. It grows with the width, and needs no end to be found."""
+        complex_ = self.waves[:, QRS]
+        return float(np.linalg.norm(complex_) / max(np.linalg.norm(np.diff(complex_)), TINY))
+
+    @property
+    def last_peak_s(self) -> float:
+        """From the complex's start to its last large wave in any lead."""
+        waves = self.waves[:, self.start - 1 : self.start + LONGEST_COMPLEX_STEPS]
+        sizes = np.abs(waves - waves[:, :1]) / self._heights
+        inner = sizes[:, 1:-1]
+        peaks = (inner > LARGE_WAVE) & (inner >= sizes[:, :-2]) & (inner > sizes[:, 2:])
+        return STEP_S * int(np.flatnonzero(peaks.any(axis=0)).max(initial=0))
+
+    @property
+    def abruptness(self) -> float:
+        """The steepest slope of the first 24 ms, as a share of the steepest of all."""
+        return float(self._speed[self.start : self.start + 3].max() / max(self._speed[QRS_SEARCH].max(), TINY))
+
+    def before(self, start: int) -> Floats:
+        """What precedes a complex that begins at `start`, without the slow tail of the last T wave."""
+        waves = self.waves[:, np.maximum(start + np.arange(*P_WAVE_STEPS), 0)]
+        return np.asarray(waves - waves @ _SLOW @ _SLOW.T)
+
+    @property
+    def p_wave(self) -> float:
+        """The P wave's size as a share of the complex's, in the lead that shows it best."""
+        return float(np.ptp(self.before(self.start) / self._heights, axis=1).max())
+
+    def shares_p_wave(self, other: "Outline") -> bool:
+        """Whether the other's P wave comes before this complex too, about as long before it."""
+        theirs = other.before(other.start)
+        misfit = min(np.linalg.norm(self.before(self.start + shift) - theirs) for shift in PR_SHIFTS)
+        return bool(misfit < SAME_P_WAVE * np.linalg.norm(theirs))
