@@ -38,7 +38,9 @@ def find_beats(recording: Recording) -> Recording:
         }
     )
     warnings = (*recording.warnings, *_warnings(lead, beats))
-    return replace(recording, source=source, intervals=_inspected(beats, lead, recording), leads=(lead,), warnings=warnings)
+    return replace(
+        recording, source=source, intervals=_inspected(beats, lead, recording), leads=(lead,), warnings=warnings
+    )
 
 
 def _best_lead(recording: Recording) -> tuple[Signal, Beats]:

@@ -42,7 +42,9 @@ def inspect_beats(times_s: Floats, lead: Signal, others: Sequence[Signal] = ()) 
 
 
 def _trace(signal: Signal, from_s: float, to_s: float) -> Trace | None:
-    first, last = (max(0, round((time - signal.start_s) * signal.rate_hz)) for time in (from_s - MARGIN_S, to_s + MARGIN_S))
+    first, last = (
+        max(0, round((time - signal.start_s) * signal.rate_hz)) for time in (from_s - MARGIN_S, to_s + MARGIN_S)
+    )
     samples = signal.samples[first:last]
     if len(samples) < MARGIN_S * signal.rate_hz:
         return None

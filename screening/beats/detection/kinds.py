@@ -20,9 +20,9 @@ FEWEST_OF_A_KIND = 3
 FEWEST_TO_READ = 8  # the median of fewer beats is too noisy to show a P wave
 MOST_AVERAGED = 64
 
-LATE_PEAK_S, VERY_LATE_PEAK_S = 0.08, 0.1
-NO_P_WAVE, FAINT_P_WAVE = 0.015, 0.03
-ABRUPT, FULL_SPEED = 0.5, 0.9
+LATE_PEAK_S, VERY_LATE_PEAK_S = 0.095, 0.11
+NO_P_WAVE, FAINT_P_WAVE = 0.015, 0.035
+ABRUPT, FULL_SPEED = 0.45, 0.9
 STEADY = 0.08
 BROAD = 2.2  # a narrow complex has about 1.5
 BROADER = 1.25
@@ -78,7 +78,7 @@ def find_origins(kinds: list[Kind], traces: Sequence[Trace], times_s: Floats) ->
 
 
 def _own_origin(kind: Kind, traces: Sequence[Trace], times_s: Floats) -> Origin:
-    """A blocked bundle branch widens a complex too, but a P wave still leads it. A stimulus starts one at full speed."""
+    """A blocked bundle branch widens a complex too, but a P wave leads it. A stimulus starts one at full speed."""
     if len(kind.members) < FEWEST_TO_READ or kind.early:
         return "unknown"
     if any(has_stimulus(trace, times_s[_some(kind.members)]) for trace in traces):
@@ -88,7 +88,7 @@ def _own_origin(kind: Kind, traces: Sequence[Trace], times_s: Floats) -> Origin:
         return "unknown"
     at_full_speed = outline.abruptness > FULL_SPEED and outline.breadth > BROAD
     wide = outline.last_peak_s >= LATE_PEAK_S or at_full_speed
-    beyond_any_block = outline.last_peak_s >= VERY_LATE_PEAK_S and at_full_speed
+    beyond_any_block = outline.last_peak_s >= VERY_LATE_PEAK_S and outline.abruptness > ABRUPT
     if not wide or outline.p_wave > (FAINT_P_WAVE if beyond_any_block else NO_P_WAVE):
         return "unknown"
     return "paced" if outline.abruptness > ABRUPT else "ventricular"

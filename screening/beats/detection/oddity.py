@@ -53,7 +53,7 @@ def find_odd_beats(rows: Floats, traces: Sequence[Trace], times_s: Floats) -> tu
 
 
 def _are_ventricular(oddity: Floats, early: Flags, *, rests: Floats, cores: Floats) -> Flags:
-    """An artefact adds something new to a whole complex. A ventricular focus replaces it, and in the same way each time.
+    """An artefact adds something new to a whole complex. A ventricular focus replaces it, in the same way each time.
 
     A fusion beat keeps much of the conducted complex, so it must recur faithfully, and more suddenly than a breath.
     """
