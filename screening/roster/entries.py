@@ -14,4 +14,5 @@ class Failure:
 class Roster:
     visits: list[Visit] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
-    skipped: list[Failure] = field(default_factory=list)  # files in a folder whose names tell no stage
+    skipped: list[Failure] = field(default_factory=list)  # files that no visit uses
+    notes: list[Failure] = field(default_factory=list)  # what was taken on a likelihood, for staff to check

@@ -1,125 +1,107 @@
-"""A roster as staff keep it in a spreadsheet: a row per screening, headed in English or Russian."""
+"""A roster as staff keep it in a spreadsheet: a row per screening."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from norms.messages import UserError, say
+from norms.messages import Message, UserError, say
 from screening.formats.rows import read_rows
-from screening.protocol import STAGES, Part, stage_named
+from screening.protocol import STAGES, Part
 from screening.results import Person
-from screening.roster.entries import Failure, Roster
-from screening.support.folding import fold
-from screening.support.typed_values import day_comes_first, parse_age, parse_date, parse_range, parse_sex
-from screening.visit import StageInput, Visit
+from screening.roster.entries import Failure
+from screening.roster.headings import find_heading
+from screening.support.typed_values import (
+    day_comes_first,
+    parse_age,
+    parse_date,
+    parse_range,
+    parse_sex,
+    parse_yes_no,
+)
 
-Row = dict[str, str]
-
-# Matched against the whole heading, reduced to its words. A bare "№" is a row number, which is nobody's id.
-_HEADINGS = {
-    "id": r"(person |subject |candidate |participant )?(id|code)|personnel (number|no)|ид|идентификатор|код|шифр"
-    r"|(таб|табельный|личный)( номер)?|номер",
-    "name": r"(full )?name|фио|ф и о|фамилия имя( отчество)?|обследуемый|кандидат",
-    "surname": r"surname|(last|family) ?name|фамилия",
-    "first_name": r"(first|given) ?name|имя",
-    "middle_name": r"middle ?name|patronymic|отчество",
-    "sex": r"(sex|gender|пол)( m f| м ж)?",
-    "birth_date": r"birth ?(date|day)?|date of birth|dob|born|дата рожд(ения)?|д ?р",
-    "age": r"age( years)?|возраст( полных)?( лет)?",
-    "date": r"(screening |test |exam )?date( of screening)?|дата( обследования| записи| теста| тестирования)?",
-    "recording": r"recording|file|запись|файл",
-}
-_RANGE_WORD = re.compile(r"\b(range|отрезок)\b")
-_FORMAT_HINT = re.compile(r"\b(?:[dmyдмг]{2,4}[-./]){2}[dmyдмг]{2,4}\b")  # дд.мм.гггг
 _EMPTY = ("", "-", "–", "—")
-_TITLE_ROWS = 20
+_TICKS = ("+", "да", "есть", "yes", "x", "v", "✓")  # in a stage's column: recorded, and named by id
+_CLOCK_RANGE = re.compile(r"[\d:]+:\d\d\s*[-–—][\d:\s]*")
 
 
-def read_table(path: Path) -> Roster:
+@dataclass(frozen=True)
+class Row:
+    number: int  # as the spreadsheet counts
+    person: Person
+    day: date | None = None
+    group: str | None = None
+    files: dict[Part, str] = field(default_factory=dict)  # as typed; none where the files are named by id
+    ranges: dict[Part, tuple[float, float | None]] = field(default_factory=dict)
+    fault: Message | None = None  # such a row still claims its files, which must not pass for nobody's
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    rows: list[Row]
+    fields: frozenset[str]
+    unknown_headings: list[str]
+
+    def about(self, row: Row, cause: Message) -> Failure:
+        label = row.person.id or row.person.name or str(row.number)
+        return Failure(label, say("roster.bad_row", file=self.path, row=row.number, cause=cause))
+
+
+def read_table(path: Path) -> Table:
     cells = read_rows(path)
-    start, columns = _find_heading(path, cells)
-    rows = {
-        number: {field: cell for field, place in columns.items() if (cell := _cell(row, place))}
-        for number, row in enumerate(cells[start + 1 :], start + 2)
-    }
-    day_first = day_comes_first(row.get(field, "") for row in rows.values() for field in ("date", "birth_date"))
-    roster = Roster()
-    dated: dict[tuple[str, StageInput], tuple[int, date]] = {}
-    for number, row in rows.items():
-        try:
-            if row:
-                visit = _visit(row, path.parent, day_first=day_first)
-                _refuse_second_date(visit, number, dated)
-                roster.visits.append(visit)
-        except UserError as error:
-            message = say("roster.bad_row", file=path, row=number, cause=error.message)
-            roster.failures.append(Failure(row.get("id") or _name(row) or str(number), message))
-    if not roster.visits and not roster.failures:
+    heading = find_heading(path, cells)
+    typed: dict[int, dict[str, str]] = {}
+    seen = {tuple(cells[heading.row])}  # the heading again on each printed page, or a row pasted twice
+    for number, row in enumerate(cells[heading.row + 1 :], heading.row + 2):
+        filled = {name: cell for name, places in heading.columns.items() if (cell := _cell(row, places))}
+        if filled and tuple(row) not in seen:
+            typed[number] = filled
+        seen.add(tuple(row))
+    if not typed:
         raise UserError("roster.no_rows", file=path)
-    return roster
+    day_first = day_comes_first(row.get(name, "") for row in typed.values() for name in ("date", "birth_date"))
+    rows = [_row(number, filled, day_first=day_first) for number, filled in typed.items()]
+    return Table(path, rows, frozenset(heading.columns), heading.unknown)
 
 
-def _refuse_second_date(visit: Visit, number: int, dated: dict[tuple[str, StageInput], tuple[int, date]]) -> None:
-    """A row copied for a repeat screening, with the old file names left in it, would redate the old recordings."""
-    if visit.date is None:
-        return
-    for given in visit.inputs.values():
-        first_row, day = dated.setdefault((fold(visit.person.id or ""), given), (number, visit.date))
-        if day != visit.date:
-            raise UserError("roster.second_date", recording=given.shown, row=first_row)
+def _cell(row: Sequence[str], places: list[int]) -> str:
+    cells = (row[place].strip() for place in places if place < len(row))
+    return ", ".join(cell for cell in cells if cell not in _EMPTY)
 
 
-def _find_heading(path: Path, cells: Sequence[Sequence[str]]) -> tuple[int, dict[str, int]]:
-    for start, row in enumerate(cells[:_TITLE_ROWS]):
-        fields = [_field(heading) for heading in row]
-        if "id" in fields and {*STAGES, "recording"} & set(fields):
-            if twice := [
-                heading for heading, field in zip(row, fields, strict=True) if field and fields.count(field) > 1
-            ]:
-                raise UserError("roster.column_twice", file=path, headings=twice)
-            return start, {field: place for place, field in enumerate(fields) if field}
-    raise UserError("roster.no_heading", file=path)
+def _line(cells: dict[str, str], *fields: str) -> str | None:
+    return " ".join(word for name in fields for word in cells.get(name, "").split()) or None
 
 
-def _field(heading: str) -> str | None:
-    words = " ".join(re.findall(r"[^\W\d_]+", _FORMAT_HINT.sub("", fold(heading))))
-    if stage := stage_named(words):
-        return f"{stage}_range" if _RANGE_WORD.search(words) else stage
-    return next((field for field, pattern in _HEADINGS.items() if re.fullmatch(pattern, words)), None)
-
-
-def _cell(row: Sequence[str], place: int) -> str | None:
-    cell = row[place].strip() if place < len(row) else ""
-    return None if cell in _EMPTY else cell
-
-
-def _name(row: Row) -> str:
-    return " ".join(row[part] for part in ("surname", "name", "first_name", "middle_name") if part in row)
-
-
-def _visit(row: Row, folder: Path, *, day_first: bool | None) -> Visit:
-    if "id" not in row:
-        raise UserError("archive.no_id")
-    person = Person(
-        id=re.sub(r"^(\d+)[.,]0$", r"\1", row["id"]),  # 17.0, as a program exports a column of numbers
-        name=_name(row),
-        sex=parse_sex(row.get("sex")),
-        age=parse_age(row.get("age")),
-        birth_date=parse_date(row.get("birth_date"), day_first=day_first),
+def _row(number: int, cells: dict[str, str], *, day_first: bool | None) -> Row:
+    named = Person(
+        id=re.sub(r"^(\d+)[.,]0+$", r"\1", cells.get("id", "")),  # 17.0, as a program exports a column of numbers
+        name=_line(cells, "surname", "name", "first_name", "middle_name"),
+        position=_line(cells, "position"),
+        department=_line(cells, "department"),
     )
-    return Visit(inputs=_inputs(row, folder), person=person, date=parse_date(row.get("date"), day_first=day_first))
-
-
-def _inputs(row: Row, folder: Path) -> dict[Part, StageInput]:
-    """File names count from the roster's own folder, and may use either slash."""
-    ranges = {stage: parse_range(typed) for stage in STAGES if (typed := row.get(f"{stage}_range"))}
-    inputs: dict[Part, StageInput] = {}
+    spans = {stage: cells[f"{stage}_range"] for stage in STAGES if f"{stage}_range" in cells}
+    spans |= {stage: cells[stage] for stage in STAGES if _CLOCK_RANGE.fullmatch(cells.get(stage, ""))}
+    files: dict[Part, str] = {}
     for stage in STAGES:
-        if name := row.get(stage) or (row.get("recording") if stage in (ranges or STAGES) else None):
-            from_s, to_s = ranges.get(stage, (None, None))
-            file = folder / name.strip('"').replace("\\", "/").replace("\0", "")
-            inputs[stage] = StageInput(file=file, from_s=from_s, to_s=to_s)
-    if not inputs:
-        raise UserError("roster.no_files")
-    return inputs
+        own = cells.get(stage, "")
+        if own and own.lower() not in _TICKS and own != spans.get(stage):
+            files[stage] = own
+        elif "recording" in cells and stage in (spans or STAGES):
+            files[stage] = cells["recording"]
+    try:
+        if not named.id:
+            raise UserError("archive.no_id")
+        details = {
+            "sex": parse_sex(cells.get("sex")),
+            "age": parse_age(cells.get("age")),
+            "birth_date": parse_date(cells.get("birth_date"), day_first=day_first),
+            "pacemaker": parse_yes_no(cells.get("pacemaker")),
+        }
+        day = parse_date(cells.get("date"), day_first=day_first)
+        ranges: dict[Part, tuple[float, float | None]] = {stage: parse_range(span) for stage, span in spans.items()}
+    except UserError as error:
+        return Row(number, named, files=files, fault=error.message)
+    return Row(number, named.model_copy(update=details), day, _line(cells, "group"), files, ranges)

@@ -18,6 +18,10 @@ _SEXES: dict[Sex, tuple[str, ...]] = {
     "m": ("m", "male", "man", "м", "муж", "мужской", "мужчина"),
     "f": ("f", "w", "female", "woman", "ж", "жен", "женский", "женщина"),
 }
+_ANSWERS = {
+    True: ("yes", "y", "true", "1", "+", "да", "д", "есть", "имеется", "установлен", "истина"),
+    False: ("no", "n", "none", "false", "0", "нет", "н", "отсутствует", "ложь"),
+}
 _TIME_OF_DAY = re.compile(r"[t, ]+\d{1,2}:\d\d[\d:.]*\s*(z|[ap]m|[+-]\d\d:?\d\d)?$")
 _YEAR_WORD = re.compile(r"\s*(г\.?\s*р?\.?|года?)$")
 _SPREADSHEET_DAY_ZERO = date(1899, 12, 30)
@@ -62,6 +66,15 @@ def parse_sex(typed: str | None) -> Sex | None:
         if word in words:
             return sex
     raise UsageError("typed.bad_sex", typed=typed)
+
+
+def parse_yes_no(typed: str | None) -> bool | None:
+    if not (word := re.sub(r"[.,]0*$", "", fold(typed or "").strip())):
+        return None
+    for answer, words in _ANSWERS.items():
+        if word in words:
+            return answer
+    raise UsageError("typed.bad_answer", typed=typed)
 
 
 def parse_age(typed: str | None) -> int | None:
