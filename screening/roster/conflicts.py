@@ -8,7 +8,8 @@ from pathlib import Path
 from norms.messages import Message, say
 from screening.protocol import Part
 from screening.results import Person
-from screening.support.folding import fold, id_key
+from screening.support.folding import fold
+from screening.support.ids import plain_id
 from screening.visit import StageInput, Visit
 
 
@@ -37,7 +38,7 @@ def look_alike_ids(people: Sequence[Person]) -> dict[str, str]:
     """Ids such as 101 and 0101, each with the other, where no detail tells the two people apart."""
     by_key: defaultdict[str, dict[str, Person]] = defaultdict(dict)
     for person in people:
-        by_key[id_key(person.id or "")].setdefault(fold(person.id or ""), person)
+        by_key[plain_id(person.id or "")].setdefault(fold(person.id or ""), person)
     pairs = (pair for alike in by_key.values() for pair in permutations(alike.values(), 2))
     return {fold(one.id or ""): other.id or "" for one, other in pairs if not told_apart(one, other)}
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -12,13 +12,15 @@ from screening.protocol import Part
 from screening.roster.file_names import bare_name, recordings_among
 from screening.roster.file_pairing import FileSet
 from screening.roster.table import Row, Table
-from screening.support.folding import fold, id_key
+from screening.support.folding import fold
+from screening.support.ids import plain_id
 
 _TOKEN = re.compile(r"[^\W_]+")
+_NO_ID = re.compile(r"[^\W\d_]{4}|^20\d\d$")  # a word, or a year
 
 
 class ListedFiles:
-    """File names count from the roster's own folder, may use either slash, and may lack the ending that Windows hides."""
+    """File names count from the roster's own folder, with either slash, and may lack the ending, which Windows hides."""
 
     def __init__(self, folder: Path) -> None:
         self._folder, self.beside = folder, cache(_recordings_in)
@@ -49,15 +51,14 @@ class FilesById:
         exact, alike = defaultdict(list), defaultdict(list)
         for row in table.rows:
             exact[_words(row.person.id or "")].append(row)
-            alike[id_key(row.person.id or "")].append(row)
+            alike[plain_id(row.person.id or "")].append(row)
         self._sets: defaultdict[int, list[FileSet]] = defaultdict(list)
         self._rivals: dict[FileSet, list[Row]] = {}
         self._guessed: set[FileSet] = set()
         for found in sets:
-            readings = list(_readings(found))
-            rows = next(filter(None, (_owners(exact.get(key, []), rest) for key, rest in readings)), [])
-            if not rows:
-                rows = next(filter(None, (_owners(alike.get(id_key(key), []), rest) for key, rest in readings)), [])
+            sure, likely = _names(found)
+            if not (rows := _owners(sure, exact, _words)):
+                rows = _owners([*sure, *likely], alike, plain_id)
                 self._guessed.add(found)
             rows = [row for row in rows if found.day and row.day == found.day] or rows
             self._rivals[found] = rows = [row for row in rows if not row.files]
@@ -82,7 +83,9 @@ class FilesById:
             raise UserError("roster.other_day", file=file, named=found.day.isoformat(), listed=row.day.isoformat())
         if len(rivals := [other.number for other in self._rivals[found] if found in self.claimed(other)]) > 1:
             raise UserError("roster.rows_for_one_file", file=file, rows=rivals)
-        paths = {part: path for part, path in found.by_stage().items() if found.staged or part in (row.ranges or [part])}
+        paths = {
+            part: path for part, path in found.by_stage().items() if found.staged or part in (row.ranges or [part])
+        }
         guess = say("roster.id_taken_for", file=file, id=row.person.id) if found in self._guessed else None
         return paths, found, guess
 
@@ -92,24 +95,25 @@ def _words(text: str) -> str:
     return "-".join(_TOKEN.findall(fold(text)))
 
 
-def _readings(found: FileSet) -> Iterator[tuple[str, list[str]]]:
-    """The ways to part a name into an id and other words, the longest id first."""
-    names = [found.person, found.person.rpartition("/")[2]]
-    if len({fold(file.person) for file in found.files}) == 1:  # one person's files in a folder called «март»
-        names.append(found.files[0].person)
-    for name in dict.fromkeys(names):
-        words = _TOKEN.findall(fold(name))
-        for length in range(len(words), 0, -1):
-            yield "-".join(words[:length]), words[length:]
-            yield "-".join(words[-length:]), words[:-length]
+def _names(found: FileSet) -> tuple[list[str], list[str]]:
+    """Where the id surely stands, and where it may. «Поток 3/17» is 17's folder, but «17/2» is not 2's."""
+    *above, last = found.person.split("/")
+    sure = [found.person, last] if above and all(map(_NO_ID.search, above)) else [found.person]
+    in_files = {fold(file.person) for file in found.files}  # one person's files in a folder called «март»
+    return sure, list(in_files) if len(in_files) == 1 and _NO_ID.search(last) else []
 
 
-def _owners(rows: list[Row], other_words: list[str]) -> list[Row]:
+def _owners(names: list[str], rows: Mapping[str, list[Row]], key: Callable[[str], str]) -> list[Row]:
     """Beside the id, a file's name may hold only the person's own name or initials."""
+    for words in (_TOKEN.findall(fold(name)) for name in names):
+        for length in range(len(words), 0, -1):
+            for own, rest in ((words[:length], words[length:]), (words[-length:], words[:-length])):
+                if owners := [row for row in rows.get(key("-".join(own)), []) if set(rest) <= _name_words(row)]:
+                    return owners
+    return []
 
-    def owns(row: Row) -> bool:
-        name = _TOKEN.findall(fold(row.person.name or ""))
-        initials = [word[0] for word in name]
-        return set(other_words) <= {*name, *initials, "".join(initials), "".join(initials[1:])}
 
-    return list(filter(owns, rows))
+def _name_words(row: Row) -> set[str]:
+    name = _TOKEN.findall(fold(row.person.name or ""))
+    initials = [word[0] for word in name]
+    return {*name, *initials, "".join(initials), "".join(initials[1:])}

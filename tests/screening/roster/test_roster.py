@@ -8,8 +8,10 @@ from hypothesis import strategies as st
 
 from norms.messages import UserError
 from reports.wording import render
+from screening.protocol import stage_named
 from screening.results import Person
 from screening.roster import read_roster
+from tests.screening.roster.folders import touch, written
 
 RUSSIAN = [
     ["Кандидаты, март"],
@@ -20,16 +22,9 @@ RUSSIAN = [
 
 
 def paired(folder, *names):
-    for name in names:
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).touch()
+    touch(folder, *names)
     roster = read_roster(folder)
     return {visit.person.id: sorted(visit.inputs) for visit in roster.visits}, roster
-
-
-def written(path, rows, encoding="utf-8", separator=","):
-    path.write_text("\n".join(separator.join(row) for row in rows), encoding=encoding)
-    return path
 
 
 def test_files_pair_by_name_in_either_language_and_any_case(tmp_path):
@@ -77,7 +72,7 @@ def test_a_bad_row_is_named_and_the_others_go_on(tmp_path):
     assert [(f.message.values["row"], f.message.values["cause"].key) for f in roster.failures] == [
         (2, "typed.two_dates"),
         (3, "archive.no_id"),
-        (5, "roster.no_files"),
+        (5, "roster.none_by_id"),
     ]
 
 
@@ -127,3 +122,49 @@ def test_undecodable_names_never_become_one_id(tmp_path):
     except (OSError, UnicodeError):
         pytest.skip("this system has no such names")
     assert (people, [failure.message.key for failure in roster.failures]) == ({}, ["roster.undecodable"] * 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "stage"),
+    [
+        *((f"17_{word}.txt", "supine") for word in ("фон", "ФОН", "покой", "исходная", "rest", "baseline", "fon")),
+        ("17 фон лёжа.txt", "supine"),
+        ("17 фон до теста.txt", "pre"),
+        ("17_после_фон.txt", "post"),
+        ("17_do.txt", "pre"),
+        ("17_posle.txt", "post"),
+        ("17_pre.txt.gz", "pre"),
+        ("17.pre.gz", "pre"),
+        ("17_post.zip", "post"),
+        ("17_supine.xls", "supine"),
+    ],
+)
+def test_a_name_tells_its_stage_and_leaves_the_id(tmp_path, name, stage):
+    assert paired(tmp_path, name)[0] == {"17": [stage]}
+
+
+@pytest.mark.parametrize(
+    ("text", "stage"),
+    [("Фон", "supine"), ("начало фона", "supine"), ("RR rest, ms", "supine"), ("фон после", "post"),
+     ("baseline drift", None), ("resting heart rate", None), ("do not move", None), ("start", None)],
+)  # fmt: skip
+def test_in_a_mark_or_a_heading_the_words_for_rest_count_only_by_themselves(text, stage):
+    assert stage_named(text) == stage
+
+
+def test_a_recording_in_several_files_is_paired_by_its_header(tmp_path):
+    _, roster = paired(tmp_path, "17_pre.eeg", "17_pre.vmrk", "17_pre.vhdr")
+    assert ([visit.inputs["pre"].file.name for visit in roster.visits], roster.skipped) == (["17_pre.vhdr"], [])
+
+
+def test_a_date_in_a_files_name_gives_the_day_and_is_no_part_of_the_id(tmp_path):
+    _, roster = paired(tmp_path, "17_2024-03-01_pre.txt", "17 post 01.03.2025.txt", "18_pre.txt", "18_post_1.03.25.txt")
+    found = [(visit.person.id, str(visit.date), len(visit.inputs)) for visit in roster.visits]
+    assert found == [("17", "2024-03-01", 1), ("17", "2025-03-01", 1), ("18", "2025-03-01", 2)]
+
+
+@pytest.mark.parametrize(("one", "other"), [("101", "0101"), ("A-7", "А7")])
+def test_look_alike_ids_in_a_folder_do_not_become_two_people(tmp_path, one, other):
+    people, roster = paired(tmp_path, f"{one}_pre.txt", f"{other}_post.txt", "5_pre.txt")
+    assert list(people) == ["5"]
+    assert {(f.label, f.message.values["other"]) for f in roster.failures} == {(one, other), (other, one)}
