@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from norms.messages import UserError
-from screening.protocol import STAGES, stage_named
+from screening.protocol import stage_named
 from screening.support.folding import fold
 
 Cells = Sequence[Sequence[str]]
@@ -33,13 +33,12 @@ _HEADINGS = {
     "recording": r"recording|file( name)?|запись|файл|имя файла",
 }
 _JOINED = ("position", "department", "group")  # «Цех» and «Участок» may both be there
-_NEEDS_ONE_OF = {"name", "surname", "sex", "age", "birth_date", "date", "recording", *_JOINED, *STAGES}
 _RANGE_WORD = re.compile(r"\b(range|отрезок)\b")
 _PLAIN_STAGE = re.compile(r"(?!post$)\w+( теста| тестом| test)?")
 _FORMAT_HINT = re.compile(r"\b(?:[dmyдмг]{2,4}[-./]){2}[dmyдмг]{2,4}\b")  # дд.мм.гггг
 _FILE_NAME = re.compile(r"\.[a-z]\w{1,4}\"?$|[\\_]", re.IGNORECASE)
 _ROW_NUMBER = re.compile(r"(№|#|n|no)?[ .]*(п/?п)?")
-_TITLE_ROWS = 20
+_TITLE_ROWS, _SAMPLE_ROWS = 20, 500
 
 
 @dataclass(frozen=True)
@@ -50,26 +49,28 @@ class Heading:
 
 
 def find_heading(path: Path, cells: Cells) -> Heading:
-    numbered = False
-    for start, row in enumerate(cells[:_TITLE_ROWS]):
-        below = [[other[place] for other in cells[start + 1 :] if place < len(other)] for place in range(len(row))]
-        fields = [_field(heading, column, path.parent) for heading, column in zip(row, below, strict=True)]
-        if not _NEEDS_ONE_OF & set(fields):
-            continue
-        if "id" not in fields:
-            numbered |= any(heading and _ROW_NUMBER.fullmatch(fold(heading)) for heading in row)
-            continue
-        columns, unknown = defaultdict(list), []
-        for place, (heading, field) in enumerate(zip(row, fields, strict=True)):
-            if field:
-                columns[field].append(place)
-            elif any(below[place]) and not _ROW_NUMBER.fullmatch(fold(heading)):
-                unknown.append(heading)
-        if twice := [row[place] for field in columns.keys() - _JOINED for place in columns[field][1:]]:
-            first = [row[places[0]] for field, places in columns.items() if field not in _JOINED and places[1:]]
-            raise UserError("roster.column_twice", file=path, headings=[*first, *sorted(twice)])
-        return Heading(start, dict(columns), unknown)
-    raise UserError("roster.only_row_numbers" if numbered else "roster.no_heading", file=path)
+    """The row with the most known headings, since a title above it may say "Group" or "Date" too."""
+    rows = [_as_heading(path, cells, start) for start in range(min(len(cells), _TITLE_ROWS))]
+    telling = [found for found in rows if found.columns.keys() - {"id"}]
+    found = max((found for found in telling if "id" in found.columns), key=lambda h: len(h.columns), default=None)
+    if found is None:
+        numbered = any(cell and _ROW_NUMBER.fullmatch(fold(cell)) for found in telling for cell in cells[found.row])
+        raise UserError("roster.only_row_numbers" if numbered else "roster.no_heading", file=path)
+    repeated = (places for field, places in found.columns.items() if len(places) > 1 and field not in _JOINED)
+    if twice := [cells[found.row][place] for places in repeated for place in places]:
+        raise UserError("roster.column_twice", file=path, headings=twice)
+    return found
+
+
+def _as_heading(path: Path, cells: Cells, start: int) -> Heading:
+    columns, unknown = defaultdict(list), []
+    for place, heading in enumerate(cells[start]):
+        filled = [row[place] for row in cells[start + 1 : start + _SAMPLE_ROWS] if place < len(row) and row[place]]
+        if field := _field(heading, filled, path.parent):
+            columns[field].append(place)
+        elif filled and not _ROW_NUMBER.fullmatch(fold(heading)):
+            unknown.append(heading)
+    return Heading(start, dict(columns), unknown)
 
 
 def _field(heading: str, column: list[str], folder: Path) -> str | None:
@@ -79,7 +80,7 @@ def _field(heading: str, column: list[str], folder: Path) -> str | None:
     if _RANGE_WORD.search(words):
         return f"{stage}_range"
     # «Давление после» names no files, and "Post" may be a job.
-    names_files = any(_FILE_NAME.search(cell) or _is_file(folder, cell) for cell in column if cell)
+    names_files = any(_FILE_NAME.search(cell) or _is_file(folder, cell) for cell in column)
     return stage if names_files or _PLAIN_STAGE.fullmatch(words) else None
 
 

@@ -20,7 +20,7 @@ _NO_ID = re.compile(r"[^\W\d_]{4}|^20\d\d$")  # a word, or a year
 
 
 class ListedFiles:
-    """File names count from the roster's own folder, with either slash, and may lack the ending, which Windows hides."""
+    """File names count from the roster's folder, with either slash, and may lack the ending, which Windows hides."""
 
     def __init__(self, folder: Path) -> None:
         self._folder, self.beside = folder, cache(_recordings_in)
