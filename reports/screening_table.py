@@ -20,12 +20,14 @@ _DECIMALS = 4
 def screening_rows(screenings: Iterable[Screening], lang: Language, *, names: bool = True) -> Rows:
     """Without names, a running number stands for the id, and nothing typed or naming a file is kept."""
     numbers: dict[str, int] = {}
-    rows = []
+    rows, later = [], []
     for screening in screenings:
         number = numbers.setdefault(fold(screening.person.id or str(len(numbers))), len(numbers) + 1)
         rows.append(_row(screening, lang, None if names else number))
-    headings = list({heading: None for row in rows for heading in row}) or [text("tables.id", lang)]
-    return [headings, *([row.get(heading) for heading in headings] for row in rows)]
+        later.append(_later_columns(screening, lang) if names else {})
+    headings = list({heading: None for row in (*rows, *later) for heading in row}) or [text("tables.id", lang)]
+    whole = (row | more for row, more in zip(rows, later, strict=True))
+    return [headings, *([row.get(heading) for heading in headings] for row in whole)]
 
 
 def failure_rows(failures: Sequence[Failure], lang: Language) -> Rows:
@@ -60,6 +62,12 @@ def _row(screening: Screening, lang: Language, number: int | None) -> dict[str, 
         if result_of_part := screening.parts.get(part):
             row |= {f"{term(part, lang)}: {key}": cell for key, cell in _details(result_of_part, lang, named=named)}
     return row
+
+
+def _later_columns(screening: Screening, lang: Language) -> dict[str, Cell]:
+    """These come last, since labs' own formulas count on the places of the others."""
+    cells = {"position": screening.person.position, "department": screening.person.department, "group": screening.group}
+    return {text(f"tables.{key}", lang): cell for key, cell in cells.items()}
 
 
 def _details(result: StageResult, lang: Language, *, named: bool) -> Iterator[tuple[str, Cell]]:

@@ -41,6 +41,7 @@ def csv_bytes(rows: Rows, *, lang: Language | None) -> bytes:
 
 
 def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
+    """Each sheet's heading stays in view, and has Excel's buttons to filter and sort."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
@@ -51,9 +52,11 @@ def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
+        if len(rows) > 1 and rows[0]:
+            sheet.auto_filter.ref = f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
         for place, column in enumerate(zip(*rows[:100], strict=False), 1):
             longest = max((len(str(cell)) for cell in column if not isinstance(cell, float)), default=0)
-            sheet.column_dimensions[get_column_letter(place)].width = min(max(longest + 2, narrowest), widest)
+            sheet.column_dimensions[get_column_letter(place)].width = min(max(longest + 4, narrowest), widest)
 
         def text_cell(value: str, *, heading: bool, sheet: object = sheet) -> object:
             cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub(" ", value))  # type: ignore[arg-type]

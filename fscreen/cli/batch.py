@@ -36,6 +36,7 @@ def batch(
     norms: NormsName = None,
     sex: SexOption = None,
     age: AgeOption = None,
+    group_name: Annotated[str | None, option("roster.group_option", "--group", metavar="NAME")] = None,
     no_save: Annotated[bool, option("cli.no_save", "--no-save")] = False,
     jobs: JobsOption = None,
     as_json: AsJson = False,
@@ -61,6 +62,7 @@ def batch(
             lang=lang,
             norms=chosen,
             adjust=adjust,
+            group=group_name,
             save=not no_save,
             jobs=jobs,
             progress=advance,
@@ -70,7 +72,7 @@ def batch(
             show_json(to_json(screening, lang=lang))
     else:
         _show_classes(summary, lang)
-    for failure in (*summary.skipped, *summary.failures):
+    for failure in (*summary.notes, *summary.skipped, *summary.failures):
         warn(f"{failure.label}: {render(failure.message, lang)}")
     for screening in summary.screenings:
         for warning in screening.warnings:  # such as one recording under two ids

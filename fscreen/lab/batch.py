@@ -12,15 +12,17 @@ from pathlib import Path
 from fscreen.errors import explanation, worded
 from fscreen.lab import Lab
 from fscreen.lab.filing import file_screening
-from norms.messages import UserError, say
+from norms.messages import Message, UserError, say
 from norms.model import Model
 from norms.sets import NormSet
 from reports.wording import Language
 from screening.archive import norm_sets, originals, people, screenings, settings
 from screening.results import Screening
 from screening.roster import Failure, read_roster
+from screening.roster.conflicts import told_apart
 from screening.support.files import drop_drafts, refuse_inputs, safe_name, write_file
 from screening.support.folding import fold
+from screening.support.ids import plain_id
 from screening.support.workers import Progress, core_count, map_in_order
 from screening.version import VERSION
 from screening.visit import Visit
@@ -40,6 +42,7 @@ class Outcome:
     pdf: Path | None = None
     failures: list[Failure] = field(default_factory=list)
     resumed: bool = False
+    notes: list[Message] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class BatchSummary:
     outcomes: list[Outcome]
     failures: list[Failure]  # of rows, people and single stages
     skipped: list[Failure]
+    notes: list[Failure] = field(default_factory=list)  # on what was done, and should be checked
 
     @property
     def screenings(self) -> list[Screening]:
@@ -59,6 +63,7 @@ class _Receipt(Model):
     stamp: str
     key: int | None
     screening: Screening
+    notes: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -79,16 +84,22 @@ def run_batch(
     lang: Language = "en",
     norms: NormSet | None = None,
     adjust: Callable[[Visit], Visit] = lambda visit: visit,
+    group: str | None = None,
     save: bool = True,
     jobs: int | None = None,
     progress: Progress = lambda done, total: None,
 ) -> BatchSummary:
-    """Goes on after a bad file. Run again on the same `out`, it does only what is missing or has changed."""
+    """Goes on after a bad file. Run again on the same `out`, it does only what is missing or has changed.
+
+    `group` is for the screenings to which the roster gives none.
+    """
     started = time.time()
     roster = read_roster(folder_or_roster)
     refuse_inputs([folder_or_roster], out / f"{SUMMARY}.csv", out / f"{SUMMARY}.xlsx")
     write_file(out / _RECEIPTS / "version", VERSION.encode())  # an unwritable folder stops the batch before any work
-    plan, tasks = _Plan(lab, out, lang, norms, save), _tasks([adjust(visit) for visit in roster.visits])
+    group = " ".join((group or "").split()) or None
+    visits = [adjust(visit.model_copy(update={"group": visit.group or group})) for visit in roster.visits]
+    plan, tasks = _Plan(lab, out, lang, norms, save), _tasks(visits)
     jobs = min(jobs, len(tasks)) if jobs else min(core_count(), len(tasks) // _PEOPLE_WORTH_A_WORKER)
     outcomes: list[Outcome] = []
     progress(0, len(roster.visits))
@@ -96,8 +107,11 @@ def run_batch(
         outcomes += done
         progress(len(outcomes), len(roster.visits))
     failures = [*roster.failures, *(failure for outcome in outcomes for failure in outcome.failures)]
-    summary = BatchSummary(outcomes, failures, roster.skipped)
+    notes = [*roster.notes, *(Failure(outcome.label, note) for outcome in outcomes for note in outcome.notes)]
+    summary = BatchSummary(outcomes, failures, roster.skipped, notes)
     _write_summaries(summary, out, lang)
+    if save and summary.screenings:
+        lab.log_export(say("selection.log_batch", count=len(summary.screenings)))
     for folder in (out, out / _RECEIPTS):
         drop_drafts(folder, older_than=started)
     return summary
@@ -135,17 +149,31 @@ def _screen_visit(plan: _Plan, visit: Visit, label: str, name: str) -> Outcome:
     with suppress(OSError, ValueError):
         receipt = _Receipt.model_validate_json(receipt_file.read_bytes())
         if receipt.stamp == _stamp(plan, visit) and pdf.is_file() and _is_current(plan, receipt):
-            return Outcome(
-                label, receipt.screening, receipt.key, pdf, _failures(label, receipt.screening), resumed=True
-            )
+            return _outcome(label, receipt, pdf, resumed=True)
     screening, norms = plan.lab.assess(visit, norms=plan.norms)
     if not screening.readable:
         return Outcome(label, failures=_failures(label, screening))
+    notes = _questions(plan.lab, visit, screening) if plan.save else []
     filed = file_screening(plan.lab.archive, visit, screening, norms) if plan.save else None
     write_file(pdf, plan.lab.report(filed.result, lang=plan.lang) if filed else person_report(screening, plan.lang))
     key, brief = filed.screening if filed else None, (filed.assessed if filed else screening).without_curves()
-    write_file(receipt_file, _Receipt(stamp=_stamp(plan, visit), key=key, screening=brief).model_dump_json().encode())
-    return Outcome(label, brief, key, pdf, _failures(label, brief))
+    receipt = _Receipt(stamp=_stamp(plan, visit), key=key, screening=brief, notes=tuple(notes))
+    write_file(receipt_file, receipt.model_dump_json().encode())
+    return _outcome(label, receipt, pdf, resumed=False)
+
+
+def _outcome(label: str, receipt: _Receipt, pdf: Path, *, resumed: bool) -> Outcome:
+    failures = _failures(label, receipt.screening)
+    return Outcome(label, receipt.screening, receipt.key, pdf, failures, resumed, list(receipt.notes))
+
+
+def _questions(lab: Lab, visit: Visit, assessed: Screening) -> list[Message]:
+    """Nobody is there to answer, so a new id that may be an old one misspelt is refused, and the rest is noted."""
+    check, own = lab.check(visit, assessed), assessed.person
+    for other in check.look_alikes:
+        if plain_id(other.id) == plain_id(own.id or "") and not told_apart(own, other.person):
+            raise UserError("roster.alike_in_archive", id=own.id, person=other.label, other=other.id)
+    return check.questions
 
 
 def _is_current(plan: _Plan, receipt: _Receipt) -> bool:
@@ -183,7 +211,8 @@ def _write_summaries(summary: BatchSummary, out: Path, lang: Language) -> None:
     from reports.tables import csv_bytes, xlsx_bytes
     from reports.wording import text
 
-    rows, failures = screening_rows(summary.screenings, lang), failure_rows(summary.failures + summary.skipped, lang)
+    rows = screening_rows(summary.screenings, lang)
+    failures = failure_rows([*summary.failures, *summary.skipped, *summary.notes], lang)
     write_file(out / f"{SUMMARY}.csv", csv_bytes(rows, lang=lang))
     sheets = {text("tables.screenings", lang): rows, text("tables.failures", lang): failures}
     write_file(out / f"{SUMMARY}.xlsx", xlsx_bytes(sheets))
