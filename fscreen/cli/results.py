@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 
 from fscreen.cli.output import show, show_table, warn
 from norms.states import FACTORS
-from reports.finding import doubt_sentence, findings, percentile_text
-from reports.terms import NO_VALUE, class_label, index_label, index_value, norms_label, state_code, term
+from reports.finding import doubt_sentence, findings, percentile_text, share_sentence
+from reports.terms import NO_VALUE, class_label, class_meaning, index_label, index_value, norms_label, state_code, term
 from reports.wording import Language, number, render, text
 from screening.hrv.indices import INDICES
 from screening.results import Screening, StageResult
@@ -58,7 +58,9 @@ def warn_of_screening(screening: Screening, lang: Language) -> None:
 def _verdict(result: StageResult, lang: Language) -> str:
     if result.state is None:
         return f"{term('no_class', lang)}. {render(result.reason, lang) if result.reason else ''}"
-    return f"{state_code(result.state, lang)} {term(result.state, lang)}. {doubt_sentence(result, lang)}".rstrip()
+    name = f"{state_code(result.state, lang)} {term(result.state, lang)}."
+    said = (name, class_meaning(result.state, lang), doubt_sentence(result, lang), share_sentence(result, lang))
+    return " ".join(filter(None, said))
 
 
 def _rows(lang: Language) -> list[tuple[str, Callable[[StageResult], str]]]:

@@ -13,7 +13,8 @@ from reports.pdf.kit.dates_and_shares import day, percent
 from reports.pdf.kit.document import build_document
 from reports.pdf.kit.drawing import box, fill, label
 from reports.terms import NO_VALUE, class_label, state_code, term
-from reports.wording import Language, render, text
+from reports.wording import Language, text
+from reports.wording.flags import plain
 from screening.protocol import STAGES
 from screening.results import Screening, StageResult
 from screening.roster import Failure
@@ -42,7 +43,7 @@ def group_report(screenings: Sequence[Screening], failures: Sequence[Failure], l
             paragraph(text("group.note", lang), style.NOTE),
         ]
     if failures:
-        rows = [[failure.label, render(failure.message, lang)] for failure in failures]
+        rows = [[failure.label, plain(failure.message, lang)] for failure in failures]
         header = [text("tables.id", lang), text("tables.cause", lang)]
         story += [heading(text("tables.failures", lang)), table(header, rows, (1, 5))]
     return build_document(

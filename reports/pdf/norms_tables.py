@@ -9,7 +9,8 @@ from reports.cohort_tables import Titled
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Command, heading, paragraph, table, typeset
 from reports.pdf.kit.fonts import drawable, width_of
-from reports.wording import Language, render
+from reports.wording import Language
+from reports.wording.flags import plain
 
 _ROWS_KEPT_TOGETHER = 26
 _LEAST_ROOM = 90
@@ -37,7 +38,7 @@ def titled_table(content: Titled, *, commands: Sequence[Command] = ()) -> list[F
 
 
 def warning_lines(warnings: Sequence[Message], lang: Language) -> list[Flowable]:
-    return [part for w in warnings for part in (Spacer(0, 3), paragraph(render(w, lang), style.SMALL, lead="!"))]
+    return [part for w in warnings for part in (Spacer(0, 3), paragraph(plain(w, lang), style.SMALL, lead="!"))]
 
 
 def _needed_width(title: str, cells: Sequence[str]) -> float:

@@ -38,6 +38,12 @@ def number(value: float, lang: Language, spec: str = "g") -> str:
     return written.replace(".", ",") if lang == "ru" else written
 
 
+def ordinal(count: int, lang: Language) -> str:
+    if lang == "ru":
+        return f"{count}-й"
+    return f"{count}{'th' if 11 <= count % 100 <= 13 else {1: 'st', 2: 'nd', 3: 'rd'}.get(count % 10, 'th')}"
+
+
 def default_language() -> Language:
     """FSCREEN_LANG, else the system's language; English for any other than Russian."""
     for variable in ("FSCREEN_LANG", "LC_ALL", "LC_MESSAGES", "LANG"):

@@ -7,6 +7,7 @@ from pypdf import PdfReader
 from norms.states import FACTORS
 from norms.storage import builtin_norms
 from screening.assess.certainty import find_doubts
+from screening.assess.context.changes import changes_of
 from screening.results import FactorEstimate, StageResult
 
 HALF_WIDTHS = {"sdnn": 5, "b1": 0.05, "mean_nn": 15}
@@ -38,4 +39,5 @@ def with_stages(screening, **stages):
         name: screening.stages[name].model_copy(update=new) if isinstance(new, dict) else new
         for name, new in stages.items()
     }
-    return screening.model_copy(update={"stages": screening.stages | changed})
+    stages = screening.stages | changed
+    return screening.model_copy(update={"stages": stages, "changes": changes_of(stages)})

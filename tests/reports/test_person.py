@@ -1,6 +1,6 @@
 import subprocess
 import sys
-from datetime import date
+from datetime import date, time
 from io import BytesIO
 
 import numpy as np
@@ -13,7 +13,7 @@ from reports.pdf.person import person_report
 from reports.pdf.sections.earlier_page import trend_values
 from reports.pdf.sections.notes import notes
 from reports.pdf.sections.scales import position
-from reports.wording import LANGUAGES
+from reports.wording import LANGUAGES, text
 from screening.recording import Source
 from screening.results import EarlierScreening, EarlierStage, Fault, Person, Quality, Screening, Tachogram, WindowSeries
 from tests.reports.reading import pages, plain, stage, with_stages
@@ -67,7 +67,8 @@ def test_a_stored_screening_gives_the_same_bytes_in_another_process_without_heav
 
 def test_a_borderline_class_shows_its_neighbour(screening):
     finding = report(with_stages(screening, pre=stage(b1=0.72)))[0]
-    assert "FS3 borderline Emotional arousal b1 is near its cut: the class may also be FS1" in finding
+    assert "FS3 borderline Emotional arousal Only the share of slow waves" in finding
+    assert "b1 is near its cut: the class may also be FS1" in finding
 
 
 def test_a_value_is_drawn_on_its_own_side_of_a_cut_that_lies_inside_a_band():
@@ -80,11 +81,13 @@ def test_a_value_is_drawn_on_its_own_side_of_a_cut_that_lies_inside_a_band():
 
 def test_faults_gaps_and_edits_are_counted_by_kind_and_explained_on_the_tachogram(screening):
     quality = Quality(intervals=500, corrected=5, counts={"missed": 3, "premature": 1}, gaps=2, gap_s=14, edits=4)
+    quality = quality.model_copy(update={"coverage": 1, "duration_s": 600})
     marks = {"faults": [Fault(end_s=30, rr_ms=1800, label="missed")], "gaps": [(100, 107), (200, 207)]}
     tachogram = screening.stages["pre"].tachogram.model_copy(update=marks)
     finding, evidence = report(with_stages(screening, pre={"quality": quality, "tachogram": tachogram}))
-    assert "5 (1.0 %)" in finding
-    assert "missed beats: 3; premature beats: 1; gaps: 2 (14 s); manual edits: 4" in finding
+    assert "corrected 1.0 % · gaps: 14 s · manual edits: 4" in finding
+    assert "5 (1.0 %)" in evidence
+    assert "missed beats: 3; premature beats: 1; gaps: 2 (14 s); manual edits: 4" in evidence
     assert "gaps missed beats" in evidence
     assert "extra beats" not in evidence
 
@@ -122,11 +125,13 @@ def test_a_warning_on_breathing_stands_right_under_the_classes(screening):
 def test_a_page_with_all_the_usual_warnings_is_still_one_page(screening, lang):
     changed = say("assess.correction_changed", before="FS1", after="FS8")
     usual = [say("assess.optical"), say("assess.short_stage", minutes=2.5, usual=10), short_window(64), changed]
-    quality = Quality(intervals=200, corrected=5, counts={"missed": 3, "extra": 1}, gaps=1, gap_s=14, duration_s=150)
+    quality = Quality(
+        intervals=200, corrected=5, counts={"missed": 3, "extra": 1}, gaps=1, gap_s=14, duration_s=150, coverage=0.9
+    )
     doubtful = stage(sdnn=36, b1=0.68, mean_nn=745).model_copy(update={"warnings": usual, "quality": quality})
     warnings = [say("assess.other_sex", sex=say("terms.m")), say("assess.other_age", age=52, low=18, high=45)]
     crowded = with_stages(screening, supine=doubtful, pre=doubtful, post=doubtful)
-    assert len(report(crowded, lang, warnings=warnings)) == 1  # these stages have no evidence
+    assert plain(text("report.lab_head", lang)) in report(crowded, lang, warnings=warnings)[0]
 
 
 def test_very_long_texts_and_many_warnings_run_on_with_nothing_lost(screening):
@@ -175,7 +180,7 @@ def test_a_day_long_stage_gives_a_small_report_with_its_own_time_axis(screening)
     )
     tachogram = Tachogram(end_s=end_s.tolist(), nn_ms=nn_ms.tolist(), faults=faults, gaps=[])
     pdf = person_report(with_stages(screening, supine={"tachogram": tachogram, "windows": windows}), "en")
-    _, evidence = pages(pdf)
+    evidence = pages(pdf)[1]
     assert len(pdf) < 250_000
     assert (evidence.count("Time in the stage, h"), evidence.count("Time in the stage, min")) == (1, 2)
 
@@ -197,3 +202,24 @@ def test_a_trend_leaves_out_sdnn_of_another_window_length_but_keeps_mean_nn():
     visits = [EarlierScreening(date=date(2024, 1, 1), norms="a", stages={"pre": found}) for found in stages]
     np.testing.assert_array_equal(trend_values(visits, "pre", "sdnn", 256), [40, np.nan])
     assert trend_values(visits, "pre", "mean_nn", 256) == [800, 800]
+
+
+def test_page_1_has_what_is_needed_for_signing_and_later_pages_the_reports_number(screening):
+    person = Person(name="A", position="turbine operator", department="Unit 2")
+    finding, evidence = report(screening, person=person, time=time(9, 5), number=128, revision=2, group="Spring")
+    wanted = ["turbine operator", "Unit 2", "Spring", "2026-03-02, 09:05", "Head of the lab", "holds for this sitting"]
+    assert [part for part in wanted if part not in finding] == []
+    assert "Report 128, version 2" in finding and "Report 128, version 2" in evidence
+
+
+@pytest.mark.parametrize(("people", "warned"), [(40, True), (120, False)])
+def test_norms_from_few_people_say_so(screening, people, warned):
+    norms = NormsSummary(name="lab", provisional=False, people=people)
+    assert (f"they rest on {people} people" in report(screening, norms=norms)[0]) == warned
+
+
+@pytest.mark.parametrize("lang", LANGUAGES)
+def test_a_reason_that_quotes_a_flag_is_printed_without_it(screening, lang):
+    reason = say("assess.implausible", median=0.8, low=300, high=2000)
+    finding = report(with_stages(screening, pre={"state": None, "reason": reason}), lang)[0]
+    assert "300–2000" in finding and "--" not in finding

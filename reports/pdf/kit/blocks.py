@@ -17,11 +17,11 @@ Cell = str | Flowable | Sequence[Flowable]
 _CELL_PADDING = 4
 _HYPHEN_AS_MINUS = re.compile(r"(?<![^\s(\[])-(?=\d)")
 _SHORT_RUSSIAN_WORD = re.compile(r"(?<!\S)([авикоу]|(?<!\d\s)с|по|на|не|ни|за|из|от|до) ", re.IGNORECASE)
-_SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:%|ms²?|мс²?|Hz|Гц|min|мин|s|с)(?!\w))")
+_SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:%|ms²?|мс²?|Hz|Гц|min|мин|s|с)(?!\w))| (?=—)")
 
 
 def typeset(sentence: str) -> str:
-    """For the product's own words: true minus signs, and no line break before a unit or after a short preposition."""
+    """For the product's own words: true minus signs, and no break before a unit or dash or after a preposition."""
     signed = _HYPHEN_AS_MINUS.sub("−", sentence)
     return _SHORT_RUSSIAN_WORD.sub("\\1\xa0", _SPACE_BEFORE_UNIT.sub("\xa0", signed))
 
@@ -44,6 +44,11 @@ def paragraph(words: str, look: Look = style.BODY, *, lead: str = "") -> Text:
 
 def heading(words: str) -> Text:
     return paragraph(words, style.HEADING)
+
+
+def least_height(story: Sequence[Flowable]) -> float:
+    """Across the whole page."""
+    return sum(part.wrap(style.WIDTH, 0)[1] + part.getSpaceBefore() + part.getSpaceAfter() for part in story)
 
 
 def columns(

@@ -71,6 +71,11 @@ def round_step(least: float) -> float:
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least * (1 - 1e-9))
 
 
+def margins(titled_below: bool, titled_above: bool) -> tuple[float, float]:
+    """What a chart keeps under and over its plot."""
+    return 20 if titled_below else 11, 14 if titled_above else 4
+
+
 class Chart(Flowable):
     """Layers are drawn in the order in which they are added, and clipped to the axes.
 
@@ -84,8 +89,8 @@ class Chart(Flowable):
         self.width, self.height = width, height
         self.x, self.y = x, y
         self.left, self.right = left, width - 7
-        self.bottom: float = 20 if x.title else 11
-        self.top = height - (14 if title or y.title else 4)
+        self.bottom, over = margins(bool(x.title), bool(title or y.title))
+        self.top = height - over
         self.axis_level = self.bottom  # of the x axis; it stays when `bottom` is raised to make room under the plot
         self.title_inset = 0.0
         self._lang, self._title = lang, title

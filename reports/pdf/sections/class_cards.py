@@ -1,47 +1,82 @@
-"""The three stages side by side: the class, its name, and how sure it is."""
+"""The three stages side by side: the class, what it means, how sure it is and how usual."""
 
 from reportlab.platypus import Flowable, Spacer
 
-from reports.finding import doubt_sentence
+from reports.finding import doubt_sentence, share_sentence
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, Command, columns, paragraph, typeset
-from reports.pdf.kit.drawing import STAGE_MARKERS, label, mark
+from reports.pdf.kit.drawing import STAGE_MARKERS, box, fill, label, mark
 from reports.pdf.kit.fonts import width_of
-from reports.terms import state_code, term
-from reports.wording import Language, render
+from reports.pdf.kit.style import Look
+from reports.pdf.sections.quality_table import quality_in_brief
+from reports.terms import class_meaning, state_code, term
+from reports.wording import Language
+from reports.wording.flags import plain
 from screening.protocol import STAGES, Stage
 from screening.results import Screening, StageResult
 
 _GUTTER = 8
-_PADDING = 8
+_PADDING = 7
+_NAME = Look(9, 11, style.BOLD)
+_SHARE = Look(7.4, 9.2, style.BOLD)
+_DOUBT = Look(7.4, 9.2, colour=style.ALERT)
 _CARD_WIDTH = (style.WIDTH - 2 * _GUTTER) / 3
 
 
 def class_cards(screening: Screening, lang: Language) -> Flowable:
-    cells: list[Cell] = []
+    """In rows, so that the shares and the recordings' facts stand level across the cards."""
+    results = [screening.stages[stage] for stage in STAGES]
+    parts: list[list[Cell]] = [
+        [[StageName(stage, lang), *_class(result, lang)] for stage, result in zip(STAGES, results, strict=True)],
+        [_context(result, lang) for result in results],
+    ]
     commands: list[Command] = []
-    for stage in STAGES:
-        result = screening.stages[stage]
-        card = (len(cells), 0)
+    for place, result in enumerate(results):
+        top, bottom = (2 * place, 0), (2 * place, -1)
         commands += [
-            ("BACKGROUND", card, card, style.TINT),
-            ("LINEABOVE", card, card, 1.6, style.ACCENT if result.state else style.RULE),
-            *((f"{side}PADDING", card, card, _PADDING) for side in ("LEFT", "RIGHT")),
-            *((f"{side}PADDING", card, card, _PADDING - 2) for side in ("TOP", "BOTTOM")),
+            ("BACKGROUND", top, bottom, style.TINT),
+            ("LINEABOVE", top, top, 1.6, style.ACCENT if result.state else style.RULE),
+            *((f"{side}PADDING", top, bottom, _PADDING) for side in ("LEFT", "RIGHT")),
+            ("TOPPADDING", top, top, 5),
+            ("BOTTOMPADDING", top, bottom, 4),
+            ("VALIGN", bottom, bottom, "BOTTOM"),
         ]
-        cells += [[StageName(stage, lang), *_card(result, lang)], ""]
-    return columns([cells[:-1]], [_CARD_WIDTH, _GUTTER, _CARD_WIDTH, _GUTTER, _CARD_WIDTH], commands=commands)
+    rows: list[list[Cell]] = [[first, "", second, "", third] for first, second, third in parts]
+    return columns(rows, [_CARD_WIDTH, _GUTTER, _CARD_WIDTH, _GUTTER, _CARD_WIDTH], commands=commands)
 
 
-def _card(result: StageResult, lang: Language) -> list[Flowable]:
+def _class(result: StageResult, lang: Language) -> list[Flowable]:
     if result.state is None:
-        reason = typeset(render(result.reason, lang)) if result.reason else ""
+        reason = typeset(plain(result.reason, lang)) if result.reason else ""
         no_class = paragraph(term("no_class", lang), style.SUBTITLE)
-        return [Spacer(0, 6), no_class, Spacer(0, 3), paragraph(reason, style.SMALL)]
-    card: list[Flowable] = [_ClassLine(result, lang), paragraph(typeset(term(result.state, lang)), style.STRONG)]
+        return [Spacer(0, 6), no_class, Spacer(0, 3), paragraph(reason, style.FINE)]
+    card: list[Flowable] = [
+        _ClassLine(result, lang),
+        paragraph(typeset(term(result.state, lang)), _NAME),
+        Spacer(0, 1.5),
+        paragraph(typeset(class_meaning(result.state, lang)), style.FINE),
+    ]
     if result.doubts:
-        card += [Spacer(0, 2), paragraph(typeset(doubt_sentence(result, lang)), style.FINE)]
+        card += [Spacer(0, 2), paragraph(typeset(doubt_sentence(result, lang)), _DOUBT)]
     return card
+
+
+def _context(result: StageResult, lang: Language) -> list[Flowable]:
+    share: list[Flowable] = []
+    if result.class_share is not None:
+        share = [_ShareBar(result.class_share), paragraph(typeset(share_sentence(result, lang)), _SHARE), Spacer(0, 2)]
+    return [*share, paragraph(quality_in_brief(result.quality, lang) if result.quality else "", style.NOTE)]
+
+
+class _ShareBar(Flowable):
+    def __init__(self, share: float) -> None:
+        super().__init__()
+        self.width, self.height = _CARD_WIDTH - 2 * _PADDING, 5.5
+        self._share = share
+
+    def draw(self) -> None:
+        fill(self.canv, [box(0, 2, self.width, 5)], style.GRID)
+        fill(self.canv, [box(0, 2, self._share * self.width, 5)], style.ACCENT_LIGHT)
 
 
 class StageName(Flowable):
@@ -64,7 +99,7 @@ class _ClassLine(Flowable):
 
     def __init__(self, result: StageResult, lang: Language) -> None:
         super().__init__()
-        self.height = 26
+        self.height = 24
         self._code, self._firm = state_code(result.state, lang), bool(result.firm)
         self._badge = term("firm" if self._firm else "borderline", lang)
 

@@ -19,7 +19,7 @@ from screening.protocol import Part
 from screening.support.arrays import Floats
 
 _CAPTION_WIDTH = 112
-_HEIGHT = 58
+_HEIGHT = 54
 _HEART = Pen(style.ACCENT, 0.9)
 _BREATH = Pen(style.MUTED, 0.6, (2, 1.2))
 _CHANCE = Pen(style.INK, 0.6, (0.6, 1.6))

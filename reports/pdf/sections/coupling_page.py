@@ -12,7 +12,8 @@ from reports.pdf.kit import style
 from reports.pdf.kit.blocks import paragraph, table, typeset
 from reports.pdf.sections.coupling_charts import coupling_charts
 from reports.terms import NO_VALUE, term
-from reports.wording import Language, number, render, text
+from reports.wording import Language, number, text
+from reports.wording.flags import plain
 from screening.coupling import references
 from screening.coupling.changes import changes_between
 from screening.coupling.references import Reference
@@ -31,11 +32,23 @@ def coupling_page(screening: Screening, lang: Language) -> list[Flowable]:
     measured = {part: coupling for part, coupling in couplings.items() if not coupling.reason}
     story: list[Flowable] = [paragraph(text("coupling.title", lang), style.PAGE_TITLE)]
     if measured:
+        story += [paragraph(typeset(_opening(measured, lang)), style.SMALL), Spacer(0, 4)]
         story += [_Values(measured, lang).table(), Spacer(0, 3), _note("coupling.table_key", lang), Spacer(0, 5)]
         story += [coupling_charts(measured, lang), Spacer(0, 3)]
     story += _remarks(couplings, lang)
     story += [Spacer(0, 2), _note("coupling.sources" if measured else "coupling.class_stands", lang)]
     return [KeepInFrame(style.WIDTH, style.HEIGHT, story, mode="shrink")]
+
+
+def _opening(couplings: Mapping[Part, Coupling], lang: Language) -> str:
+    """What the page is about, and what it shows for the first part that has a K."""
+    about = text("coupling.about", lang)
+    for part, coupling in couplings.items():
+        if coupling.breathing and coupling.rsa.k is not None:
+            key = "coupling.linked" if coupling.rsa.above_chance else "coupling.not_linked"
+            rate = round(coupling.breathing.rate_per_min)
+            return f"{about} {text(key, lang, stage=term(part, lang), rate=rate, k=coupling.rsa.k)}"
+    return f"{about} {text('coupling.link_unknown', lang)}"
 
 
 def _note(key: str, lang: Language) -> Flowable:
@@ -136,7 +149,7 @@ def _remarks(couplings: Mapping[Part, Coupling], lang: Language) -> list[Flowabl
     """Each said once, with the parts that it concerns."""
     parts_by_sentence: dict[str, list[str]] = defaultdict(list)
     for part, coupling in couplings.items():
-        for sentence in dict.fromkeys(render(message, lang) for message in _messages(part, coupling)):
+        for sentence in dict.fromkeys(plain(message, lang) for message in _messages(part, coupling)):
             parts_by_sentence[sentence].append(term(part, lang))
     return [paragraph(typeset(words), style.FINE, lead=_lead(parts)) for words, parts in parts_by_sentence.items()]
 

@@ -26,8 +26,6 @@ _HEADROOM = (0.97, 1.03)  # so that no marker is cut by the edge
 
 
 def earlier_page(screening: Screening, lang: Language) -> list[Flowable]:
-    if not screening.earlier:
-        return []
     visits = [*sorted(screening.earlier, key=lambda earlier: earlier.date), screening.as_earlier()]
     rows = [_row(visit, lang, current=visit is visits[-1]) for visit in reversed(visits)]
     header: list[Cell] = [text("report.date_and_norms", lang), *(StageName(stage, lang) for stage in STAGES)]

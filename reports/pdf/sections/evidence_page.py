@@ -1,15 +1,18 @@
-"""Page 2: the charts of each stage, the table of indices, and how each file was read."""
+"""Page 2: the charts of each stage, its quality, the table of indices, and how each file was read."""
 
 from collections import defaultdict
 from pathlib import PureWindowsPath
 
-from reportlab.platypus import Flowable, KeepTogether, Spacer
+from reportlab.platypus import Flowable, Spacer
 
 from reports.pdf.kit import style
-from reports.pdf.kit.blocks import Cell, columns, heading, paragraph, table, typeset
+from reports.pdf.kit.blocks import Cell, columns, heading, least_height, paragraph, table, typeset
 from reports.pdf.kit.dates_and_shares import percent
+from reports.pdf.kit.fonts import width_of
+from reports.pdf.kit.style import Look
 from reports.pdf.sections.class_cards import StageName
-from reports.pdf.sections.stage_charts import StageCharts
+from reports.pdf.sections.quality_table import quality_table
+from reports.pdf.sections.stage_charts import StageCharts, legend
 from reports.terms import index_label, index_value, state_code, term
 from reports.wording import Language, text
 from screening.protocol import STAGES, Stage
@@ -23,16 +26,22 @@ _INDEX_GROUPS = {
     ("vlf", "lf", "hf", "tp", "hf_tp", "hf_n", "lf_hf"): (41, 38, 38, 38),
 }
 _GUTTER = 16
-_PARTS_WIDTH = 120
+_CHECKSUM = Look(5.8, 9.2, colour=style.MUTED, align=1)
+_CHECKSUM_WIDTH = 232
+_STAGE_HEAD = 14
+_BESIDE_CHARTS = 24  # the page's title, and a little to spare
 
 
 def evidence_page(screening: Screening, lang: Language) -> list[Flowable]:
-    """Empty when no file could be read."""
-    story = [*_charts(screening, lang), *_indices(screening, lang), *_sources(screening, lang)]
+    """Empty when no file could be read. The charts take the room that the rest leaves."""
+    quality = quality_table(screening, lang)
+    tables = [heading(text("report.quality", lang)), *quality] if quality else []
+    tables += [*_indices(screening, lang), *_sources(screening, lang)]
+    story = [*_charts(screening, lang, room=style.HEIGHT - least_height(tables) - _BESIDE_CHARTS), *tables]
     return [paragraph(text("report.evidence", lang), style.PAGE_TITLE), *story] if story else []
 
 
-def _charts(screening: Screening, lang: Language) -> list[Flowable]:
+def _charts(screening: Screening, lang: Language, *, room: float) -> list[Flowable]:
     shown = {
         stage: (result, tachogram)
         for stage, result in screening.stages.items()
@@ -40,12 +49,14 @@ def _charts(screening: Screening, lang: Language) -> list[Flowable]:
     }
     if not shown:
         return []
-    charts = StageCharts([result for result, _ in shown.values()], lang)
+    results = [result for result, _ in shown.values()]
+    key = [legend(results, lang), paragraph(text("report.charts_key", lang), style.NOTE)]
+    charts = StageCharts(results, lang, room - least_height(key) - len(shown) * _STAGE_HEAD)
     rows = [
-        KeepTogether([_stage_head(stage, result, lang), charts.row(result, tachogram), Spacer(0, 3)])
+        columns([[[_stage_head(stage, result, lang), charts.row(result, tachogram)]]], [style.WIDTH], splits=False)
         for stage, (result, tachogram) in shown.items()
     ]
-    return [*rows, charts.legend(), paragraph(text("report.charts_key", lang), style.NOTE)]
+    return [*rows, *key]
 
 
 def _stage_head(stage: Stage, result: StageResult, lang: Language) -> Flowable:
@@ -72,13 +83,13 @@ def _indices(screening: Screening, lang: Language) -> list[Flowable]:
         ]
         tight = [("LEFTPADDING", (0, 0), (-1, -1), 0), ("RIGHTPADDING", (0, 0), (-1, -1), 0)]
         cells += [
-            table(header, rows, shares, width=width, numeric=(1, 2, 3), padding=0.8, commands=tight),
+            table(header, rows, shares, width=width, numeric=(1, 2, 3), padding=0.4, commands=tight),
             "",
         ]
     story = [heading(text("report.indices", lang)), columns([cells[:-1]], [width, _GUTTER, width, _GUTTER, width])]
-    if len({result.window for result in results if result.window}) > 1:
-        story += [Spacer(0, 2), paragraph(text("report.indices_differ", lang), style.NOTE)]
-    return story
+    said = ["indices_differ"] if len({result.window for result in results if result.window}) > 1 else []
+    said += ["abbreviations", *(["age_source"] if screening.stages["supine"].for_age else [])]
+    return [*story, Spacer(0, 3), *(paragraph(typeset(text(f"report.{key}", lang)), style.NOTE) for key in said)]
 
 
 def _sources(screening: Screening, lang: Language) -> list[Flowable]:
@@ -91,13 +102,16 @@ def _sources(screening: Screening, lang: Language) -> list[Flowable]:
     checksums = {""}
     for source, parts in ranges.items():
         name = PureWindowsPath(source.file).name  # which takes either kind of slash
-        about = [paragraph(typeset(_reading(source, lang)), style.FINE, lead=name)]
-        if source.sha256 not in checksums:
-            checksums.add(source.sha256)
-            about.append(paragraph(f"SHA-256 {source.sha256}", style.NOTE))
-        rows.append([paragraph("\n".join(parts), style.FINE), about])
-    spaced = [("BOTTOMPADDING", (0, 0), (-1, -1), 2)]
-    widths = [_PARTS_WIDTH, style.WIDTH - _PARTS_WIDTH]
+        checksum = "" if source.sha256 in checksums else f"SHA-256 {source.sha256}"
+        checksums.add(source.sha256)
+        about = paragraph(typeset(_reading(source, lang)), style.FINE, lead=name)
+        rows.append([paragraph("\n".join(parts), style.FINE), about, paragraph(checksum, _CHECKSUM)])
+    spaced = [("BOTTOMPADDING", (0, 0), (-1, -1), 1), ("RIGHTPADDING", (0, 0), (1, -1), 5)]
+    parts_width = (
+        max((width_of(part, style.REGULAR, style.FINE.size) for parts in ranges.values() for part in parts), default=0)
+        + 8
+    )
+    widths = [parts_width, style.WIDTH - parts_width - _CHECKSUM_WIDTH, _CHECKSUM_WIDTH]
     return [heading(text("report.files", lang)), columns(rows, widths, commands=spaced)] if rows else []
 
 

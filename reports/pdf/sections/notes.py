@@ -4,9 +4,11 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
+from norms.building import ENOUGH_PEOPLE
 from norms.messages import Message
 from reports.terms import term
-from reports.wording import Language, render, text
+from reports.wording import Language, text
+from reports.wording.flags import plain
 from screening.results import Screening
 
 _BESIDE_THE_CLASS = "coupling."  # slow or fast breathing moves the factors themselves
@@ -21,13 +23,17 @@ class Note:
 
 
 def notes(screening: Screening, lang: Language) -> list[Note]:
-    general = [Note("", render(warning, lang), _beside_class(warning)) for warning in screening.warnings]
-    if screening.norms.provisional:
+    general = [Note("", plain(warning, lang), _beside_class(warning)) for warning in screening.warnings]
+    if (people := screening.norms.people) and people < ENOUGH_PEOPLE:
+        caveat = text("report.small_norms", lang, count=people, enough=ENOUGH_PEOPLE)
+        lead = "report.provisional_lead" if screening.norms.provisional else "report.small_norms_lead"
+        general.insert(0, Note(text(lead, lang), caveat))
+    elif screening.norms.provisional:
         general.insert(0, Note(text("report.provisional_lead", lang), text("report.provisional", lang)))
     alike: dict[tuple[bool, tuple[str, ...]], list[tuple[str, str]]] = defaultdict(list)
     for part, result in screening.parts.items():
         for warning in result.warnings:
-            sentence = render(warning, lang)
+            sentence = plain(warning, lang)
             kind = part != "paced" and _beside_class(warning), tuple(_NUMBER.split(sentence)[::2])
             if (part, sentence) not in alike[kind]:
                 alike[kind].append((part, sentence))

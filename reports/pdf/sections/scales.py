@@ -1,4 +1,4 @@
-"""Each factor on the nine bands of the norms, with its cut and the three stages' intervals.
+"""Each factor on the nine bands of the norms, with its cut, where each stage usually lies, and the person's intervals.
 
 The scale is one of percentiles, spaced as normal scores, so stages with different window lengths share it.
 """
@@ -13,8 +13,8 @@ from norms.states import FACTORS, Factor
 from reports.finding import percentile_text, value_and_cut
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import paragraph, typeset
-from reports.pdf.kit.drawing import STAGE_MARKERS, Pen, box, fill, label, mark, stroke
-from reports.terms import NO_VALUE, index_label, term
+from reports.pdf.kit.drawing import STAGE_MARKERS, Pen, Point, box, fill, label, mark, stroke
+from reports.terms import NO_VALUE, cut_value, index_label, term
 from reports.wording import Language, number, text
 from screening.protocol import STAGES, Stage
 from screening.results import FactorEstimate, Screening
@@ -47,12 +47,17 @@ def position(placed: Placement, estimate: FactorEstimate) -> float:
 
 
 def _cuts(factor: Factor, estimates: list[FactorEstimate], lang: Language) -> str:
-    """The one cut, or each stage's where window lengths differ, with the most decimals that any stage needs."""
-    written = [
-        max((value_and_cut(factor, other, lang)[1] for other in estimates if other.cut == estimate.cut), key=len)
-        for estimate in estimates
-    ]
+    """The one cut, or each stage's where window lengths differ."""
+    written = [cut_value(factor, estimate.cut, lang) for estimate in estimates]
     return " / ".join(written if len(set(written)) > 1 else written[:1])
+
+
+def scales_key(screening: Screening, lang: Language) -> str:
+    key = text("report.scales_key", lang)
+    if (group := screening.reference) and any(result.usual for result in screening.stages.values()):
+        who = text(f"report.reference_{group.kind}", lang, people=group.people)
+        return f"{text('report.usual_key', lang, who=who)} {key}"
+    return key
 
 
 _EDGES = [_at_percentile(percentile) for percentile in PERCENTILES]
@@ -75,8 +80,8 @@ class Scales(Flowable):
             estimates = {stage: result.factors[factor] for stage, result in self._classed.items()}
             self._draw_name(factor, top)
             self._draw_bands(factor, list(estimates.values()), top)
-            for row, stage in enumerate(STAGES):
-                self._draw_stage(stage, factor, estimates.get(stage), top - 1 - (row + 0.5) * self._row)
+            for stage in STAGES:
+                self._draw_stage(stage, factor, estimates.get(stage), self._middle(stage, top))
 
     def _draw_axes(self) -> None:
         canvas, lang, head = self.canv, self._lang, self.height - 7
@@ -99,14 +104,27 @@ class Scales(Flowable):
         canvas, bottom = self.canv, top - self._bands
         cut = _at_percentile(estimates[0].cut_percentile)
         raised = factor == "b1"
-        fill(canvas, [box(_LEFT, bottom, _RIGHT, top)], style.TINT)
-        fill(canvas, [box(cut, bottom, _RIGHT if raised else _LEFT, top)], style.ALERT_TINT)
+        fill(canvas, [box(cut, bottom, _RIGHT if raised else _LEFT, top)], style.TINT)
+        fill(canvas, self._usual_ranges(factor, top), style.ACCENT_TINT)
+        stroke(canvas, [box(_LEFT, bottom, _RIGHT, top)], _BAND_EDGE)
         stroke(canvas, ([(edge, bottom), (edge, top)] for edge in _EDGES), _BAND_EDGE)
         stroke(canvas, [[(cut, bottom), (cut, top + 7)]], _CUT)
         side, caption = (1 if raised else -1), text(f"report.zone_{factor}", self._lang)
-        label(canvas, (cut + 4 * side, top + 2.4), caption, anchor="start" if raised else "end", colour=style.ALERT)
+        label(canvas, (cut + 4 * side, top + 2.4), caption, anchor="start" if raised else "end")
         caption = typeset(text("report.cut", self._lang, cut=_cuts(factor, estimates, self._lang)))
         label(canvas, (cut - 4 * side, top + 2.4), caption, anchor="end" if raised else "start", colour=style.INK)
+
+    def _middle(self, stage: Stage, top: float) -> float:
+        return top - 1 - (STAGES.index(stage) + 0.5) * self._row
+
+    def _usual_ranges(self, factor: Factor, top: float) -> list[list[Point]]:
+        boxes, half = [], self._row / 2 - 0.9
+        for stage, result in self._classed.items():
+            if result.usual:
+                usual, estimate, middle = result.usual[factor], result.factors[factor], self._middle(stage, top)
+                left, right = position(usual.low, estimate), position(usual.high, estimate)
+                boxes.append(box(left, middle - half, right, middle + half))
+        return boxes
 
     def _draw_stage(self, stage: Stage, factor: Factor, estimate: FactorEstimate | None, middle: float) -> None:
         canvas, lang, baseline = self.canv, self._lang, middle - 2.6

@@ -1,54 +1,41 @@
-"""The specialist's conclusion, or lines to write it on, and the signature."""
+"""The specialist's conclusion, or lines to write it on, and the signatures."""
 
 from reportlab.platypus import CondPageBreak, Flowable, Spacer
 
 from reports.pdf.kit import style
-from reports.pdf.kit.blocks import Cell, Command, columns, heading, paragraph, shortened
+from reports.pdf.kit.blocks import columns, heading, paragraph, typeset
 from reports.pdf.kit.drawing import HAIR, stroke
+from reports.pdf.kit.fields import Field, fields
 from reports.pdf.kit.style import Look
 from reports.wording import Language, text
 from screening.results import Screening
 
-_LINE_SPACING = 18
-_FEWEST_LINES, _MOST_LINES = 2, 8
-_FIELD_HEIGHT = 26
+_LINE_SPACING = 17
+_FEWEST_LINES, _MOST_LINES = 3, 8
 _LEAST_START = 55  # the title and two lines
-_FIELDS = {"specialist": 0.46, "signature": 0.28, "signed_on": 0.18}  # shares of the width
-_MOST_NAME_LINES = 5  # the signature is never split, so it has to fit a page
-_FIELD_GAP = 0.04
 
 
 def conclusion_and_signature(screening: Screening, lang: Language, look: Look) -> list[Flowable]:
     conclusion = (screening.conclusion or "").strip()
     title = heading(text("report.conclusion", lang))
-    signature = _signature(screening, lang)
+    signature = signatures(screening.specialist, text("report.limits", lang), lang)
     if not conclusion:
         return [_BlankConclusion(title, signature)]
     title.keepWithNext = False  # a long conclusion starts here and runs on
     return [CondPageBreak(_LEAST_START), title, paragraph(conclusion, look), signature]
 
 
-def _signature(screening: Screening, lang: Language) -> Flowable:
-    widths = [style.WIDTH * share for field in _FIELDS.values() for share in (field, _FIELD_GAP)][:-1]
-    specialist = shortened(screening.specialist or "", _MOST_NAME_LINES * widths[0], size=style.BODY.size)
-    entries: list[Cell] = [
-        [paragraph(specialist)],
-        *[[Spacer(0, 0)]] * (len(widths) - 2),
-        [Spacer(0, _FIELD_HEIGHT)],
+def signatures(specialist: str | None, limits: str, lang: Language) -> Flowable:
+    """The specialist's and the lab head's, over what the document is not. Never split."""
+    signature = Field(text("report.signature", lang), 2)
+    row = [
+        Field(text("report.specialist", lang), 4, specialist or ""),
+        signature,
+        Field(text("report.lab_head", lang), 4),
+        signature,
+        Field(text("report.signed_on", lang), 1.8),
     ]
-    captions = [paragraph(words, style.NOTE) for name in _FIELDS for words in (text(f"report.{name}", lang), "")][:-1]
-    commands: list[Command] = [
-        ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
-        ("BOTTOMPADDING", (0, 0), (-1, 0), 1),
-        *(("LINEBELOW", (column, 0), (column, 0), 0.6, style.INK) for column in range(0, len(widths), 2)),
-        ("TOPPADDING", (0, 1), (-1, 1), 1),
-    ]
-    parts = [
-        columns([entries, captions], widths, commands=commands),
-        Spacer(0, 5),
-        paragraph(text("report.limits", lang), style.NOTE),
-    ]
-    return columns([[parts]], [style.WIDTH], splits=False)
+    return columns([[[fields(row), Spacer(0, 4), paragraph(typeset(limits), style.NOTE)]]], [style.WIDTH], splits=False)
 
 
 class _BlankConclusion(Flowable):

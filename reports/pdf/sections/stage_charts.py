@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from reportlab.lib.colors import Color
@@ -11,7 +12,7 @@ from reportlab.platypus import Flowable
 from norms.states import STATES, State
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import columns, typeset
-from reports.pdf.kit.chart import Axis, Chart
+from reports.pdf.kit.chart import Axis, Chart, margins
 from reports.pdf.kit.drawing import HAIR, Legend, Marker, Pen
 from reports.pdf.sections import window_strip
 from reports.terms import index_value, term
@@ -21,7 +22,7 @@ from screening.recording import Intervals
 from screening.results import StageResult, Tachogram
 from screening.support.arrays import Floats
 
-_HEIGHT = 126
+_LOWEST_TACHOGRAM, _TALLEST_PLOT = 32, 92
 _GRAPH_WIDTH, _SPECTRUM_WIDTH = 122, 110
 _TACHOGRAM_WIDTH = style.WIDTH - _GRAPH_WIDTH - _SPECTRUM_WIDTH
 _LONGEST_IN_MINUTES_S = 3 * 3600
@@ -46,10 +47,14 @@ _FAULT_MARKERS: dict[Label, Marker] = {
 
 @dataclass(frozen=True)
 class StageCharts:
-    """`shown` are all the stages that are drawn; they set the shared axes."""
+    """`shown` are all the stages that are drawn; they set the shared axes. The rows share `room` in height.
+
+    What the rows have in common is titled once: the y axes over the first, the x axes under the last.
+    """
 
     shown: Sequence[StageResult]
     lang: Language
+    room: float
 
     def row(self, result: StageResult, tachogram: Tachogram) -> Flowable:
         nn = Intervals.of(tachogram.nn_ms, end_s=tachogram.end_s)
@@ -58,35 +63,53 @@ class StageCharts:
         cells = [*charts, self._spectrum(result) if result.spectrum else ""]
         return columns([cells], [_TACHOGRAM_WIDTH, _GRAPH_WIDTH, _SPECTRUM_WIDTH])
 
-    def legend(self) -> Legend:
-        tachograms = [result.tachogram for result in self.shown if result.tachogram]
-        kinds = {fault.label for tachogram in tachograms for fault in tachogram.faults}
-        entries: list[tuple[Pen | Marker | Color, str]] = []
-        if any(result.windows for result in self.shown):
-            entries.append((window_strip.STATIONARY, text("report.stationary_window", self.lang)))
-            entries.append((window_strip.UNSTEADY, text("report.unsteady_window", self.lang)))
-        if any(tachogram.gaps for tachogram in tachograms):
-            entries.append((_GAP_COLOUR, term("gap", self.lang)))
-        entries += [(marker, term(kind, self.lang)) for kind, marker in _FAULT_MARKERS.items() if kind in kinds]
-        return Legend(entries)
+    def _titled(self, result: StageResult, x: Axis, y: Axis) -> tuple[float, Axis, Axis]:
+        """A row's height, and its axes without the titles that another row carries."""
+        x = x if self._titles_x(result) else replace(x, title="")
+        y = y if self._titles_y(result) else replace(y, title="")
+        return self._plot_height + sum(margins(bool(x.title), bool(y.title))), x, y
+
+    def _titles_x(self, result: StageResult) -> bool:
+        return self._rows_differ or result is self.shown[-1]
+
+    def _titles_y(self, result: StageResult) -> bool:
+        return self._rows_differ or result is self.shown[0]
+
+    @cached_property
+    def _rows_differ(self) -> bool:
+        return max(self._lengths) > _LONGEST_IN_MINUTES_S or not all(result.spectrum for result in self.shown)
+
+    @cached_property
+    def _plot_height(self) -> float:
+        """Where the room would leave too little to read, the plots are drawn in full and the page runs on."""
+        around = sum(sum(margins(self._titles_x(result), self._titles_y(result))) for result in self.shown)
+        height = (self.room - around) / len(self.shown)
+        readable = height >= _LOWEST_TACHOGRAM + len(self._lanes) * window_strip.LANE
+        return min(height, _TALLEST_PLOT) if readable else _TALLEST_PLOT
+
+    @cached_property
+    def _lengths(self) -> list[float]:
+        return [high - low for low, high in (_span(result.tachogram) for result in self.shown if result.tachogram)]
+
+    @cached_property
+    def _ranges(self) -> list[tuple[StageResult, tuple[float, float]]]:
+        return [(r, _drawn_range(r.tachogram.nn_ms)) for r in self.shown if r.tachogram and r.tachogram.nn_ms]
 
     def _rr_axis(self, result: StageResult) -> Axis:
         """A stage without a class may hold any values, so it widens no other stage's axis."""
-        sharing = [other for other in self.shown if other.state or other is result]
-        values = [other.tachogram.nn_ms for other in sharing if other.tachogram and other.tachogram.nn_ms]
-        ranges = [_drawn_range(nn_ms) for nn_ms in values] or [_USUAL_RR_MS]
+        ranges = [found for other, found in self._ranges if other.state or other is result] or [_USUAL_RR_MS]
         low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
         margin = max(0.05 * (high - low), 10)
-        return Axis.between(max(low - margin, 0), high + margin, title=text("report.axis_rr", self.lang), steps=6)
+        return Axis.between(max(low - margin, 0), high + margin, title=text("report.axis_rr", self.lang), steps=5)
 
     def _tachogram(self, result: StageResult, tachogram: Tachogram, nn: Intervals, rr_axis: Axis) -> Chart:
         start, end = _span(tachogram)
-        lengths = [high - low for low, high in (_span(other.tachogram) for other in self.shown if other.tachogram)]
-        length = max(other for other in lengths if other <= _LARGEST_SHARED_RATIO * (end - start))
+        length = max(other for other in self._lengths if other <= _LARGEST_SHARED_RATIO * (end - start))
         unit, title = (60, "report.axis_minutes") if length <= _LONGEST_IN_MINUTES_S else (3600, "report.axis_hours")
         ticks = Axis.between(0, 1.01 * length / unit, steps=11).ticks  # a stage of 9 min 59 s still gets its "10"
         time_axis = Axis(0, max(length / unit, ticks[-1]), ticks, text(title, self.lang))
-        chart = _TachogramChart(result, self._lanes(), x=time_axis, y=rr_axis, lang=self.lang, clock=(start, unit))
+        height, x, y = self._titled(result, time_axis, rr_axis)
+        chart = _TachogramChart(result, self._lanes, height, x=x, y=y, lang=self.lang, clock=(start, unit))
         gaps = chart.time(np.reshape(tachogram.gaps, (-1, 2)))
         chart.spans(gaps[:, 0], gaps[:, 1], _GAP_COLOUR)
         breaks = np.flatnonzero(nn.after_gap)
@@ -95,20 +118,21 @@ class StageCharts:
         crowded = len(tachogram.faults) > _MOST_FULL_SIZE_MARKS
         for kind, full_size in _FAULT_MARKERS.items():
             marker = replace(full_size, size=0.6 * full_size.size) if crowded else full_size
-            faults = np.reshape([(f.end_s, f.rr_ms) for f in tachogram.faults if f.label == kind], (-1, 2))
-            chart.markers(
-                _inside(chart.time(faults[:, 0]), time_axis, 0.012), _inside(faults[:, 1], rr_axis, 0.045), marker
-            )
+            if faults := [(fault.end_s, fault.rr_ms) for fault in tachogram.faults if fault.label == kind]:
+                end_s, rr_ms = np.transpose(faults)
+                chart.markers(_inside(chart.time(end_s), time_axis, 0.012), _inside(rr_ms, rr_axis, 0.06), marker)
         return chart
 
+    @cached_property
     def _lanes(self) -> list[State | None]:
         seen = {state for result in self.shown if result.windows for state in result.windows.state}
         return [state for state in (*STATES, None) if state in seen]
 
     def _graph(self, result: StageResult, nn: Intervals, rr_axis: Axis) -> Chart:
-        x = Axis.between(rr_axis.low, rr_axis.high, title=text("report.axis_rr_n", self.lang), steps=5)
+        x = Axis.between(rr_axis.low, rr_axis.high, title=text("report.axis_rr_n", self.lang), steps=4)
         y = replace(x, title=text("report.axis_rr_next", self.lang))
-        chart = Chart(_GRAPH_WIDTH, _HEIGHT, x=x, y=y, lang=self.lang, left=25)
+        height, x, y = self._titled(result, x, y)
+        chart = Chart(_GRAPH_WIDTH, height, x=x, y=y, lang=self.lang, left=25)
         chart.title_inset, chart.right = 6, chart.left + chart.top - chart.bottom  # square
         ends = np.array([x.low, x.high])
         chart.line(ends, ends, HAIR)
@@ -128,7 +152,8 @@ class StageCharts:
         names = [_power_of_ten(decade) for decade in decades]
         y = Axis(top - _SPECTRUM_DECADES, top, decades, text("report.axis_density", self.lang), names)
         x = Axis(0, _HIGHEST_HZ, (0, 0.1, 0.2, 0.3, 0.4), text("report.axis_frequency", self.lang))
-        chart = Chart(_SPECTRUM_WIDTH, _HEIGHT, x=x, y=y, lang=self.lang, left=22)
+        height, x, y = self._titled(result, x, y)
+        chart = Chart(_SPECTRUM_WIDTH, height, x=x, y=y, lang=self.lang, left=22)
         chart.title_inset, chart.right = 6, _SPECTRUM_WIDTH
         if result.spectrum:
             frequency = result.spectrum.frequency_hz[1:]  # the mean is removed, so the first bin says nothing
@@ -142,9 +167,23 @@ class StageCharts:
         return chart
 
 
+def legend(shown: Sequence[StageResult], lang: Language) -> Legend:
+    tachograms = [result.tachogram for result in shown if result.tachogram]
+    kinds = {fault.label for tachogram in tachograms for fault in tachogram.faults}
+    entries: list[tuple[Pen | Marker | Color, str]] = []
+    if any(result.windows for result in shown):
+        entries.append((window_strip.STATIONARY, text("report.stationary_window", lang)))
+        entries.append((window_strip.UNSTEADY, text("report.unsteady_window", lang)))
+    if any(tachogram.gaps for tachogram in tachograms):
+        entries.append((_GAP_COLOUR, term("gap", lang)))
+    entries += [(marker, term(kind, lang)) for kind, marker in _FAULT_MARKERS.items() if kind in kinds]
+    return Legend(entries)
+
+
 def _drawn_range(nn_ms: list[float]) -> tuple[float, float]:
     """All of the series, unless a lone spike that was left uncorrected would flatten the rest."""
-    least, low, high, most = np.percentile(nn_ms, [0, 1, 99, 100]).tolist()
+    ordered, tail = sorted(nn_ms), len(nn_ms) // 100
+    least, low, high, most = ordered[0], ordered[tail], ordered[-1 - tail], ordered[-1]
     return max(least, low / _SPIKE_RATIO), min(most, high * _SPIKE_RATIO)
 
 
@@ -174,13 +213,14 @@ class _TachogramChart(Chart):
         self,
         result: StageResult,
         lanes: list[State | None],
+        height: float,
         *,
         x: Axis,
         y: Axis,
         lang: Language,
         clock: tuple[float, float],
     ) -> None:
-        super().__init__(_TACHOGRAM_WIDTH, _HEIGHT, x=x, y=y, lang=lang, left=21)
+        super().__init__(_TACHOGRAM_WIDTH, height, x=x, y=y, lang=lang, left=21)
         self._windows, self._lanes, self._clock = result.windows, lanes, clock
         if result.windows:
             self.bottom += len(lanes) * window_strip.LANE + 4
