@@ -44,12 +44,12 @@ def restore(
 @command(app, "backups", "backups.cli_backups")
 def daily_backups(
     common: Common,
-    folder: Annotated[Path | None, option("backups.cli_folder", "--folder", metavar="DIR")] = None,
+    chosen: Annotated[Path | None, option("backups.cli_folder", "--folder", metavar="DIR")] = None,
     now: Annotated[bool, option("backups.cli_now", "--now")] = False,
 ) -> None:
     backups, lang = common.lab.backups, common.lang
-    if folder:
-        backups.choose_folder(folder)
+    if chosen:
+        backups.choose_folder(chosen)
     if now or backups.due:
         warn(text("cli.written", lang, file=backups.make()))
     if backups.last_made is None:

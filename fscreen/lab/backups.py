@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from fscreen.errors import worded
 from fscreen.lab.filing import revise
@@ -17,11 +16,9 @@ from screening.archive import backup, known_labs, log, norm_sets, people, restor
 from screening.archive.backup import Backup
 from screening.archive.database import Archive, Connection, migrate
 from screening.archive.lab_card import LabCard, change_card, read_card
+from screening.archive.upkeep import catch_up
 from screening.support.files import drop_drafts, write_error, write_file
 from screening.support.scratch import Scratch
-
-if TYPE_CHECKING:
-    from fscreen.lab.lab import Lab
 
 KEPT = 7
 _REFRESH_S = 3600  # today's backup follows the day's work this closely
@@ -156,6 +153,10 @@ class Backups:
                     raise write_error(self._archive.file, error) from error
                 copy_readable(damaged, draft)
             migrate(draft, self._archive.file)
+            draft.execute("BEGIN")
+            draft.execute("DELETE FROM journal")  # it may name results that were lost
+            catch_up(draft)
+            draft.execute("COMMIT")
             return say("backups.log_salvaged")
 
         restoring.replace_archive(self._archive, fill, Path(keep_current_as))
@@ -199,10 +200,6 @@ class Backups:
 
     def _card(self) -> LabCard:
         return read_card(self._archive.folder) or known_labs.last_card(self._archive.folder) or LabCard()
-
-
-def holding(lab: "Lab", person: int | str) -> list[Path]:
-    return Backups(lab.archive).holding(person)
 
 
 def _may_hold(file: Path, details: tuple[object, ...]) -> bool:
