@@ -23,16 +23,20 @@ OUTSIDE_THE_METHOD = {"atrial fibrillation": ("AFIB",), "bigeminy": ("B", "AB"),
 
 
 @dataclass(frozen=True, eq=False)
-class _Record:
+class Labels:
     """Each interval has the labels of the beat that ends it."""
 
     rr_ms: Floats
+    time_s: Floats
     beat: NDArray[np.str_]
     rhythm: NDArray[np.str_]
 
+    def __getitem__(self, chosen: Flags) -> "Labels":
+        return Labels(self.rr_ms[chosen], self.time_s[chosen], self.beat[chosen], self.rhythm[chosen])
+
 
 def run(data: Path) -> list[Figure]:
-    records = [_read(path) for path in sorted((data / "mitdb").glob("*.atr"))]
+    records = [read_labels(path) for path in sorted((data / "mitdb").glob("*.atr"))]
     few = [record for record in records if np.isin(record.beat, PREMATURE).mean() < MOST_ECTOPY]
     sinus = [record for record in few if np.isin(record.rhythm, SINUS).all()]
     mostly = [record for record in few if np.isin(record.rhythm, SINUS).mean() > MOSTLY]
@@ -46,7 +50,7 @@ def run(data: Path) -> list[Figure]:
     return figures
 
 
-def _read(path: Path) -> _Record:
+def read_labels(path: Path) -> Labels:
     import wfdb
 
     notes = wfdb.rdann(str(path.with_suffix("")), "atr")
@@ -54,10 +58,11 @@ def _read(path: Path) -> _Record:
     last_change = np.maximum.accumulate(np.where(symbols == "+", np.arange(len(symbols)), 0))
     rhythm = np.array([note.strip("(\0") for note in notes.aux_note])[last_change]
     beats = np.isin(symbols, NORMAL + PREMATURE + OTHER)
-    return _Record(1000 * np.diff(notes.sample[beats]) / notes.fs, symbols[beats][1:], rhythm[beats][1:])
+    times_s = notes.sample[beats] / notes.fs
+    return Labels(1000 * np.diff(times_s), times_s[1:], symbols[beats][1:], rhythm[beats][1:])
 
 
-def _flagging(records: list[_Record], name: str, *, at_least: float | None) -> list[Figure]:
+def _flagging(records: list[Labels], name: str, *, at_least: float | None) -> list[Figure]:
     ours = np.concatenate([clean_beats(Intervals.of(record.rr_ms)).labels != "normal" for record in records])
     peer = np.concatenate([neurokit_flags(record.rr_ms) for record in records])
     beat = np.concatenate([record.beat for record in records])
@@ -71,7 +76,7 @@ def _flagging(records: list[_Record], name: str, *, at_least: float | None) -> l
     return [flagged("premature", premature, at_least, None), flagged("normal", normal, None, 0.005)]
 
 
-def _labelled_throughout(record: _Record, rhythms: tuple[str, ...]) -> Iterator[Floats]:
+def _labelled_throughout(record: Labels, rhythms: tuple[str, ...]) -> Iterator[Floats]:
     """Each whole episode that is long enough for a class, and its pieces of every window length."""
     for start, stop in zip(*true_runs(np.isin(record.rhythm, rhythms)), strict=True):
         episode = record.rr_ms[start:stop]

@@ -35,7 +35,8 @@ class Kind:
     members: Integers
     outline: Outline
     early: bool  # most of its beats are premature
-    lasting: bool  # its beats keep together, as after a change of posture or of conduction
+    breaks_in: bool  # most of its runs begin with a premature beat
+    lasting: bool  # its beats keep together, premature ones aside, as after a change of posture or of conduction
 
 
 def find_kinds(rows: Floats, early: Flags) -> list[Kind]:
@@ -55,8 +56,10 @@ def find_kinds(rows: Floats, early: Flags) -> list[Kind]:
         outline = Outline(np.median(rows[_some(members)], axis=0))
         # Breathing sways a shape, so a neighbour need only be like the beat itself, and not of its kind.
         near = np.clip(members[:, None] + np.arange(-LASTING_REACH, LASTING_REACH + 1), 0, len(rows) - 1)
-        lasting = np.median((own[near] | alike[members[:, None], near]).mean(axis=1)) > LASTING_SHARE
-        kinds.append(Kind(members, outline, bool(early[members].mean() > 0.5), bool(lasting)))
+        like = own[near] | alike[members[:, None], near]
+        lasting = np.median(like.sum(axis=1) / (like | ~early[near]).sum(axis=1)) > LASTING_SHARE
+        firsts = members[~like[:, LASTING_REACH - 1]]
+        kinds.append(Kind(members, outline, _mostly(early[members]), _mostly(early[firsts]), bool(lasting)))
     return kinds
 
 
@@ -102,8 +105,13 @@ def _is_steady(members: Integers, times_s: Floats) -> bool:
 
 
 def _is_ventricular_beside(kind: Kind, other: Kind) -> bool:
+    """By two signs of three, since a block, a change of posture or an atrial run may each give one."""
     broader = kind.outline.breadth > BROADER * other.outline.breadth
-    return broader and not kind.outline.shares_p_wave(other.outline)
+    return broader + kind.breaks_in + (not kind.outline.shares_p_wave(other.outline)) >= 2
+
+
+def _mostly(flags: Flags) -> bool:
+    return bool(2 * flags.sum() > len(flags))
 
 
 def _some(members: Integers) -> Integers:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from screening.beats.detection.kinds import find_kinds, find_origins
-from screening.beats.detection.outlines import QRS, TINY
+from screening.beats.detection.outlines import DELAYS_S, QRS, STEP_S, TINY
 from screening.beats.detection.peaks import running_median
 from screening.beats.detection.prepared_signal import Trace
 from screening.beats.detection.shapes import kinship, unit_rows
@@ -14,6 +14,7 @@ from screening.support.arrays import Flags, Floats
 EARLY = 0.88  # of the usual interval
 NEARBY_BEATS = 11
 GAINS = (0.6, 1.5)
+MOST_STRETCH = 0.2  # the same complex, conducted a little more slowly
 LEAST_NOISE = 0.06  # of a complex: however clean the line, breathing changes a beat by this much
 
 # A beat's oddity is its distance from the nearest conducted kind, in units of the noise around it.
@@ -83,11 +84,15 @@ def _core_likeness(complexes: Floats, models: Floats) -> Floats:
 
 
 def _unexplained(complexes: Floats, model: Floats) -> Floats:
-    """What is left of each complex once the model is scaled, shifted a little and tilted to fit it."""
+    """What is left of each complex once the model is scaled, tilted, and a little shifted and stretched to fit it."""
     tilt = np.broadcast_to(np.linspace(-1, 1, model.shape[1]), model.shape)
     rests = np.empty_like(complexes)
     for lead, free in enumerate(np.linalg.qr(np.stack([np.gradient(model, axis=1), tilt], axis=2))[0]):
         own, shape = (waves - waves @ free @ free.T for waves in (complexes[:, lead], model[lead]))
         gains = np.clip(own @ shape / max(shape @ shape, TINY), *GAINS)
-        rests[:, lead] = own - gains[:, None] * shape
+        rest = own - gains[:, None] * shape
+        wider = -np.gradient(model[lead]) * DELAYS_S[QRS] / STEP_S
+        wider -= free @ (wider @ free) + shape * (wider @ shape) / max(shape @ shape, TINY)
+        stretches = np.clip(rest @ wider / max(wider @ wider, TINY), -MOST_STRETCH, MOST_STRETCH)
+        rests[:, lead] = rest - stretches[:, None] * wider
     return rests

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from screening.beats.detection.prepared_signal import Trace
 from screening.support.arrays import Floats
@@ -22,10 +23,9 @@ P_WAVE_STEPS = (-34, -5)  # from the complex's start
 EARLIEST_START = 35
 LONGEST_COMPLEX_STEPS = 20
 LARGE_WAVE = 0.25  # of the complex's height
-PR_SHIFTS = range(-5, 6)
-SAME_P_WAVE = 0.75
+P_WAVE_LENGTH = 15
+SAME_P_WAVE = 0.7
 TINY = 1e-12
-_SLOW = np.linalg.qr(np.vander(np.linspace(-1, 1, P_WAVE_STEPS[1] - P_WAVE_STEPS[0]), 4))[0]
 
 
 def outlines(traces: Sequence[Trace], times_s: Floats) -> Floats:
@@ -77,18 +77,26 @@ class Outline:
         """The steepest slope of the first 24 ms, as a share of the steepest of all."""
         return float(self._speed[self.start : self.start + 3].max() / max(self._speed[QRS_SEARCH].max(), TINY))
 
-    def before(self, start: int) -> Floats:
-        """What precedes a complex that begins at `start`, without the slow tail of the last T wave."""
-        waves = self.waves[:, np.maximum(start + np.arange(*P_WAVE_STEPS), 0)]
-        return np.asarray(waves - waves @ _SLOW @ _SLOW.T)
+    @cached_property
+    def _atrial(self) -> Floats:
+        """What precedes the complex, without the slow tail of the last T wave."""
+        return _without_trend(self.waves[:, self.start + P_WAVE_STEPS[0] : self.start + P_WAVE_STEPS[1]], degree=3)
 
     @property
     def p_wave(self) -> float:
         """The P wave's size as a share of the complex's, in the lead that shows it best."""
-        return float(np.ptp(self.before(self.start) / self._heights, axis=1).max())
+        return float(np.ptp(self._atrial / self._heights, axis=1).max())
 
     def shares_p_wave(self, other: "Outline") -> bool:
-        """Whether the other's P wave comes before this complex too, about as long before it."""
-        theirs = other.before(other.start)
-        misfit = min(np.linalg.norm(self.before(self.start + shift) - theirs) for shift in PR_SHIFTS)
-        return bool(misfit < SAME_P_WAVE * np.linalg.norm(theirs))
+        """Whether the other's P wave leads this complex too, at any delay: an accessory pathway shortens it."""
+        peak = other.start + P_WAVE_STEPS[0] + int(np.linalg.norm(other._atrial, axis=0).argmax())
+        first = min(max(peak - P_WAVE_LENGTH // 2, 0), other.start - P_WAVE_LENGTH)
+        theirs = _without_trend(other.waves[:, first : first + P_WAVE_LENGTH], degree=1)
+        own = sliding_window_view(self.waves[:, self.start + P_WAVE_STEPS[0] : self.start], P_WAVE_LENGTH, axis=1)
+        misfits = np.linalg.norm(_without_trend(own, degree=1) - theirs[:, None], axis=(0, 2))
+        return bool(misfits.min() < SAME_P_WAVE * np.linalg.norm(theirs))
+
+
+def _without_trend(waves: Floats, *, degree: int) -> Floats:
+    trend = np.linalg.qr(np.vander(np.linspace(-1, 1, waves.shape[-1]), degree + 1))[0]
+    return np.asarray(waves - waves @ trend @ trend.T)
