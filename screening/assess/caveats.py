@@ -16,31 +16,6 @@ _LEAST_SHARE_OF_RANGE = 0.9
 _NOTABLE_B1_LOSS = 0.02
 _USUAL_DURATION_S = (0.45 * STAGE_SECONDS, 3 * STAGE_SECONDS)
 
-# The warnings after which a specialist should look at the recording before signing. The others describe the
-# conditions, or concern other indices than the three factors.
-BEARING_ON_CLASS = frozenset(
-    {
-        "assess.beyond_norms",
-        "assess.correction_changed",
-        "assess.early_beats",
-        "assess.range_cut_short",
-        "assess.short_stage",
-        "assess.smoothed",
-        "assess.unlike_windows",
-        "cleaning.ectopy",
-        "cleaning.episode",
-        "cleaning.left_in",
-        "detection.noisy",
-        "formats.from_heart_rate",
-        "formats.maybe_resampled",
-        "formats.truncated",
-    }
-)
-
-
-def bears_on_class(warning: Message) -> bool:
-    return warning.key in BEARING_ON_CLASS
-
 
 def person_caveats(person: Person, norms: NormSet) -> list[Message]:
     group, caveats = norms.group, []
