@@ -9,6 +9,7 @@ from norms.states import State
 from screening.assess import evidence
 from screening.assess.caveats import stage_caveats
 from screening.assess.certainty import estimate_factors, find_doubts
+from screening.assess.context.standard import standard_values
 from screening.assess.measurement import Measurement, choose_length, duration_s, measure, quality_gate
 from screening.beats.cleaning import clean_beats
 from screening.beats.edits import Edit
@@ -28,14 +29,16 @@ def assess_stage(
     from_s: float | None = None,
     to_s: float | None = None,
     edits: Sequence[Edit] = (),
+    refusal: Message | None = None,
 ) -> StageResult:
-    """Assess a recording whose beats are found, or a time range of it."""
+    """Assess a recording whose beats are found, or a time range of it. `refusal` is a known reason to give no class."""
     settings = settings or Settings()
     intervals = stage_intervals(recording, from_s, to_s)
     beats = clean_beats(intervals, edits=edits, automatic=settings.clean)
     length = settings.window or _best_length(beats, norms)
     measured = None if implausibility(beats) else measure(beats, length, settings.stationarity)
-    reason = _outside(recording, intervals) or quality_gate(beats, length, measured) or _unclassifiable(length, norms)
+    reason = refusal or _outside(recording, intervals) or quality_gate(beats, length, measured)
+    reason = reason or _unclassifiable(length, norms)
     tachogram = evidence.tachogram(beats)
     quality = _quality(beats, tachogram, measured, edits=len(edits), cleaned=settings.clean)
     if reason is None and settings.clean and quality.counts:
@@ -50,6 +53,7 @@ def assess_stage(
         reason=reason,
         quality=quality,
         coupling=coupling,
+        standard=None if implausibility(beats) else standard_values(beats.nn, settings.detrend_lambda),
         norms=norms.summary,
         tachogram=tachogram,
         **(_findings(beats, measured, None if reason else norms, settings.stationarity) if measured else {}),
