@@ -21,15 +21,33 @@ from fscreen.cli.options import (
     SexOption,
 )
 from fscreen.cli.output import show_json, warn
+from fscreen.cli.questions import Separate, ask_first, refuse_twin_id
 from norms.messages import UsageError
 from reports.wording import Language, text
 
 if TYPE_CHECKING:
     from screening.protocol import Part
-    from screening.results import Screening
+    from screening.results import Person, Screening
     from screening.visit import StageInput
 
 app = group("cli.about")
+StandardPage = Annotated[bool, option("journal.cli_standard", "--standard")]
+
+
+@dataclass(frozen=True)
+class PersonOptions:
+    name: NameOption = None
+    sex: SexOption = None
+    birth_date: BirthDateOption = None
+    position: Annotated[str | None, option("journal.cli_position", "--position")] = None
+    department: Annotated[str | None, option("journal.cli_department", "--department")] = None
+    pacemaker: Annotated[bool | None, option("journal.cli_pacemaker", "--pacemaker/--no-pacemaker")] = None
+
+    def person(self, person_id: str | None, *, age: int | None = None) -> "Person":
+        from screening.results import Person
+        from screening.support.typed_values import parse_date
+
+        return Person(id=person_id, age=age, **vars(self) | {"birth_date": parse_date(self.birth_date)})
 
 
 @dataclass(frozen=True)
@@ -70,33 +88,33 @@ def screen_person(
     common: Common,
     analysis: AnalysisOptions,
     reading: ReadingOptions,
+    details: PersonOptions,
     person_id: Annotated[str | None, option("cli.id", "--id")] = None,
-    name: NameOption = None,
-    sex: SexOption = None,
     age: AgeOption = None,
-    birth_date: BirthDateOption = None,
     day: Annotated[str | None, option("cli.date", "--date", metavar="DATE")] = None,
+    group_name: Annotated[str | None, option("journal.cli_group", "--group", metavar="NAME")] = None,
     specialist: Annotated[str | None, option("cli.specialist", "--specialist", metavar="NAME")] = None,
     conclusion: Annotated[str | None, option("cli.conclusion", "--conclusion")] = None,
     pdf: PdfOption = None,
     as_json: AsJson = False,
     norms: NormsName = None,
     windows_csv: WindowsCsv = None,
+    standard: StandardPage = False,
+    separate: Separate = False,
 ) -> None:
-    from fscreen.api import write_report
     from fscreen.lab.filing import file_screening
     from reports.tables import window_rows, write_table
-    from screening.results import Person
     from screening.support.files import refuse_inputs, write_file
     from screening.support.typed_values import parse_date
     from screening.visit import Visit
 
     lab, lang = common.lab, common.lang
-    person = Person(id=person_id, name=name, sex=sex, age=age, birth_date=parse_date(birth_date))
+    person = details.person(person_id, age=age)
     visit = Visit(
         inputs=stages.inputs(reading),
         person=person,
         date=parse_date(day),
+        group=group_name,
         settings=analysis.settings,
         specialist=specialist,
         conclusion=conclusion,
@@ -104,18 +122,26 @@ def screen_person(
     refuse_inputs([reading.resp_file, *(given.file for given in visit.inputs.values())], pdf, windows_csv)
     screening, norm_set = lab.assess(visit, norms=common.named_norms(norms))
     readable = screening.readable
-    filed = file_screening(lab.archive, visit, screening, norm_set) if person.id and readable else None
-    if filed:
+    filed = None
+    if person.id and readable:
+        check = lab.check(visit, screening)
+        if not (separate or check.refusal):
+            refuse_twin_id(person, check.look_alikes)
+            ask_first(check.questions, lang)
+        filed = file_screening(lab.archive, visit, screening, norm_set, separate=separate)
         screening = filed.assessed
         warn(
             text("cli.saved" if filed.new else "cli.saved_before", lang, key=filed.screening, folder=lab.archive.folder)
         )
     present(screening, lang, as_json=as_json)
-    if pdf and readable:
-        if filed:
-            write_file(pdf, lab.report(filed.result, lang=lang))
-        else:
-            write_report(screening, pdf, lang=lang)
+    if filed:
+        warn_of_withheld(common, filed.screening)
+    if pdf and filed:
+        write_stored_report(common, filed.result, pdf, standard=standard)
+    elif pdf and readable:
+        from reports.pdf.person import person_report
+
+        write_file(pdf, person_report(screening, lang, standard=standard))
         warn(text("cli.written", lang, file=pdf))
     if windows_csv and readable:
         write_table(windows_csv, window_rows(screening.parts.items()), lang=None)
@@ -147,3 +173,16 @@ def present(screening: "Screening", lang: Language, *, as_json: bool) -> None:
     elif screening.readable:
         show_screening(screening, lang)
     warn_of_screening(screening, lang)
+
+
+def write_stored_report(common: Common, result: int, pdf: Path, *, standard: bool = False) -> None:
+    from screening.support.files import write_file
+
+    write_file(pdf, common.lab.report(result, lang=common.lang, standard=standard))
+    common.lab.log_report(result)
+    warn(text("cli.written", common.lang, file=pdf))
+
+
+def warn_of_withheld(common: Common, screening: int) -> None:
+    if words := common.lab.withheld_conclusion(screening):
+        warn(text("journal.cli_withheld", common.lang, words=words))

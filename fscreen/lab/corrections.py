@@ -68,6 +68,8 @@ def merge_people(archive: Archive, duplicate: int | str, into: int | str) -> Per
         leaving, staying = people.get(db, duplicate), people.get(db, into)
         if leaving.key == staying.key:
             raise UserError("archive.merge_itself")
+        if _surely_two(leaving, staying):
+            raise UserError("archive.merge_strangers", first=leaving.label, second=staying.label)
         if unfiled_work(archive, leaving.key):
             raise UserError("archive.merge_unfinished", person=leaving.label)
         moving.merge(db, leaving, staying)
@@ -76,6 +78,14 @@ def merge_people(archive: Archive, duplicate: int | str, into: int | str) -> Per
     with archive.writing() as db:
         filing.refresh(db, screenings.keys_of(db, staying.key), "archive.log_brought_up")
         return people.get(db, staying.key)
+
+
+def _surely_two(one: PersonRecord, other: PersonRecord) -> bool:
+    """One detail may be a slip of the pen. Two are more likely a slip in choosing whom to merge."""
+    pairs = [(getattr(one, field), getattr(other, field)) for field in ("name", "sex", "birth_date")]
+    return (
+        sum(people.folded(str(first)) != people.folded(str(second)) for first, second in pairs if first and second) > 1
+    )
 
 
 def _corrected_visit(stored: VisitRecord, owner: PersonRecord, correction: Correction) -> Visit:

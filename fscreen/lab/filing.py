@@ -9,10 +9,10 @@ from screening.archive import conclusions, filing, log, norm_sets, people, recor
 from screening.archive.database import Archive, Connection
 from screening.archive.filing import Filed
 from screening.archive.people import PersonRecord
-from screening.archive.recordings import Holder
+from screening.archive.recordings import Holder, Prints
 from screening.assess.whole_visit import assess_visit, for_person
 from screening.results import Person, Screening
-from screening.visit import Visit
+from screening.visit import Day, Visit
 
 
 @dataclass(frozen=True)
@@ -46,17 +46,23 @@ class FilingCheck:
 
 def check_filing(db: Connection, visit: Visit, assessed: Screening, *, besides: int | None = None) -> FilingCheck:
     """`besides` is the screening that is being corrected, if any."""
-    person = people.find(db, assessed.person.id or "")
-    holders = recordings.holders(db, recordings.fingerprints(assessed), besides=besides)
+    return check_prints(db, assessed.person, visit.date, recordings.fingerprints(assessed), besides=besides)
+
+
+def check_prints(
+    db: Connection, who: Person, day: Day | None, prints: Prints, *, besides: int | None = None
+) -> FilingCheck:
+    person = people.find(db, who.id or "")
+    holders = recordings.holders(db, prints, besides=besides)
     own = [holder for holder in holders if person and holder.person.key == person.key]
     agreeing = [holder for holder in own if holder.agrees and besides is None]
-    joins = min(agreeing, key=lambda holder: holder.date != visit.date, default=None)
+    joins = min(agreeing, key=lambda holder: holder.date != day, default=None)
     return FilingCheck(
         joins=joins,
-        other_date=bool(joins and visit.date and visit.date != joins.date),
+        other_date=bool(joins and day and day != joins.date),
         overlaps=[] if joins else own,
         elsewhere=[holder for holder in holders if holder not in own],
-        look_alikes=[] if person else people.look_alikes(db, assessed.person),
+        look_alikes=[] if person else people.look_alikes(db, who),
     )
 
 

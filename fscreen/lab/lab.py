@@ -1,15 +1,14 @@
 """A lab folder: the one way in which the command line, the batch and the pages screen people and keep them."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 
 from fscreen.errors import worded
 from fscreen.lab import corrections, erasure
 from fscreen.lab.backups import Backups
-from fscreen.lab.erasure import Erasure
 from fscreen.lab.filing import (
     FilingCheck,
     bring_all_up_to_date,
@@ -22,6 +21,7 @@ from fscreen.lab.filing import (
 from fscreen.lab.journal import read_journal
 from norms.messages import Message, UserError, say
 from norms.sets import NormSet
+from reports.erasure_record import Erasure
 from reports.wording import Language
 from screening.archive import (
     backup,
@@ -207,12 +207,20 @@ class Lab:
             screenings.store_report(db, result, lang, pdf)
         return pdf
 
+    @contextmanager
+    def stored_inputs(self, screening: int) -> Iterator[dict[Part, StageInput]]:
+        """A screening's files, ranges and edits, to change and hand to `correct` inside the block."""
+        with worded(), filing.stored_visit(self.archive, screening) as visit:
+            yield dict(visit.inputs)
+
     @worded()
     def save_originals(self, screening: int, folder: str | PathLike[str]) -> list[Path]:
         """A folder a stage, and one for each file that a correction replaced."""
         with self.archive.reading() as db:
-            screenings.current(db, screening)
-            return originals.extract_all(db, screening, Path(folder))
+            person = screenings.current(db, screening).person
+            files = originals.extract_all(db, screening, Path(folder))
+        self.log_export(say("archive.export_originals", key=screening), person=person)
+        return files
 
     @worded()
     def reassess(self, screening: int, *, norms: NormSet | None = None) -> Filed:
@@ -286,9 +294,15 @@ class Lab:
     @worded()
     def log_export(self, what: Message, *, person: int | None = None) -> None:
         """Note that data has left the archive. `what` must name nobody, since it outlives an erasure."""
-        if self.archive.file.exists():
+        if self.archive.exists():
             with self.archive.writing() as db:
                 log.record(db, say("archive.log_exported", what=what), person=person)
+
+    @worded()
+    def log_report(self, result: int) -> None:
+        with self.archive.reading() as db:
+            screening, person = screenings.whose(db, result)
+        self.log_export(say("archive.export_report", key=screening), person=person)
 
     @worded()
     def erase(self, person: int | str) -> Erasure:

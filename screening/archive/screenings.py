@@ -98,6 +98,14 @@ def load_result(db: Connection, result: int) -> Screening:
     return found.model_copy(update={"number": row[0], "revision": db.execute(query, (row[0], result)).fetchone()[0]})
 
 
+def whose(db: Connection, result: int) -> tuple[int, int]:
+    """The screening and the person."""
+    query = "SELECT screening, person FROM results JOIN screenings ON screenings.key = screening WHERE results.key = ?"
+    if row := db.execute(query, (result,)).fetchone():
+        return row[0], row[1]
+    raise UserError("archive.no_result", key=result)
+
+
 def results_of(db: Connection, screening: int) -> list[ResultRecord]:
     """Oldest first."""
     rows = db.execute(f"{_SELECT_RESULT} WHERE screening = ? ORDER BY results.key", (screening,)).fetchall()

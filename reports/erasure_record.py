@@ -1,0 +1,82 @@
+"""The record of an erasure, for the lab to file on paper."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+
+from reports.pdf.kit.dates_and_shares import day
+from reports.terms import NO_VALUE
+from reports.wording import Language, text
+from screening.results import Person
+from screening.version import VERSION
+
+
+@dataclass(frozen=True)
+class Erasure:
+    """It names the person, so it is never kept in the lab folder."""
+
+    number: int  # of its entry in the log
+    at: datetime
+    lab: str | None
+    worker: str | None
+    account: str | None
+    person: Person
+    screening: int | None  # where only this one was erased
+    dates: list[date]  # of the screenings
+    files: int
+    results: int
+    reports: int
+    backups: list[Path]  # those known to the program that still hold the person
+
+    def title(self, lang: Language) -> str:
+        return text("erasure.title", lang, number=self.number)
+
+    def facts(self, lang: Language) -> list[tuple[str, str]]:
+        born, dates = self.person.birth_date, [day(found, lang) for found in self.dates]
+        what = text("erasure.one_screening" if self.screening else "erasure.everything", lang, key=self.screening)
+        values = {
+            "lab": self.lab,
+            "when": f"{day(self.at, lang)} {self.at:%H:%M}",
+            "worker": self.worker,
+            "account": self.account,
+            "name": self.person.name,
+            "id": self.person.id,
+            "born": born and day(born, lang),
+            "what": what,
+            "screenings": f"{len(dates)} ({', '.join(dates)})" if dates else "0",
+            "files": str(self.files),
+            "results": str(self.results),
+            "reports": str(self.reports),
+        }
+        return [(text(f"erasure.row_{name}", lang), value or NO_VALUE) for name, value in values.items()]
+
+    def about_backups(self, lang: Language) -> str:
+        return text("erasure.backups_hold" if self.backups else "erasure.no_backup_holds", lang)
+
+    def pdf(self, lang: Language = "en") -> bytes:
+        from reportlab.platypus import Spacer
+
+        from reports.pdf.kit import style
+        from reports.pdf.kit.blocks import columns, heading, paragraph
+        from reports.pdf.kit.document import build_document
+
+        ruled = [
+            ("LINEBELOW", (0, 0), (-1, -1), style.HAIRLINE, style.GRID),
+            *((padding, (0, 0), (-1, -1), 4) for padding in ("TOPPADDING", "BOTTOMPADDING")),
+        ]
+        story = [
+            paragraph(self.title(lang), style.PAGE_TITLE),
+            Spacer(0, 6),
+            columns(self.facts(lang), [0.36 * style.WIDTH, 0.64 * style.WIDTH], commands=ruled),
+            heading(text("erasure.elsewhere", lang)),
+            paragraph(self.about_backups(lang)),
+            *(paragraph(str(file), style.SMALL) for file in self.backups),
+            Spacer(0, 6),
+            paragraph(text("erasure.other_copies", lang)),
+            *(
+                part
+                for role in ("by", "head")
+                for part in (Spacer(0, 32), paragraph(text(f"erasure.sign_{role}", lang)))
+            ),
+        ]
+        return build_document(story, lang, title=self.title(lang), product_version=VERSION)
