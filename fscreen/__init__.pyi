@@ -1,6 +1,7 @@
 from .api import analyze as analyze
 from .api import load_norms as load_norms
 from .api import screen as screen
+from .api import write_corrected as write_corrected
 from .api import write_report as write_report
 from .exports import Edit as Edit
 from .exports import Message as Message
@@ -13,7 +14,10 @@ from .exports import StageInput as StageInput
 from .exports import StageResult as StageResult
 from .exports import UserError as UserError
 from .exports import Visit as Visit
+from .exports import beats_frame as beats_frame
 from .exports import render as render
+from .exports import screenings_frame as screenings_frame
 from .exports import simulate_rr as simulate_rr
 from .exports import to_json as to_json
+from .exports import windows_frame as windows_frame
 from .lab import Lab as Lab

@@ -10,7 +10,7 @@ from reports.wording import Language
 from screening.assess.caveats import person_caveats
 from screening.assess.loading import load_recording
 from screening.assess.stage import assess_stage
-from screening.assess.whole_visit import assess_visit
+from screening.assess.whole_visit import assess_visit, refusal_for
 from screening.protocol import STAGES, Part
 from screening.results import Person, Screening, StageResult
 from screening.support.files import write_file
@@ -30,8 +30,11 @@ def analyze(
     """Assess one recording, by default on the built-in norms. A file that cannot be read raises UserError."""
     given, norms = _as_input(stage), norms or builtin_norms()
     recording = load_recording(given.file, given.reading)
-    result = assess_stage(recording, norms, settings, from_s=given.from_s, to_s=given.to_s, edits=given.edits)
-    return result.model_copy(update={"warnings": [*result.warnings, *person_caveats(person or Person(), norms)]})
+    person = person or Person()
+    result = assess_stage(
+        recording, norms, settings, from_s=given.from_s, to_s=given.to_s, edits=given.edits, refusal=refusal_for(person)
+    )
+    return result.model_copy(update={"warnings": [*result.warnings, *person_caveats(person, norms)]})
 
 
 @worded()
@@ -58,6 +61,14 @@ def write_report(screening: Screening, file: File, *, lang: Language = "en", sta
     from reports.pdf.person import person_report
 
     write_file(Path(file), person_report(screening, lang, standard=standard))
+
+
+@worded()
+def write_corrected(result: StageResult, file: File) -> None:
+    """The corrected intervals: .csv with times and marks, or .txt with one interval a line, which shows no gaps."""
+    from reports.corrected_series import series_bytes, series_ending
+
+    write_file(Path(file), series_bytes(result, series_ending(Path(file))))
 
 
 @worded()

@@ -2,6 +2,7 @@
 
 from norms import Message, NormSet, UserError
 from reports import render, to_json
+from reports.frames import beats_frame, screenings_frame, windows_frame
 from screening import Edit, Person, Reading, Screening, Settings, StageInput, StageResult, Visit, simulate_rr
 
 __all__ = [
@@ -16,7 +17,10 @@ __all__ = [
     "StageResult",
     "UserError",
     "Visit",
+    "beats_frame",
     "render",
+    "screenings_frame",
     "simulate_rr",
     "to_json",
+    "windows_frame",
 ]

@@ -1,12 +1,13 @@
-"""The study's four tables, worded once for the terminal and for paper."""
+"""The study's tables, worded once for the terminal and for paper."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from norms.states import STATES
+from norms.states import FACTORS, STATES
 from reports.cohort_tables import Titled, left_out_line
 from reports.pdf.kit.dates_and_shares import percent
 from reports.terms import NO_VALUE, index_label, index_value, norms_label, state_code, term
 from reports.wording import Language, number, text
+from screening.cohort.repeats import LEAST_PAIRS, Agreement
 from screening.cohort.significance import RARE, ChiSquared
 from screening.cohort.study import PairedClasses, PairedIndices, Study, Summary
 from screening.hrv.indices import INDICES
@@ -22,6 +23,7 @@ def study_lines(study: Study, lang: Language) -> list[str]:
     lines = [
         text("cohort.study_about", lang, people=study.people, norms=[norms_label(n, lang) for n in study.norms]),
         text("cohort.stationary_shares", lang, shares=shares),
+        "" if study.repeats else text("cohort.no_repeats", lang),
         left_out_line(study.left_out, lang),
     ]
     return [line for line in lines if line]
@@ -29,7 +31,7 @@ def study_lines(study: Study, lang: Language) -> list[str]:
 
 def study_tables(study: Study, lang: Language) -> list[Titled]:
     first = [_table_1(study, lang), _table_2(study, lang)] if study.classes_by_stationarity else []
-    return [*first, *_tables_3(study, lang), *_tables_4(study, lang)]
+    return [*first, *_tables_3(study, lang), *_tables_4(study, lang), *_table_5(study, lang)]
 
 
 def _table_1(study: Study, lang: Language) -> Titled:
@@ -66,6 +68,39 @@ def _tables_4(study: Study, lang: Language) -> Iterator[Titled]:
         names = {"state": state_code(state, lang), "name": term(state, lang)}
         title = text("cohort.table_4", lang, **names, count=first.recordings)
         yield Titled(title, _rows(_index_labels(lang), columns), note)
+
+
+def _table_5(study: Study, lang: Language) -> Iterator[Titled]:
+    if study.repeats:
+        specs = (".0f", ".0f", "", ".2f", *(".2f", ".0f"), *(".2f", ".2f"), *(".2f", ".1f"))
+        columns = [
+            [term(stage, lang), *(_figure(*pair, lang) for pair in zip(repeat_figures(found), specs, strict=True))]
+            for stage, found in study.repeats.items()
+        ]
+        note = text("cohort.repeats_note", lang, least=LEAST_PAIRS)
+        yield Titled(text("cohort.table_5", lang), _rows(["", *repeat_labels(lang)], columns), note)
+
+
+def repeat_labels(lang: Language) -> list[str]:
+    labels = [text(f"cohort.{key}", lang) for key in ("repeat_people", "repeat_days", "same_class", "kappa")]
+    for factor in FACTORS:
+        error = "cohort.day_error" if factor == "b1" else "cohort.day_error_percent"
+        labels += [text(key, lang, factor=term(factor, lang)) for key in ("cohort.icc", error)]
+    return labels
+
+
+def repeat_figures(found: Agreement) -> list[float | None]:
+    figures = [found.people, found.median_days, found.same_class, found.kappa]
+    for own in map(found.factors.get, FACTORS):
+        figures += [own.icc, own.error] if own else [None, None]
+    return figures
+
+
+def _figure(value: float | None, spec: str, lang: Language) -> str:
+    """Without a spec it is a share."""
+    if value is None:
+        return NO_VALUE
+    return number(value, lang, f"z{spec}") if spec else percent(value, lang)
 
 
 def merged_classes(test: ChiSquared, lang: Language) -> str:

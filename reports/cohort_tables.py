@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from norms.sets import NormSet, Scale
+from norms.reference import class_shares
+from norms.sets import CHANGE_PERCENTILES, NormSet, Scale
 from norms.states import FACTORS, STATES, Factor
 from reports.pdf.kit.dates_and_shares import day, percent
 from reports.terms import NO_VALUE, group_label, index_label, index_value, norms_label, state_code, term
@@ -12,6 +13,7 @@ from screening.cohort.comparison import Comparison
 from screening.cohort.members import LeftOut, left_out_summary
 from screening.cohort.outliers import FALSE_ALARMS, Suspect
 from screening.cohort.structure import LEAST_LOADING, Structure
+from screening.protocol import STAGES
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ def set_description(norms: NormSet, lang: Language) -> str:
         text(f"cli.origin_{origin.kind}", lang, people=origin.people),
         f"{text('cli.column_group', lang)}: {group_label(norms.group, lang)}.",
     ]
+    if origin.period:
+        parts.append(text("cohort.period", lang, first=day(origin.period[0], lang), last=day(origin.period[1], lang)))
     if origin.created:
         parts.append(f"{text('cli.column_made', lang)}: {day(origin.created, lang)}.")
     return " ".join(parts)
@@ -45,6 +49,26 @@ def cuts_table(sets: Sequence[NormSet], lang: Language) -> Titled:
     if any(scale.cut_interval for norms in sets for scales in norms.windows.values() for scale in scales.values()):
         note += " " + text("cohort.interval_note", lang)
     return Titled(text("cohort.cuts_title", lang), rows, note, labels=2)
+
+
+def reference_tables(norms: NormSet, lang: Language) -> list[Titled]:
+    """The reference group's classes by stage, and a cohort's changes between stages, at the longest window."""
+    length, found = max(norms.windows), []
+    if shares := class_shares(norms, length):
+        rows = [[text("cohort.class", lang), *(term(stage, lang) for stage in STAGES if stage in shares)]]
+        for state in STATES:
+            own = (percent(shares[stage][state], lang) for stage in STAGES if stage in shares)
+            rows.append([f"{state_code(state, lang)} {term(state, lang)}", *own])
+        found.append(Titled(text("cohort.shares_title", lang), rows))
+    if norms.reference and length in norms.reference and (changes := norms.reference[length].changes):
+        rows = [["", text("cohort.index", lang), *map(str, CHANGE_PERCENTILES)]]
+        for step, by_factor in changes.items():
+            for factor in FACTORS:
+                unit, spec = ("", "+z.2f") if factor == "b1" else (", %", "+z.1f")
+                name = text(f"cohort.step_{step}", lang) if factor == FACTORS[0] else ""
+                rows.append([name, term(factor, lang) + unit, *(number(v, lang, spec) for v in by_factor[factor])])
+        found.append(Titled(text("cohort.usual_changes_title", lang), rows, labels=2))
+    return found
 
 
 def edges_table(norms: NormSet, lang: Language) -> Titled:

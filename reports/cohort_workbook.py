@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from norms.states import STATES
-from reports.cohort_study import TEST_FIGURES, is_shown, merged_classes, study_lines
+from reports.cohort_study import TEST_FIGURES, is_shown, merged_classes, repeat_figures, repeat_labels, study_lines
 from reports.cohort_tables import faults_table
 from reports.tables import Cell, Rows, xlsx_bytes
 from reports.terms import index_label, state_code, term
@@ -30,6 +30,9 @@ def study_workbook(study: Study, lang: Language) -> bytes:
             fourth += [[state_code(state, lang), length, *row] for row in _index_rows(indices, length, lang)]
     sheets: dict[str, Rows] = {text("cohort.sheet_about", lang): _about(study, lang)}
     sheets |= {text("cohort.sheet", lang, number=n): rows for n, rows in enumerate((first, second, third, fourth), 1)}
+    if study.repeats:
+        fifth: list[list[Cell]] = [[term(stage, lang), *repeat_figures(own)] for stage, own in study.repeats.items()]
+        sheets[text("cohort.sheet", lang, number=5)] = [[*_words(lang, "stage"), *repeat_labels(lang)], *fifth]
     if len(faults := faults_table(study.left_out, lang).rows) > 1:
         sheets[text("cohort.faults_title", lang)] = faults
     return xlsx_bytes(sheets)

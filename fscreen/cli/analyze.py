@@ -1,4 +1,4 @@
-"""`analyze` and `beats`: single recordings."""
+"""`analyze`, `beats` and `corrected`: single recordings."""
 
 import os
 import re
@@ -11,7 +11,7 @@ from fscreen.cli.framework import FAILED, argument, command, group, option
 from fscreen.cli.options import AgeOption, AnalysisOptions, AsJson, Common, NormsName, ReadingOptions, SexOption
 from fscreen.cli.output import show, show_json, warn
 from norms.messages import UserError, printable
-from reports.wording import render
+from reports.wording import render, text
 
 app = group("cli.about")
 WindowsCsv = Annotated[Path | None, option("cli.windows_csv", "--windows-csv", metavar="OUT")]
@@ -81,6 +81,32 @@ def list_beats(
     show("\n".join(["time_s,rr_ms,label", *(f"{end:.4f},{round(rr, 4):.10g},{label}" for end, rr, label in rows)]))
     for message in filter(None, (*recording.warnings, implausibility(beats) or beats.refusal, *beats.warnings)):
         warn(render(message, common.lang))
+
+
+@command(app, "corrected", "context.corrected_command")
+def export_corrected(
+    common: Common,
+    reading: ReadingOptions,
+    file: Annotated[Path, argument("cli.file", metavar="FILE", readable=False)],
+    out: Annotated[Path | None, option("context.corrected_out", "--out", metavar="OUT")] = None,
+) -> None:
+    from fscreen.api import analyze
+    from reports.corrected_series import gap_count, series_bytes, series_ending
+    from screening.support.files import refuse_inputs, write_file
+
+    refuse_inputs([reading.resp_file, file], out)
+    lang, ending = common.lang, series_ending(out) if out else ".csv"
+    result = analyze(reading.of(file))
+    content = series_bytes(result, ending)
+    if out:
+        write_file(out, content)
+        warn(text("cli.written", lang, file=out))
+    else:
+        show("\n".join(content.decode().splitlines()))
+    if ending == ".txt" and (count := gap_count(result)):
+        warn(text("context.gaps_not_shown", lang, file=out, count=count))
+    if result.reason:
+        warn(render(result.reason, lang))
 
 
 def _matching(given: Path) -> list[Path]:

@@ -60,7 +60,7 @@ def build_set(
     if out:
         write_output(out, dump_norms(build.norms), lang)
     if pdf:
-        write_output(pdf, norms_pdf(build, lang), lang)
+        write_output(pdf, norms_pdf(build, lang, lab=common.lab), lang)
 
 
 @command(app, "compare", "cohort.compare")
@@ -94,7 +94,7 @@ def compare_sets(
             show_titled(changes_table(comparison, lang))
     warn_of_cohort(comparison.left_out, comparison.warnings, lang)
     if pdf:
-        write_output(pdf, norms_pdf(comparison, lang), lang)
+        write_output(pdf, norms_pdf(comparison, lang, lab=common.lab), lang)
 
 
 @command(app, "import", "cohort.import")

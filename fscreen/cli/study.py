@@ -1,4 +1,4 @@
-"""`study`: Mashin 2007's four tables for the lab's cohort."""
+"""`study`: Mashin 2007's four tables for the lab's cohort, and how its repeat screenings agree."""
 
 from pathlib import Path
 from typing import Annotated, Literal

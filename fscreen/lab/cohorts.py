@@ -14,9 +14,9 @@ from norms.states import Factor
 from norms.storage import read_norms
 from norms.typed_table import parse_table
 from reports.wording import Language
-from screening.archive import norm_sets
+from screening.archive import norm_sets, settings
 from screening.cohort.comparison import Comparison, compare_sets
-from screening.cohort.measuring import measure_archive, measure_visits
+from screening.cohort.gathering import measure_archive, measure_visits
 from screening.cohort.members import Cohort, LeftOut, TooFewPeople
 from screening.cohort.reference import Build, build_reference
 from screening.cohort.selection import Selection, select
@@ -70,7 +70,7 @@ def build_norms(
         if store and norm_sets.find(db, name):  # said before the long wait, not after it
             raise UserError("normsets.name_taken", name=name)
     in_use = _sets(lab, None)
-    cohort = _collect(lab, source, progress)
+    cohort = select(_measure(lab, source, progress), source.selection)
     build = build_reference(cohort, source.selection, name=name, in_use=in_use, cut_percentiles=cuts)
     if store:
         _store(lab, build.norms)
@@ -92,7 +92,8 @@ def compare_norms(
         raise UsageError("assess.bad_window", window=window, lengths=CLASS_LENGTHS)
     old_sets, new_set = [norms.only(window) for norms in _sets(lab, old)], lab.norms(new).only(window)
     source = source or CohortSource()
-    comparison = compare_sets(_collect(lab, source, progress, every_screening=True), old_sets, new_set)
+    cohort = select(_measure(lab, source, progress), source.selection, every_screening=True)
+    comparison = compare_sets(cohort, old_sets, new_set)
     if source.path and not comparison.people:  # an empty archive still leaves the cuts to compare
         raise TooFewPeople(say("cohort.nobody", file=source.path), comparison.left_out)
     return comparison
@@ -102,8 +103,10 @@ def compare_norms(
 def run_study(
     lab: Lab, source: CohortSource | None = None, *, norms: str | None = None, progress: Progress | None = None
 ) -> Study:
-    sets = _sets(lab, norms)
-    return study_cohort(_collect(lab, source or CohortSource(), progress), sets)
+    sets, source = _sets(lab, norms), source or CohortSource()
+    measured = _measure(lab, source, progress)
+    with_repeats = select(measured, source.selection, every_screening=True)
+    return study_cohort(select(measured, source.selection), sets, with_repeats)
 
 
 @worded()
@@ -133,17 +136,22 @@ def import_norms(
     return norms
 
 
-def norms_pdf(result: Build | Comparison, lang: Language = "en") -> bytes:
+def norms_pdf(result: Build | Comparison | NormSet, lang: Language = "en", *, lab: Lab | None = None) -> bytes:
     """Distributions, cuts with their intervals, and who would change class; for a build, its checks too."""
     from reports.pdf.norms_report import norms_report
 
-    return norms_report(result, lang)
+    return norms_report(result, lang, lab=_name_of(lab) if lab else None)
 
 
 def study_pdf(study: Study, lang: Language = "en") -> bytes:
     from reports.pdf.study import study_report
 
     return study_report(study, lang)
+
+
+def _name_of(lab: Lab) -> str | None:
+    with lab.archive.reading() as db:
+        return settings.lab_name(db)
 
 
 def _exported_set(file: Path) -> NormSet | None:
@@ -167,19 +175,15 @@ def _table_rows(file: Path) -> list[list[str]]:
         raise
 
 
-def _collect(lab: Lab, source: CohortSource, progress: Progress | None, *, every_screening: bool = False) -> Cohort:
+def _measure(lab: Lab, source: CohortSource, progress: Progress | None) -> Cohort:
     if source.path is not None:
-        measured = _measure_files(source.path, source, progress)
-    elif source.reading not in (None, Reading()) or (source.from_s, source.to_s) != (None, None):
+        return _measure_files(lab, source.path, source, progress)
+    if source.reading not in (None, Reading()) or (source.from_s, source.to_s) != (None, None):
         raise UsageError("cohort.reading_needs_files")
-    else:
-        measured = measure_archive(
-            lab.archive, source.selection, settings=source.settings, jobs=source.jobs, progress=progress
-        )
-    return select(measured, source.selection, every_screening=every_screening)
+    return measure_archive(lab.archive, source.selection, settings=source.settings, jobs=source.jobs, progress=progress)
 
 
-def _measure_files(path: Path, source: CohortSource, progress: Progress | None) -> Cohort:
+def _measure_files(lab: Lab, path: Path, source: CohortSource, progress: Progress | None) -> Cohort:
     from screening.roster import read_roster
 
     roster = read_roster(path)
@@ -187,7 +191,9 @@ def _measure_files(path: Path, source: CohortSource, progress: Progress | None) 
         visit.with_options(reading=source.reading, from_s=source.from_s, to_s=source.to_s, settings=source.settings)
         for visit in roster.visits
     ]
-    measured = measure_visits(visits, source.selection, jobs=source.jobs, progress=progress)
+    measured = measure_visits(
+        visits, source.selection, lab_folder=lab.archive.folder, jobs=source.jobs, progress=progress
+    )
     failures = [LeftOut(id=failure.label, reason=failure.message) for failure in (*roster.failures, *roster.skipped)]
     return Cohort(measured.members, [*failures, *measured.left_out])
 

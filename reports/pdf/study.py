@@ -1,4 +1,4 @@
-"""The study's report: its four tables."""
+"""The study's report: its tables."""
 
 from reports.cohort_study import study_lines, study_tables
 from reports.cohort_tables import faults_table

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import date, datetime, time, timedelta
 
-from norms.messages import UserError, say
+from norms.messages import Message, UserError, say
 from norms.reference import reference_group
 from norms.sets import NormSet
 from screening.assess.caveats import person_caveats
@@ -16,7 +16,7 @@ from screening.protocol import STAGES, Part, Stage
 from screening.recording import Recording
 from screening.results import Person, Screening, StageResult
 from screening.version import VERSION
-from screening.visit import Settings, StageInput, Visit
+from screening.visit import StageInput, Visit
 
 _SECONDS_A_DAY = 86_400
 
@@ -24,7 +24,7 @@ _SECONDS_A_DAY = 86_400
 def assess_visit(visit: Visit, norms: NormSet, loaded: Mapping[Part, Loaded] | None = None) -> Screening:
     """A stage that is missing or unreadable gets its reason, and the others are assessed all the same."""
     loaded = load_stages(visit.inputs) if loaded is None else loaded
-    results = {part: _assess_part(*found, norms, visit.settings) for part, found in loaded.items()}
+    results = {part: _assess_part(*found, norms, visit) for part, found in loaded.items()}
     absent = StageResult(reason=say("assess.not_recorded"), norms=norms.summary)
     day = visit_date(visit, loaded)
     person = visit.person.on(day)
@@ -57,6 +57,11 @@ def for_person(screening: Screening, person: Person, norms: NormSet) -> Screenin
     return screening.model_copy(update={"person": person, "warnings": warnings, "stages": stages})
 
 
+def refusal_for(person: Person) -> Message | None:
+    """Why this person gets no class, whatever the recording shows."""
+    return say("context.pacemaker") if person.pacemaker else None
+
+
 def visit_date(visit: Visit, loaded: Mapping[Part, Loaded]) -> date:
     return visit.date or recorded_on(loaded) or date.today()
 
@@ -84,11 +89,19 @@ def _time_of_day(day: date, loaded: Mapping[Part, Loaded]) -> time | None:
     return min((start.time().replace(microsecond=0) for start in starts if start.date() == day), default=None)
 
 
-def _assess_part(given: StageInput, found: Recording | UserError, norms: NormSet, settings: Settings) -> StageResult:
+def _assess_part(given: StageInput, found: Recording | UserError, norms: NormSet, visit: Visit) -> StageResult:
     try:
         if isinstance(found, UserError):
             raise found
-        return assess_stage(found, norms, settings, from_s=given.from_s, to_s=given.to_s, edits=given.edits)
+        return assess_stage(
+            found,
+            norms,
+            visit.settings,
+            from_s=given.from_s,
+            to_s=given.to_s,
+            edits=given.edits,
+            refusal=refusal_for(visit.person),
+        )
     except UserError as error:
         return StageResult(file=given.shown, reason=error.message, norms=norms.summary)
 

@@ -43,6 +43,7 @@ class Member:
     date: date
     stages: dict[Stage, StageIndices]
     simulated: bool = False
+    dated: bool = True  # False where nothing told the date, and today's stands in
 
 
 class LeftOut(Model):
@@ -71,6 +72,11 @@ class Cohort:
             for stage, found in member.stages.items():
                 table[row, STAGES.index(stage)] = found.by_length.get(length, np.nan)
         return table
+
+    @property
+    def period(self) -> tuple[date, date] | None:
+        days = [member.date for member in self.members]
+        return (min(days), max(days)) if days and all(member.dated for member in self.members) else None
 
     def sample(self) -> Sample:
         return Sample(STAGES, {length: self.indices(length)[:, :, FACTOR_COLUMNS] for length in WINDOW_LENGTHS})

@@ -42,7 +42,7 @@ def build_reference(
         norms, warnings = build_set(
             sample,
             name=name,
-            origin=Origin(kind="cohort", created=date.today(), product_version=VERSION),
+            origin=Origin(kind="cohort", created=date.today(), product_version=VERSION, period=cohort.period),
             group=described_group(cohort.members, selection.group),
             cut_percentiles=cut_percentiles,
             simulated=selection.simulated or cohort.simulated,

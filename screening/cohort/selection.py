@@ -37,6 +37,8 @@ class Selection(Model):
         """Why a screening surely does not belong, from what is known so far."""
         if simulated and not self.simulated:
             return say("cohort.simulated_person")
+        if person.pacemaker:
+            return say("cohort.pacemaker")
         if not self.group.fits_sex(person.sex):
             return say("cohort.other_sex")
         if not self.group.fits_age(person.age):

@@ -1,4 +1,4 @@
-"""Mashin 2007's four tables for any cohort: what non-stationarity and the window length do to classes and indices."""
+"""Mashin 2007's four tables for any cohort, on non-stationarity and the window length, and one on repeat screenings."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from norms.sets import WINDOW_LENGTHS, NormSet, NormsSummary
 from norms.states import STATES, State
 from screening.cohort.comparison import outside_group, with_own_sets
 from screening.cohort.members import Cohort, LeftOut, StageIndices, TooFewPeople, factors_of
+from screening.cohort.repeats import Agreement, repeat_agreement
 from screening.cohort.significance import ChiSquared, chi_squared, wilcoxon_p
 from screening.hrv.indices import INDICES
 from screening.hrv.windows import BASE_LENGTH
@@ -59,6 +60,7 @@ class Study(Model):
     indices_by_stationarity: dict[Stage, PairedIndices]  # Table 2
     classes_by_length: dict[Stage, dict[int, PairedClasses]]  # Table 3
     indices_by_length: dict[State, dict[int, PairedIndices]]  # Table 4, by the class at 256, the stages pooled
+    repeats: dict[Stage, Agreement]  # Table 5
     left_out: list[LeftOut]
     warnings: list[Message]
 
@@ -73,8 +75,11 @@ class _Recording:
         return self.norms.classify(factors_of(self.found.by_length[length] if indices is None else indices), length)
 
 
-def study_cohort(cohort: Cohort, sets: Sequence[NormSet]) -> Study:
-    """Each person is classed on the one of `sets` that a screening would pick."""
+def study_cohort(cohort: Cohort, sets: Sequence[NormSet], with_repeats: Cohort | None = None) -> Study:
+    """Each person is classed on the one of `sets` that a screening would pick.
+
+    `cohort` has one screening a person, and `with_repeats` all of them.
+    """
     cohort, own_sets = with_own_sets(cohort, sets)
     usable = {
         member: [_Recording(stage, found, own) for stage, found in member.stages.items() if _has_base(found, own)]
@@ -107,6 +112,7 @@ def study_cohort(cohort: Cohort, sets: Sequence[NormSet]) -> Study:
             for state in MAIN_STATES
             if (own := [recording for recording in complete if recording.state() == state])
         },
+        repeats=repeat_agreement(with_own_sets(with_repeats, sets)[1]) if with_repeats else {},
         left_out=cohort.left_out,
         warnings=[*cohort.warnings, *outside_group(own_sets), *_warnings(cohort, recordings, people, normed)],
     )

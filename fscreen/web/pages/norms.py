@@ -1,18 +1,16 @@
 """Norms: the sets, building and comparing them, putting one in use, and going back."""
 
-import re
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Form, Response
 
 from fscreen.lab import cohorts
 from fscreen.lab.cohorts import Build, CohortSource, Comparison, Selection
+from fscreen.web.cohort_forms import typed_selection, without_root
 from fscreen.web.desk import AtDesk, Desk, Key
 from fscreen.web.forms import typed_cuts, typed_group
 from fscreen.web.pages.cohort_jobs import SentCohort, start_job
-from fscreen.web.phrases import calling_files_by_name, without_folder
+from fscreen.web.phrases import calling_files_by_name
 from fscreen.web.state.jobs import Job
 from fscreen.web.transfers import Posted, download, keep, sent_path, typed_fields, uploads
 from norms.building import checked_name
@@ -21,7 +19,7 @@ from norms.sets import DEFAULT_CUT_PERCENTILE, NormSet
 from norms.storage import dump_norms
 from reports import cohort_tables
 from screening.archive import norm_sets
-from screening.support.typed_values import parse_date
+from screening.support.scratch import Scratch
 from screening.support.workers import Progress
 
 router = APIRouter(prefix="/norms")
@@ -59,21 +57,12 @@ def new_set(desk: AtDesk) -> Response:
 def build(desk: AtDesk, form: Posted) -> Response:
     typed = typed_fields(form)
     name, cuts = checked_name(typed.get("name", "")), typed_cuts(typed)
-    selection = Selection(
-        group=typed_group(typed),
-        since=parse_date(typed.get("since")),
-        until=parse_date(typed.get("until")),
-        leave_out=tuple(filter(None, map(str.strip, re.split("[,;]", typed.get("leave_out", ""))))),
-        simulated="simulated" in typed,
-    )
+    selection = typed_selection(typed)
 
     def work(cohort: SentCohort, progress: Progress) -> Build:
         source = CohortSource(cohort.source, selection, cohort.reading)
         built = cohorts.build_norms(desk.lab, name, source, cut_percentiles=cuts, progress=progress)
-        left_out = [
-            entry.model_copy(update={"reason": without_folder(entry.reason, cohort.root)}) for entry in built.left_out
-        ]
-        return built.model_copy(update={"left_out": left_out})
+        return built.model_copy(update={"left_out": without_root(built.left_out, cohort.root)})
 
     start_job(desk, "norms", form, work)
     return desk.watch("norms", then="/norms/findings")
@@ -84,8 +73,8 @@ def import_set(desk: AtDesk, form: Posted) -> Response:
     typed, sent = typed_fields(form), uploads(form, "file")
     if not sent:
         raise UserError("web_import.no_files")
-    with TemporaryDirectory(prefix="fscreen-") as folder, calling_files_by_name(Path(folder)):
-        file, name = keep(sent[0], Path(folder, sent_path(sent[0]).name)), typed.get("name", "").strip() or None
+    with Scratch(desk.lab.archive.folder) as folder, calling_files_by_name(folder):
+        file, name = keep(sent[0], folder / sent_path(sent[0]).name), typed.get("name", "").strip() or None
         norms = cohorts.import_norms(
             desk.lab, file, name=name, group=typed_group(typed), cut_percentiles=typed_cuts(typed)
         )
@@ -121,7 +110,7 @@ def findings(desk: AtDesk) -> Response:
 def findings_pdf(desk: AtDesk) -> Response:
     found = _last_findings(desk)
     name = found.norms.name if isinstance(found, Build) else found.new.name
-    return download(cohorts.norms_pdf(found, desk.lang), name, ".pdf")
+    return download(cohorts.norms_pdf(found, desk.lang, lab=desk.lab), name, ".pdf")
 
 
 @router.get("/sets/{place}")
@@ -132,6 +121,11 @@ def set_page(desk: AtDesk, place: Key, norms: TheSet) -> Response:
 @router.get("/sets/{place}/export")
 def export_set(norms: TheSet) -> Response:
     return download(dump_norms(norms), norms.name, ".json")
+
+
+@router.get("/sets/{place}/report.pdf")
+def set_pdf(desk: AtDesk, norms: TheSet) -> Response:
+    return download(cohorts.norms_pdf(norms, desk.lang, lab=desk.lab), norms.name, ".pdf")
 
 
 @router.post("/sets/{place}/use")

@@ -12,7 +12,7 @@ from norms.messages import UserError
 from norms.storage import builtin_norms, read_norms
 from reports.tables import write_table
 from screening.beats.edits import Edit
-from screening.cohort.measuring import measure_archive, measure_visit, measure_visits
+from screening.cohort.gathering import measure_archive, measure_visits
 from screening.protocol import STAGES
 from screening.results import Person
 from screening.roster import read_roster
@@ -115,7 +115,7 @@ def test_a_damaged_original_is_listed_but_a_full_disk_stops_the_work(tmp_path, m
 def test_only_the_lengths_and_stages_that_pass_the_gate_are_kept(tmp_path):
     files = stage_files(tmp_path, seconds=150)
     write_rr(files["post"], np.full(400, 800))
-    cohort = measure_visit(visit_of(files), ANYONE)
+    cohort = measure_visits([visit_of(files)], ANYONE)
     assert {stage: max(found.by_length) for stage, found in cohort.members[0].stages.items()} == {
         "supine": 128,
         "pre": 128,

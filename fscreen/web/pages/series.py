@@ -1,0 +1,26 @@
+"""Downloading a stage's corrected intervals."""
+
+from typing import Literal
+
+from fastapi import APIRouter, Response
+
+from fscreen.web.desk import AtDesk, Key
+from fscreen.web.transfers import download
+from norms.messages import UserError
+from reports.corrected_series import gap_count, series_bytes
+from reports.wording import text
+from screening.protocol import Part
+
+router = APIRouter()
+
+
+@router.get("/results/{result}/corrected/{part}.{kind}")
+def corrected_series(desk: AtDesk, result: Key, part: Part, kind: Literal["csv", "txt"]) -> Response:
+    screening = desk.lab.result(result)
+    if part not in screening.parts:
+        raise UserError("assess.not_recorded")
+    stage, ending = screening.parts[part], f".{kind}"
+    name = f"{(screening.person.id or '')[:20]}_{screening.date}_{part}_nn"
+    if kind == "txt" and gap_count(stage):
+        name += f" ({text('context.gaps_joined', desk.lang)})"
+    return download(series_bytes(stage, ending), name, ending)
