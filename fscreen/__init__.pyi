@@ -4,6 +4,7 @@ from .api import screen as screen
 from .api import write_corrected as write_corrected
 from .api import write_report as write_report
 from .exports import Edit as Edit
+from .exports import JournalFilter as JournalFilter
 from .exports import Message as Message
 from .exports import NormSet as NormSet
 from .exports import Person as Person

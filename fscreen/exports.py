@@ -4,9 +4,11 @@ from norms import Message, NormSet, UserError
 from reports import render, to_json
 from reports.frames import beats_frame, screenings_frame, windows_frame
 from screening import Edit, Person, Reading, Screening, Settings, StageInput, StageResult, Visit, simulate_rr
+from screening.archive.journal import JournalFilter
 
 __all__ = [
     "Edit",
+    "JournalFilter",
     "Message",
     "NormSet",
     "Person",

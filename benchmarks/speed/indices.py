@@ -40,6 +40,6 @@ def run() -> list[Figure]:
     beside = {"hrv-analysis": 1e6 * hrv_analysis, "NeuroKit2": 1e6 * neurokit}
     return [
         Figure("All indices and the runs test, µs a window of a 10-minute stage", 1e6 * ours, ".0f", beside=beside),
-        Figure("Times faster than hrv-analysis's time and frequency features", hrv_analysis / ours, ".0f", at_least=20),
+        Figure("Times faster than hrv-analysis's time and frequency features", hrv_analysis / ours, ".0f", at_least=40),
         Figure("Times faster than NeuroKit2's time and frequency features", neurokit / ours, ".0f", at_least=200),
     ]

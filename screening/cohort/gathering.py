@@ -16,11 +16,13 @@ from screening.cohort.measuring import Measured, measure_files
 from screening.cohort.members import Cohort, LeftOut, Member
 from screening.cohort.remembered import Remembered, checksum_of, inputs_checksum
 from screening.cohort.selection import Selection
+from screening.results import Person
 from screening.support.workers import Progress, core_count, map_in_order
 from screening.visit import Settings, Visit
 
 # Any other fault, such as a full disk or a busy archive, must not thin out a set that can never change.
 _FAULTS_OF_ONE_SCREENING = ("archive.original_damaged", "archive.no_screening", "archive.screening_damaged")
+_READ_AT_ONCE = 200  # screenings; a longer read would keep others from saving
 _SCREENINGS_PER_WORKER = 8  # fewer are done sooner than a process starts
 
 
@@ -65,19 +67,17 @@ def measure_archive(
 
     A screening that was saved without automatic correction is measured without it here too.
     """
-    tasks, damaged = [], []
     with archive.reading() as db:
         known = {record.key: record.person for record in people.search(db)}
-        for screening, person in db.execute("SELECT key, person FROM screenings ORDER BY date, key").fetchall():
-            try:
-                visit = _with_settings(screenings.get_visit(db, screening).visit, settings)
-            except UserError as error:
-                damaged.append(LeftOut(id=known[person].id or "", reason=error.message))
-                continue
-            visit = visit.model_copy(update={"person": known[person].model_copy(update={"age": visit.person.age})})
-            checksum = _stored_checksum(db, screening, visit)
-            measure = partial(_measure_stored, archive, screening, settings, checksum)
-            tasks.append(_Task(visit, str(screening), partial(str, checksum), measure))
+        stored = db.execute("SELECT key, person FROM screenings ORDER BY date, key").fetchall()
+    tasks, damaged = [], []
+    for start in range(0, len(stored), _READ_AT_ONCE):
+        with archive.reading() as db:
+            for screening, person in stored[start : start + _READ_AT_ONCE]:
+                try:
+                    tasks.append(_stored_task(archive, db, screening, known[person], settings))
+                except UserError as error:
+                    damaged.append(LeftOut(id=known[person].id or "", reason=error.message))
     cohort = _gather(tasks, selection, Remembered(archive.folder, "archive") if tasks else None, jobs, progress)
     return Cohort(cohort.members, [*damaged, *cohort.left_out])
 
@@ -148,6 +148,13 @@ def _files_checksum(visit: Visit) -> str | None:
     except (OSError, UserError):
         return None
     return inputs_checksum(visit, files)
+
+
+def _stored_task(archive: Archive, db: Connection, screening: int, person: Person, settings: Settings) -> _Task:
+    visit = _with_settings(screenings.get_visit(db, screening).visit, settings)
+    visit = visit.model_copy(update={"person": person.model_copy(update={"age": visit.person.age})})
+    checksum = _stored_checksum(db, screening, visit)
+    return _Task(visit, str(screening), lambda: checksum, partial(_measure_stored, archive, screening, settings, checksum))
 
 
 def _stored_checksum(db: Connection, screening: int, visit: Visit) -> str:

@@ -1,5 +1,7 @@
 """Every index of Mashin 2007, for all windows at once."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,6 +14,7 @@ INDICES = (
 )
 HISTOGRAM_BIN_MS = 50
 GRAPH_CELL_MS = 10
+_MOST_BINS = 1000  # so that a triple of them fits 32 bits, which sort twice as fast as 64
 _ROUNDING_NOISE = 1e-9  # all that detrending leaves of a constant series
 
 
@@ -42,35 +45,42 @@ def _differences(windows: Floats) -> dict[str, Floats]:
     steps = np.diff(windows, axis=1)
     return {
         "rmssd": np.sqrt(_dot(steps, steps) / steps.shape[1]),
-        "pnn50": 100 * np.mean(np.abs(steps) > 50, axis=1),
+        "pnn50": 100 * ((np.abs(steps) > 50).sum(axis=1, dtype=np.int16) / steps.shape[1]),
     }
 
 
 def _histogram(windows: Floats) -> dict[str, Floats]:
-    """Baevsky's indices. Sorted bins turn counting into run lengths, whatever the range of the values."""
-    ordered = np.sort(windows, axis=1)
-    bins = np.floor(ordered / HISTOGRAM_BIN_MS)
-    place = np.arange(windows.shape[1])
-    run_start = np.maximum.accumulate(np.where(np.diff(bins, axis=1, prepend=-np.inf) > 0, place, 0), axis=1)
-    run_length = place - run_start + 1
-    fullest = np.arange(len(windows)), run_length.argmax(axis=1)  # the lowest bin wins a tie
-    mo = (bins[fullest] + 0.5) * HISTOGRAM_BIN_MS
-    amo = 100 * run_length[fullest] / windows.shape[1]
-    mxdmn = ordered[:, -1] - ordered[:, 0]
+    """Baevsky's indices."""
+    lower_edges, bins = _numbered(windows, HISTOGRAM_BIN_MS)
+    in_all_rows = bins + len(lower_edges) * np.arange(len(windows))[:, None]
+    counts = np.bincount(in_all_rows.ravel(), minlength=len(windows) * len(lower_edges)).reshape(len(windows), -1)
+    mo = lower_edges[counts.argmax(axis=1)] + HISTOGRAM_BIN_MS / 2  # the lowest bin wins a tie
+    amo = 100 * counts.max(axis=1) / windows.shape[1]
+    mxdmn = np.ptp(windows, axis=1)
     return {"mo": mo, "amo": amo, "mxdmn": mxdmn, "si": _ratio(amo, 2 * (mo / 1000) * (mxdmn / 1000))}
 
 
 def _graph(windows: Floats) -> dict[str, Floats]:
     """The rhythm graph's nodes are distinct pairs of successive cells, and its edges distinct triples."""
-    cells = np.floor(windows / GRAPH_CELL_MS).astype(np.int64)
-    cells -= cells.min(axis=1, keepdims=True)
-    base = cells.max() + 1
+    lower_edges, cells = _numbered(windows, GRAPH_CELL_MS)
+    base = len(lower_edges)
     pairs = cells[:, :-1] * base + cells[:, 1:]
     return {"nd": _distinct(pairs), "nrib": _distinct(pairs[:, :-1] * base + cells[:, 2:])}
 
 
-def _distinct(codes: NDArray[np.int64]) -> Floats:
-    count: Floats = 1.0 + np.count_nonzero(np.diff(np.sort(codes, axis=1), axis=1), axis=1)
+def _numbered(windows: Floats, width_ms: int) -> tuple[Floats, NDArray[np.signedinteger[Any]]]:
+    """The bins' lower edges, and each value's bin. Over a wild range, only the bins that hold a value are numbered."""
+    bins = np.floor(windows / width_ms)
+    lowest, highest = bins.min(), bins.max()
+    if highest - lowest < _MOST_BINS:
+        return width_ms * np.arange(lowest, highest + 1), (bins - lowest).astype(np.int32)
+    used, numbers = np.unique(bins, return_inverse=True)
+    return width_ms * used, numbers.reshape(bins.shape)
+
+
+def _distinct(codes: NDArray[np.signedinteger[Any]]) -> Floats:
+    ordered = np.sort(codes, axis=1)
+    count: Floats = 1.0 + (ordered[:, 1:] != ordered[:, :-1]).sum(axis=1, dtype=np.int16)
     return count
 
 

@@ -7,6 +7,8 @@ from screening.support.arrays import Floats
 _BIN_MS = 1 / 8
 _TRANSFORM_LENGTH = 2**14
 _FINEST_STEP_MS, _COARSEST_STEP_MS = 0.45, 34  # a phone camera takes 30 frames a second
+_PER_MS = np.fft.rfftfreq(_TRANSFORM_LENGTH, _BIN_MS)
+_SOUGHT = np.flatnonzero((_PER_MS >= 1 / _COARSEST_STEP_MS) & (_PER_MS <= 1 / _FINEST_STEP_MS))
 _ON_GRID = 0.7  # 1 when every value lies on the grid, near 0 when there is none
 
 
@@ -19,13 +21,11 @@ def sampling_step(rr_ms: Floats) -> float:
     if len(rr_ms) == 0:
         return 0.0
     bins = np.round((rr_ms - rr_ms.min()) / _BIN_MS).astype(np.intp) % _TRANSFORM_LENGTH
-    strength = np.abs(np.fft.rfft(np.bincount(bins, minlength=_TRANSFORM_LENGTH))) / len(rr_ms)
-    per_ms = np.fft.rfftfreq(_TRANSFORM_LENGTH, _BIN_MS)
+    transform = np.fft.rfft(np.bincount(bins).astype(np.float64), _TRANSFORM_LENGTH)
+    strength = np.abs(transform[_SOUGHT[0] - 1 : _SOUGHT[-1] + 2]) / len(rr_ms)
     inner = strength[1:-1]
-    peaks = 1 + np.flatnonzero((inner > _ON_GRID) & (inner > strength[:-2]) & (inner >= strength[2:]))
-    steps = 1 / per_ms[peaks]
-    steps = steps[(steps >= _FINEST_STEP_MS) & (steps <= _COARSEST_STEP_MS)]
-    return float(steps[0]) if len(steps) and np.ptp(rr_ms) > 0 else 0.0
+    peaks = _SOUGHT[(inner > _ON_GRID) & (inner > strength[:-2]) & (inner >= strength[2:])]
+    return float(1 / _PER_MS[peaks[0]]) if len(peaks) and np.ptp(rr_ms) > 0 else 0.0
 
 
 def b1_loss(step_ms: float, *, sdnn: float, b1: float) -> float:

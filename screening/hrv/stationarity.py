@@ -21,8 +21,13 @@ def break_ties(series: Floats, step_ms: float) -> Floats:
 def runs_test(windows: Floats) -> Floats:
     """Wald and Wolfowitz's two-sample test between the halves of each detrended window: exact, one-sided."""
     half = windows.shape[1] // 2
-    from_first_half = np.argsort(detrend(windows), axis=1) < half
-    runs = 1 + np.count_nonzero(from_first_half[:, 1:] != from_first_half[:, :-1], axis=1)
+    # Each value carries its half in its last binary digit, since sorting values is far quicker than sorting places.
+    values = detrend(windows)
+    digits = values.view(np.int64)
+    digits[:, :half] &= ~1
+    digits[:, half:] |= 1
+    values.sort(axis=1)
+    runs = 1 + ((digits[:, 1:] ^ digits[:, :-1]) & 1).sum(axis=1)
     p_values: Floats = _chance_of_at_most(half)[runs]
     return p_values
 

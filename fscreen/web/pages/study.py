@@ -22,7 +22,8 @@ router = APIRouter(prefix="/study")
 
 @router.get("")
 def study_page(desk: AtDesk) -> Response:
-    return desk.page("study.html", names=_set_names(desk), job=desk.jobs.get("study"))
+    names = [(name, name) for name in _set_names(desk)]
+    return desk.page("study.html", names=names, job=desk.jobs.get("study"))
 
 
 @router.post("")
