@@ -154,7 +154,9 @@ def _stored_task(archive: Archive, db: Connection, screening: int, person: Perso
     visit = _with_settings(screenings.get_visit(db, screening).visit, settings)
     visit = visit.model_copy(update={"person": person.model_copy(update={"age": visit.person.age})})
     checksum = _stored_checksum(db, screening, visit)
-    return _Task(visit, str(screening), lambda: checksum, partial(_measure_stored, archive, screening, settings, checksum))
+    return _Task(
+        visit, str(screening), lambda: checksum, partial(_measure_stored, archive, screening, settings, checksum)
+    )
 
 
 def _stored_checksum(db: Connection, screening: int, visit: Visit) -> str:

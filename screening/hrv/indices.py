@@ -33,19 +33,22 @@ def factors(windows: Floats) -> dict[str, Floats]:
     """Mean NN, SDNN and b1, the least-squares slope of each interval on the one before it."""
     mean = windows.mean(axis=1)
     centred = windows - mean[:, None]
-    earlier = centred[:, :-1] - centred[:, :-1].mean(axis=1, keepdims=True)
+    # All but the last value sum to minus the last, and likewise for the first, so no second centring is needed.
+    first, last, pairs = centred[:, 0], centred[:, -1], windows.shape[1] - 1
+    squares = _dot(centred, centred)
+    covariance = _dot(centred[:, :-1], centred[:, 1:]) - first * last / pairs
     return {
         "mean_nn": mean,
-        "sdnn": np.sqrt(_dot(centred, centred) / (windows.shape[1] - 1)),
-        "b1": _ratio(_dot(earlier, centred[:, 1:]), _dot(earlier, earlier)),
+        "sdnn": np.sqrt(squares / pairs),
+        "b1": _ratio(covariance, squares - last**2 * (1 + 1 / pairs)),
     }
 
 
 def _differences(windows: Floats) -> dict[str, Floats]:
-    steps = np.diff(windows, axis=1)
+    steps = windows[:, 1:] - windows[:, :-1]
     return {
         "rmssd": np.sqrt(_dot(steps, steps) / steps.shape[1]),
-        "pnn50": 100 * ((np.abs(steps) > 50).sum(axis=1, dtype=np.int16) / steps.shape[1]),
+        "pnn50": 100 * ((np.abs(steps, out=steps) > 50).sum(axis=1, dtype=np.int16) / steps.shape[1]),
     }
 
 
@@ -70,10 +73,11 @@ def _graph(windows: Floats) -> dict[str, Floats]:
 
 def _numbered(windows: Floats, width_ms: int) -> tuple[Floats, NDArray[np.signedinteger[Any]]]:
     """The bins' lower edges, and each value's bin. Over a wild range, only the bins that hold a value are numbered."""
-    bins = np.floor(windows / width_ms)
+    bins = windows / width_ms
+    np.floor(bins, out=bins)
     lowest, highest = bins.min(), bins.max()
     if highest - lowest < _MOST_BINS:
-        return width_ms * np.arange(lowest, highest + 1), (bins - lowest).astype(np.int32)
+        return width_ms * np.arange(lowest, highest + 1), np.subtract(bins, lowest, out=bins).astype(np.int32)
     used, numbers = np.unique(bins, return_inverse=True)
     return width_ms * used, numbers.reshape(bins.shape)
 

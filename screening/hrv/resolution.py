@@ -21,7 +21,7 @@ def sampling_step(rr_ms: Floats) -> float:
     if len(rr_ms) == 0:
         return 0.0
     bins = np.round((rr_ms - rr_ms.min()) / _BIN_MS).astype(np.intp) % _TRANSFORM_LENGTH
-    transform = np.fft.rfft(np.bincount(bins).astype(np.float64), _TRANSFORM_LENGTH)
+    transform = np.fft.rfft(np.bincount(bins).astype(np.float32), _TRANSFORM_LENGTH)
     strength = np.abs(transform[_SOUGHT[0] - 1 : _SOUGHT[-1] + 2]) / len(rr_ms)
     inner = strength[1:-1]
     peaks = _SOUGHT[(inner > _ON_GRID) & (inner > strength[:-2]) & (inner >= strength[2:])]

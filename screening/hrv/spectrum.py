@@ -1,5 +1,7 @@
 """The spectrum of the beat series itself, with its axis corrected by mean NN (Mashin 2002)."""
 
+from functools import cache
+
 import numpy as np
 
 from screening.support.arrays import Floats
@@ -11,11 +13,20 @@ LONGEST_NN_WITH_WHOLE_HF = 1000 * 0.5 / BANDS_HZ["hf"][1]
 def periodogram(windows: Floats) -> Floats:
     """One-sided power per bin in ms², under a periodic Hamming window."""
     length = windows.shape[-1]
-    taper = np.hamming(length + 1)[:-1]
-    transform = np.fft.rfft((windows - windows.mean(axis=-1, keepdims=True)) * taper)
-    power: Floats = (transform.real**2 + transform.imag**2) / (length * (taper @ taper))
+    tapered = windows - windows.mean(axis=-1, keepdims=True)
+    tapered *= _taper(length)
+    parts = np.fft.rfft(tapered).view(np.float64)
+    parts *= parts
+    power: Floats = parts[..., ::2] + parts[..., 1::2]
     power[..., 1 : (length + 1) // 2] *= 2
     return power
+
+
+@cache
+def _taper(length: int) -> Floats:
+    """Scaled so that the bins' powers add up to the variance."""
+    taper = np.hamming(length + 1)[:-1]
+    return taper / np.sqrt(length * (taper @ taper))
 
 
 def frequencies_hz(length: int, mean_nn: Floats | float) -> Floats:

@@ -27,7 +27,8 @@ def runs_test(windows: Floats) -> Floats:
     digits[:, :half] &= ~1
     digits[:, half:] |= 1
     values.sort(axis=1)
-    runs = 1 + ((digits[:, 1:] ^ digits[:, :-1]) & 1).sum(axis=1)
+    halves = digits.astype(np.uint8) & 1
+    runs = 1 + (halves[:, 1:] ^ halves[:, :-1]).sum(axis=1, dtype=np.int16)
     p_values: Floats = _chance_of_at_most(half)[runs]
     return p_values
 

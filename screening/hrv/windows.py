@@ -35,10 +35,10 @@ def detrend(windows: Floats) -> Floats:
     """Take out each row's least-squares line against the beat number, and keep its mean."""
     beat = np.arange(windows.shape[1]) - (windows.shape[1] - 1) / 2
     slope = np.einsum("ij,j->i", windows, beat) / (beat @ beat)
-    flat: Floats = windows - slope[:, None] * beat
-    return flat
+    line = np.multiply.outer(slope, beat)
+    return np.subtract(windows, line, out=line)
 
 
 def clone(windows: Floats) -> Floats:
     """Repeat short rows end to end up to the base length."""
-    return np.tile(windows, BASE_LENGTH // windows.shape[1])
+    return windows if windows.shape[1] == BASE_LENGTH else np.tile(windows, BASE_LENGTH // windows.shape[1])
