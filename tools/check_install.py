@@ -13,8 +13,9 @@ from pypdf import PdfReader
 CHECKOUT = Path(__file__).resolve().parent.parent
 
 
-def run(*command: object, folder: Path) -> None:
-    subprocess.run([str(word) for word in command], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+def run(*command: object, folder: Path, quiet: bool = True) -> None:
+    output = subprocess.DEVNULL if quiet else None
+    subprocess.run([str(word) for word in command], cwd=folder, check=True, stdout=output)
 
 
 def check(name: str, scratch: Path, *source: object) -> None:
@@ -30,7 +31,7 @@ def check(name: str, scratch: Path, *source: object) -> None:
 
 
 def check_pages(program: Path, folder: Path) -> None:
-    """The first page, and every script and style sheet that it names."""
+    """The first page and the guide, and every script, style sheet and picture that they name."""
     command = [str(program), "serve", "--no-browser", "--port", "0", "--lab", "lab"]
     browser = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor())
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, encoding="utf-8") as server:
@@ -38,15 +39,18 @@ def check_pages(program: Path, folder: Path) -> None:
             printed = (re.search(r"(http://127\.0\.0\.1:\d+)\S*", line) for line in server.stdout or ())
             address = next(filter(None, printed))
             page = browser.open(address[0], timeout=60).read().decode()
-            assets = re.findall(r'(?:src|href)="(/[^"]+\.(?:js|css))', page)
-            if not assets or not all(browser.open(address[1] + asset, timeout=60).read() for asset in assets):
-                raise SystemExit(f"{program}: the page lacks its scripts or styles")
+            page += browser.open(f"{address[1]}/guide", timeout=60).read().decode()
+            assets = re.findall(r'(?:src|href)="(/[^"]+\.(?:js|css|png))', page)
+            kinds = {Path(asset).suffix for asset in assets}
+            if len(kinds) < 3 or not all(browser.open(address[1] + asset, timeout=60).read() for asset in assets):
+                raise SystemExit(f"{program}: the pages lack their scripts, styles or pictures")
         finally:
             server.terminate()
 
 
 if __name__ == "__main__":
     scratch = Path(sys.argv[1]).resolve()
+    os.environ["FSCREEN_HOME"] = str(scratch / "home")
     run(sys.executable, "-m", "pip", "wheel", CHECKOUT, "--wheel-dir", "wheels", folder=scratch)
     check("wheel", scratch, "--no-index", "--find-links", scratch / "wheels", "fscreen")
     check("git", scratch, f"git+{CHECKOUT.as_uri()}")

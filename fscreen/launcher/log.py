@@ -10,19 +10,15 @@ from contextlib import suppress
 from pathlib import Path
 
 from norms.messages import UserError
+from screening.support.home import home_folder
 from screening.version import VERSION
 
 _LARGEST = 2**20
 _FOLDERS = re.compile(r'(?<=File ")[^"]*[/\\](?=[^"/\\]+[/\\][^"/\\]+")')  # the account's name is often a person's
 
 
-def begin() -> Path | None:
-    """Returns the log's place, unless the program is too damaged to know it."""
-    try:
-        from fscreen.web.running import state_folder
-    except ImportError:
-        return None
-    file = state_folder() / "log.txt"
+def begin() -> Path:
+    file = home_folder() / "log.txt"
     logging.getLogger().addHandler(NamelessLog(file))
     logging.getLogger("fscreen").setLevel(logging.INFO)
     threading.excepthook = lambda failure: logging.error("thread", exc_info=failure.exc_value)

@@ -14,7 +14,7 @@ from typing import NoReturn
 from fscreen.errors import explanation
 from fscreen.launcher import dialogs
 from norms.messages import Message, UserError, say
-from reports.wording import LANGUAGES, Language, default_language, text
+from reports.wording import LANGUAGES, Language, default_language, render, text
 
 FAILED, AT_WORK = 1, 3
 _BROWSER_START_S = 20
@@ -47,23 +47,25 @@ def _stop(lang: Language) -> int:
     try:
         stop_all()
     except UserError as error:
-        print(text(error.message.key, lang), file=sys.stderr)
+        print(render(error.message, lang), file=sys.stderr)
         return AT_WORK
     return 0
 
 
 def _launch(folder: str | None, lang: Language) -> int:
     splash = dialogs.Splash(text("launcher.starting", lang))
-    from fscreen.launcher import log
-
-    log_file = log.begin()
+    log_file = None
     try:
+        from fscreen.launcher import log
+
+        log_file = log.begin()
         _open_workbench(folder, lang, splash)
     except Exception as error:
         _log.error("failed", exc_info=error)
         outcome = "launcher.broke_down" if splash.closed else "launcher.failed"
         splash.close()
-        dialogs.alert(text(outcome, lang, cause=_cause(error), log=log_file))
+        where = [text("launcher.logged", lang, log=log_file)] if log_file and log_file.exists() else []
+        dialogs.alert("\n\n".join([text(outcome, lang), render(_cause(error), lang), *where]))
         return FAILED
     return 0
 

@@ -1,7 +1,7 @@
 """The workbenches that this user has running, so that a second start finds its lab's and the installer finds all.
 
-Each holds a lock in the state folder, and keeps its port and token beside it. An installer asks the version that it
-replaces to stop, so these files never pass from one version to another.
+Each holds a lock in the user's settings folder, and keeps its port and token beside it. An installer asks the version
+that it replaces to stop, so these files never pass from one version to another.
 """
 
 import hashlib
@@ -15,21 +15,15 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from platformdirs import user_state_path
-
 from norms.messages import UserError
 from screening.support.files import write_file
+from screening.support.home import home_folder
 from screening.support.locks import Lock, try_lock
 
 LOOPBACK = "127.0.0.1"
 _PATIENCE_S = 120  # a first start under a virus scanner, or a backup on the way out
 _ANSWER_S = 10
 _PAUSE_S = 0.2
-
-
-def state_folder() -> Path:
-    """Of this computer, and apart from the lab folder, which may be shared or missing."""
-    return Path(os.environ.get("FSCREEN_HOME") or user_state_path("fscreen-workbench", appauthor=False))
 
 
 @dataclass(frozen=True)
@@ -51,7 +45,7 @@ class Address:
 
 @dataclass(frozen=True)
 class Seat:
-    """The right to serve a lab. Where the state folder cannot be written, one serves unannounced."""
+    """The right to serve a lab. Where the settings folder cannot be written, one serves unannounced."""
 
     lock_file: Path
 
@@ -77,7 +71,7 @@ class Seat:
 def seat_or_holder(lab_folder: Path, *, beside_another: bool = False) -> Iterator[Seat | Address]:
     """The lab's seat for the length of the block, or else the address of the workbench that has it and answers."""
     name = hashlib.sha256(os.fsencode(os.path.normcase(os.path.realpath(lab_folder)))).hexdigest()[:16]
-    seat = own = Seat(state_folder() / "running" / f"{name}.lock")
+    seat = own = Seat(home_folder() / "running" / f"{name}.lock")
     lock: Lock | None = None
     holder = None
     with suppress(OSError):
@@ -107,7 +101,7 @@ def seat_or_holder(lab_folder: Path, *, beside_another: bool = False) -> Iterato
 
 def stop_all() -> None:
     """Returns once all have ended. Raises UserError if one is at work, which goes on."""
-    for seat in map(Seat, sorted(state_folder().glob("running/*.lock"))):
+    for seat in map(Seat, sorted(home_folder().glob("running/*.lock"))):
         for _ in _patiently():
             if lock := try_lock(seat.lock_file):
                 lock.close()

@@ -9,7 +9,8 @@ import httpx
 import pytest
 
 from fscreen.launcher import log, start
-from fscreen.web.running import Seat, state_folder
+from fscreen.web.running import Seat
+from screening.support.home import home_folder
 from tests.screening.sensors.rig import wait_for
 
 NAME = "Ёлкина"
@@ -65,7 +66,7 @@ def test_a_double_press_of_the_icon_gives_one_workbench_and_quit_ends_it(opened,
         with visiting(first) as client:
             assert "The workbench is closed" in client.post("/quit").text
         assert (one.wait(120), other.wait(120)) == (0, 0)
-    assert not list(state_folder().rglob("*.json"))
+    assert not list(home_folder().glob("running/*.json"))
 
 
 def test_after_a_killed_workbench_the_icon_starts_anew_even_on_a_damaged_archive(opened, private_lab):
@@ -100,8 +101,8 @@ def test_an_upgrade_does_not_stop_a_workbench_with_a_sensor_on_a_person(opened):
         assert (stopped(), icon.wait(120)) == (0, 0)
 
 
-def test_a_state_folder_that_cannot_be_written_does_not_keep_the_workbench_from_starting(opened):
-    state_folder().write_text("a file in its place")
+def test_a_settings_folder_that_cannot_be_written_does_not_keep_the_workbench_from_starting(opened):
+    home_folder().write_text("a file in its place")
     with python("-c", ICON), visiting(opened(1)[0]) as client:
         assert client.get("/guide").is_success
 
@@ -133,8 +134,8 @@ def test_a_failure_to_start_is_shown_and_logged_without_names(launch, monkeypatc
     status, shown = launch("--lang", "ru")
     assert status == start.FAILED
     assert shown.startswith("Не удалось запустить fscreen")
-    assert shown.endswith(str(state_folder() / "log.txt"))
-    written = (state_folder() / "log.txt").read_text(encoding="utf-8")
+    assert shown.endswith(str(home_folder() / "log.txt"))
+    written = (home_folder() / "log.txt").read_text(encoding="utf-8")
     assert "PermissionError 13" in written
     assert f'File "launcher{os.sep}start.py"' in written
     assert NAME not in written

@@ -1,0 +1,41 @@
+"""Tests of what differs on Windows, in the bundle's Python under Wine: python -m installer.wine_tests [TEST...]"""
+
+import sys
+
+from installer import pins
+from installer.bundle import BUNDLE
+from installer.tools import BUILD, CHECKOUT, FOR_WINDOWS, uv
+from installer.wine import fresh_wine
+
+_OF_FILES_ARCHIVE_AND_WORKERS = (
+    "tests/screening/support",
+    "tests/screening/archive",
+    "tests/fscreen/lab",
+    "tests/fscreen/cli/test_outputs.py",
+    "tests/fscreen/launcher",
+)
+
+if __name__ == "__main__":
+    extra = BUILD / "for-tests"
+    uv(
+        "pip",
+        "install",
+        *FOR_WINDOWS,
+        "--target",
+        extra,
+        "--constraints",
+        pins.PACKAGES,
+        "pytest",
+        "hypothesis",
+        "httpx",
+    )
+    with fresh_wine() as wine:
+        status, output = wine.run(
+            *(BUNDLE / "python.exe", "-m", "pytest", "-q", "-p", "no:cacheprovider", "--durations=5"),
+            *(sys.argv[1:] or _OF_FILES_ARCHIVE_AND_WORKERS),
+            folder=CHECKOUT,
+            PYTHONPATH=wine.named(extra),
+            OPENBLAS_NUM_THREADS="1",
+        )
+    print(output)
+    sys.exit(status)
