@@ -13,7 +13,8 @@ from norms.sets import PERCENTILES, Placement
 from norms.states import FACTORS, Factor, flags_of
 from reports.pdf.kit.dates_and_shares import day, percent
 from reports.terms import cut_value, index_value, state_code, term
-from reports.wording import Language, number, ordinal, render, text
+from reports.wording import Language, number, ordinal, text
+from reports.wording.flags import plain
 from screening.assess.context.changes import changes_of
 from screening.assess.context.since_last import since_last
 from screening.context_results import ChangeInGroup, Directions, ForAge
@@ -65,7 +66,7 @@ def doubt_sentence(result: StageResult, lang: Language) -> str:
         return text("report.doubt", lang, factor=term(factor, lang), code=code, name=name)
     by_cause: dict[str, list[str]] = defaultdict(list)
     for doubt in result.doubts:
-        by_cause[render(doubt.cause, lang) if doubt.cause else ""].append(_doubt_item(doubt, lang))
+        by_cause[plain(doubt.cause, lang) if doubt.cause else ""].append(_doubt_item(doubt, lang))
     return " ".join(
         text("report.doubts_caused" if cause else "report.doubts", lang, doubts=doubts, cause=cause)
         for cause, doubts in by_cause.items()
@@ -77,6 +78,14 @@ def share_sentence(result: StageResult, lang: Language) -> str:
     if (share := result.class_share) is None:
         return ""
     return text("report.share", lang, share=percent(share, lang)) if share else text("report.share_none", lang)
+
+
+def scales_key(screening: Screening, lang: Language) -> str:
+    key = text("report.scales_key", lang)
+    if (group := screening.reference) and any(result.usual for result in screening.stages.values()):
+        who = text(f"report.reference_{group.kind}", lang, people=group.people)
+        return f"{text('report.usual_key', lang, who=who)} {key}"
+    return key
 
 
 def value_and_cut(factor: Factor, estimate: FactorEstimate, lang: Language) -> tuple[str, str]:

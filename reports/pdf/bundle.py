@@ -24,7 +24,7 @@ def bundle(pdfs: Iterable[bytes], lang: Language) -> bytes:
         report, first = PdfReader(BytesIO(pdf)), len(joined.pages)
         for page in report.pages:
             joined.add_page(page)
-        joined.add_outline_item((report.metadata.title if report.metadata else None) or "", first)
+        joined.add_outline_item(title=(report.metadata.title if report.metadata else None) or "", page_number=first)
         joined.reset_translation(report)  # or the writer would hold every report's bytes twice
     joined.compress_identical_objects()  # the fonts, which nearly all reports share
     output = BytesIO()

@@ -1,59 +1,116 @@
-"""The report on a group: how the classes are spread, who has which, and what failed."""
+"""The report on a group: who needs attention, how the classes are spread, who has which, and what failed."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-from reportlab.platypus import Flowable
+from reportlab.platypus import Flowable, Spacer
 
 from norms.states import FACTORS, STATES, Factor, State
 from reports.pdf.kit import style
-from reports.pdf.kit.blocks import Cell, heading, paragraph, table
-from reports.pdf.kit.dates_and_shares import day, percent
+from reports.pdf.kit.blocks import Cell, heading, over_long_table, paragraph, table, typeset
+from reports.pdf.kit.dates_and_shares import day, percent, period
 from reports.pdf.kit.document import build_document
 from reports.pdf.kit.drawing import box, fill, label
+from reports.pdf.sections.notes import lead
+from reports.pdf.sections.signature import signatures
 from reports.terms import NO_VALUE, class_label, state_code, term
 from reports.wording import Language, text
 from reports.wording.flags import plain
-from screening.protocol import STAGES
+from screening.attention import concerns
+from screening.protocol import STAGES, Stage
 from screening.results import Screening, StageResult
 from screening.roster import Failure
 from screening.version import VERSION
 
 _STAGE_SHARES = (3, 2, 2, 2)
-_BAR_WIDTH, _FIGURES_WIDTH = 50, 50
+_WHO_SHARES, _CLASS_SHARE = (42, 150, 52), 85
+_BAR_WIDTH = 96
 
 
 def group_report(screenings: Sequence[Screening], failures: Sequence[Failure], lang: Language) -> bytes:
     title = text("group.title", lang)
     story: list[Flowable] = [paragraph(title, style.TITLE)]
     if screenings:
-        dates = sorted({screening.date for screening in screenings})
-        period = " – ".join(day(date, lang) for date in sorted({dates[0], dates[-1]}))
-        about = (screenings[0].lab, text("group.count", lang, count=len(screenings)), period)
         story += [
-            paragraph(" · ".join(filter(None, about))),
+            paragraph(_about(screenings, lang)),
+            *_attention(screenings, lang),
             heading(text("group.classes", lang)),
             _class_counts(screenings, lang),
+            _note("group.classes_note" if _usual_shares(screenings) else "", lang),
             heading(text("group.factors", lang)),
             _factor_quartiles(screenings, lang),
-            paragraph(text("group.factors_note", lang), style.NOTE),
-            heading(text("group.people", lang)),
+            _note("group.factors_note", lang),
+            *over_long_table(text("group.people", lang)),
             _people(screenings, lang),
-            paragraph(text("group.note", lang), style.NOTE),
         ]
     if failures:
         rows = [[failure.label, plain(failure.message, lang)] for failure in failures]
-        header = [text("tables.id", lang), text("tables.cause", lang)]
-        story += [heading(text("tables.failures", lang)), table(header, rows, (1, 5))]
+        header = [text("group.id", lang), text("tables.cause", lang)]
+        story += [*over_long_table(text("tables.failures", lang)), table(header, rows, (1, 5))]
+    story += [Spacer(0, 10), signatures(None, text("group.note", lang), lang)]
     return build_document(
         story,
         lang,
         title=title,
         product_version=VERSION,
-        norms=list({screening.norms: None for screening in screenings}),
+        norms=list({screening.norms.name: screening.norms for screening in screenings}.values()),
         simulated=any(screening.simulated for screening in screenings),
     )
+
+
+def _about(screenings: Sequence[Screening], lang: Language) -> str:
+    dates, groups = [screening.date for screening in screenings], {screening.group for screening in screenings}
+    group = groups.pop() if len(groups) == 1 else None
+    about = (
+        screenings[0].lab,
+        text("report.group", lang, name=group) if group else "",
+        text("group.count", lang, count=len(screenings)),
+        period(min(dates), max(dates), lang),
+    )
+    return " · ".join(filter(None, about))
+
+
+def _note(key: str, lang: Language) -> Flowable:
+    note = paragraph(typeset(text(key, lang)) if key else "", style.NOTE)
+    note.spaceBefore = 2
+    return note
+
+
+def _attention(screenings: Sequence[Screening], lang: Language) -> list[Flowable]:
+    rows: list[list[Cell]] = [
+        [
+            *_who(screening, lang),
+            [paragraph(typeset(plain(c.message, lang)), style.SMALL, lead=lead(c.stages, lang)) for c in found],
+        ]
+        for screening in screenings
+        if (found := concerns(screening))
+    ]
+    title = over_long_table(text("group.attention", lang, count=len(rows), total=len(screenings)))
+    if not rows:
+        return [*title, paragraph(text("group.nobody", lang), style.SMALL)]
+    header = [*_who_header(lang), text("group.why", lang)]
+    return [*title, table(header, rows, (*_WHO_SHARES, 3 * _CLASS_SHARE)), _note("group.attention_note", lang)]
+
+
+def _who_header(lang: Language) -> list[str]:
+    return [text("group.id", lang), text("tables.name", lang), text("group.date", lang)]
+
+
+def _who(screening: Screening, lang: Language) -> list[str]:
+    return [screening.person.id or NO_VALUE, screening.person.name or "", day(screening.date, lang)]
+
+
+def _usual_shares(screenings: Sequence[Screening]) -> dict[tuple[Stage, State | None], float]:
+    """In the reference group, for the classes that occur here. None are given where the screenings disagree on one."""
+    shares = {
+        (stage, result.state, result.class_share)
+        for screening in screenings
+        for stage, result in screening.stages.items()
+        if result.class_share is not None
+    }
+    found = {(stage, state): share for stage, state, share in shares}
+    return found if len(found) == len(shares) and len({s.norms.name for s in screenings}) == 1 else {}
 
 
 def _stage_names(lang: Language) -> list[str]:
@@ -62,31 +119,35 @@ def _stage_names(lang: Language) -> list[str]:
 
 def _class_counts(screenings: Sequence[Screening], lang: Language) -> Flowable:
     counts = [Counter(screening.stages[stage].state for screening in screenings) for stage in STAGES]
-    most = max(max(count.values()) for count in counts)
+    most, usual = max(max(count.values()) for count in counts), _usual_shares(screenings)
 
-    def bar(count: int) -> Flowable:
-        return _Bar(f"{count} ({percent(count / len(screenings), lang)})" if count else "0", count / most)
+    def bar(stage: Stage, state: State | None, count: int) -> Flowable:
+        figures = f"{count} ({percent(count / len(screenings), lang)})" if count else "0"
+        share = usual.get((stage, state))
+        beside = "" if share is None else text("group.usually", lang, share=percent(share, lang))
+        return _Bar(figures, count / most, beside)
 
     def row(state: State | None) -> list[Cell]:
         name = f"{state_code(state, lang)} {term(state, lang)}" if state else term("no_class", lang)
-        return [name, *(bar(count[state]) for count in counts)]
+        return [name, *(bar(stage, state, count[state]) for stage, count in zip(STAGES, counts, strict=True))]
 
     header = [text("tables.class", lang).capitalize(), *_stage_names(lang)]
     return table(header, [row(state) for state in (*STATES, None)], _STAGE_SHARES)
 
 
 class _Bar(Flowable):
-    """A count in figures, and as a bar that is `share` of the longest."""
+    """A count in figures with a remark beside it, over a bar that is `share` of the longest."""
 
-    def __init__(self, figures: str, share: float) -> None:
+    def __init__(self, figures: str, share: float, remark: str) -> None:
         super().__init__()
-        self.figures, self.share = figures, share
-        self.width, self.height = _FIGURES_WIDTH + _BAR_WIDTH, style.SMALL.leading
+        self.figures, self.share, self.remark = figures, share, remark
+        self.width, self.height = _BAR_WIDTH, style.SMALL.leading + 4
 
     def draw(self) -> None:
-        label(self.canv, (0, 2), self.figures, size=style.SMALL.size, colour=style.INK)
+        label(self.canv, (0, 6.2), self.figures, size=style.SMALL.size, colour=style.INK)
+        label(self.canv, (_BAR_WIDTH, 6.2), self.remark, anchor="end")
         if self.share:
-            fill(self.canv, [box(_FIGURES_WIDTH, 1.5, _FIGURES_WIDTH + _BAR_WIDTH * self.share, 8.5)], style.ACCENT)
+            fill(self.canv, [box(0, 0.5, _BAR_WIDTH * self.share, 3.5)], style.ACCENT)
 
 
 def _factor_quartiles(screenings: Sequence[Screening], lang: Language) -> Flowable:
@@ -103,14 +164,5 @@ def _factor_quartiles(screenings: Sequence[Screening], lang: Language) -> Flowab
 
 
 def _people(screenings: Sequence[Screening], lang: Language) -> Flowable:
-    rows = [
-        [
-            screening.person.id or NO_VALUE,
-            screening.person.name or "",
-            *(class_label(screening.stages[stage], lang) for stage in STAGES),
-            str(len(screening.warnings) + sum(len(result.warnings) for result in screening.stages.values()) or ""),
-        ]
-        for screening in screenings
-    ]
-    header = [text("tables.id", lang), text("tables.name", lang), *_stage_names(lang), text("group.warnings", lang)]
-    return table(header, rows, (2, 3.8, 2.4, 2.4, 2.4, 1.9), numeric=(5,))
+    rows = [[*_who(s, lang), *(class_label(s.stages[stage], lang) for stage in STAGES)] for s in screenings]
+    return table([*_who_header(lang), *_stage_names(lang)], rows, (*_WHO_SHARES, *[_CLASS_SHARE] * len(STAGES)))

@@ -3,16 +3,20 @@
 import numpy as np
 from reportlab.platypus import Flowable, Spacer
 
+from norms.sets import NormSet
 from norms.states import FACTORS, STATES, Factor
 from reports import cohort_tables as tables
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Command, columns, heading, paragraph, typeset
 from reports.pdf.kit.chart import Axis, Chart
+from reports.pdf.kit.dates_and_shares import period
 from reports.pdf.kit.document import build_document
 from reports.pdf.kit.drawing import DASHED, Legend, Pen
-from reports.pdf.norms_tables import titled_table, warning_lines
+from reports.pdf.kit.fields import Field, fields
+from reports.pdf.norms_tables import titled_table, warning_lines, without_flags
 from reports.terms import index_label, term
 from reports.wording import Language, text
+from reports.wording.flags import plain
 from screening.cohort.comparison import Comparison
 from screening.cohort.reference import Build
 from screening.cohort.structure import LEAST_LOADING
@@ -31,16 +35,20 @@ def norms_report(result: Build | Comparison, lang: Language, *, lab: str | None 
     story = [
         paragraph(text("cohort.norms_title", lang), style.KICKER),
         paragraph(norms.name, style.NAME),
+        paragraph(_lab_and_period(norms, lab, lang), style.STRONG),
         paragraph(tables.set_description(norms, lang)),
-        paragraph(tables.left_out_line(result.left_out, lang), style.SMALL),
+        paragraph(plain(tables.left_out_line(result.left_out, lang), lang), style.SMALL),
         *warning_lines(result.warnings, lang),
+        *_approval(lang),
         *_distributions(comparison, lang),
         *titled_table(tables.cuts_table([*comparison.old, comparison.new], lang)),
         *_effect(comparison, lang),
         *titled_table(tables.edges_table(norms, lang)),
         *(_checks(result, lang) if isinstance(result, Build) else []),
-        *titled_table(tables.faults_table(result.left_out, lang)),
+        *titled_table(without_flags(tables.faults_table(result.left_out, lang), lang)),
         *titled_table(tables.changes_table(comparison, lang)),
+        Spacer(0, 8),
+        paragraph(typeset(text("report.abbreviations", lang)), style.NOTE),
     ]
     return build_document(
         story,
@@ -50,6 +58,21 @@ def norms_report(result: Build | Comparison, lang: Language, *, lab: str | None 
         norms=[found.summary for found in (*comparison.old, norms)],
         simulated=comparison.simulated or norms.simulated,
     )
+
+
+def _lab_and_period(norms: NormSet, lab: str | None, lang: Language) -> str:
+    dates = norms.origin.period
+    return " · ".join(filter(None, [lab, dates and text("report.norms_period", lang, dates=period(*dates, lang))]))
+
+
+def _approval(lang: Language) -> list[Flowable]:
+    """On the first page, where an approval is looked for."""
+    signed = [Field(text("report.signature", lang), 2), Field(text("report.signed_on", lang), 1.5)]
+    return [
+        heading(text("report.approval", lang)),
+        fields([Field(text("report.prepared_by", lang), 5), *signed]),
+        fields([Field(text("report.approved_by", lang), 5), *signed]),
+    ]
 
 
 def _distributions(comparison: Comparison, lang: Language) -> list[Flowable]:
@@ -114,7 +137,7 @@ def _checks(build: Build, lang: Language) -> list[Flowable]:
         story += titled_table(loadings, commands=high)
         story += [Spacer(0, 4), paragraph(typeset(tables.structure_summary(build.structure, lang)))]
     if build.suspects:
-        story += titled_table(tables.suspects_table(build.suspects, lang))
+        story += titled_table(without_flags(tables.suspects_table(build.suspects, lang), lang))
     elif build.suspects is not None:
         story += [heading(text("cohort.suspects_title", lang)), paragraph(text("cohort.no_suspects", lang))]
     return story

@@ -1,19 +1,19 @@
 """A cohort's worded tables on paper."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, Spacer
+from reportlab.platypus import Flowable, KeepTogether, Spacer
 
 from norms.messages import Message
 from reports.cohort_tables import Titled
 from reports.pdf.kit import style
-from reports.pdf.kit.blocks import Command, heading, paragraph, table, typeset
+from reports.pdf.kit.blocks import Command, heading, over_long_table, paragraph, table, typeset
 from reports.pdf.kit.fonts import drawable, width_of
 from reports.wording import Language
 from reports.wording.flags import plain
 
 _ROWS_KEPT_TOGETHER = 26
-_LEAST_ROOM = 90
 _PADDING = 9
 _WIDEST_COLUMN = 0.55 * style.WIDTH
 _WIDEST_HEADING = 0.25 * style.WIDTH
@@ -30,11 +30,15 @@ def titled_table(content: Titled, *, commands: Sequence[Command] = ()) -> list[F
     parts: list[Flowable] = [table(header, rows, shares, width=width, numeric=numeric, padding=1.3, commands=commands)]
     if content.note:
         parts += [Spacer(0, 3), paragraph(typeset(content.note), style.NOTE)]
-    title = heading(content.title)
     if len(rows) <= _ROWS_KEPT_TOGETHER:
-        return [KeepTogether([title, *parts])]
-    title.keepWithNext = False  # or a long table would start on a page of its own
-    return [CondPageBreak(_LEAST_ROOM), title, *parts]
+        return [KeepTogether([heading(content.title), *parts])]
+    return [*over_long_table(content.title), *parts]
+
+
+def without_flags(content: Titled, lang: Language) -> Titled:
+    """For a table of remedies, which the terminal shows as it is."""
+    rows = [[plain(cell, lang) for cell in row] for row in content.rows]
+    return replace(content, rows=rows, note=plain(content.note, lang))
 
 
 def warning_lines(warnings: Sequence[Message], lang: Language) -> list[Flowable]:

@@ -19,10 +19,15 @@ _ASIDE = re.compile(r" \(--[a-z][^()]*\)(?=[\s.,;:]|$)(?!\.\w)")  # but not a pa
 _OWN_REMEDY = {"normsets.which_set": "web_norms.which_set", "files.worker_lost": "web_lab.worker_lost"}
 
 
+def for_readers(key: str) -> str:
+    """The key itself, unless its remedy is another where there is no command line."""
+    return _OWN_REMEDY.get(key, key)
+
+
 def plain(said: Message | str, lang: Language) -> str:
     """A flag that a form has a field for becomes that field's name. Any other is an aside in brackets, and goes."""
     if isinstance(said, Message):
-        said = render(Message(_OWN_REMEDY.get(said.key, said.key), said.values), lang)
+        said = render(Message(for_readers(said.key), said.values), lang)
     if "--" not in said:
         return said
     said = _WITH_A_FIELD.sub(lambda flag: text("terms.quoted", lang, words=Message(_FIELDS[flag[1]])), said)

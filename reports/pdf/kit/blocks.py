@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
-from reportlab.platypus import Flowable
+from reportlab.platypus import CondPageBreak, Flowable
 
 from reports.pdf.kit import style
 from reports.pdf.kit.fonts import drawable, width_of
@@ -15,6 +15,7 @@ from reports.pdf.kit.text import Text
 Cell = str | Flowable | Sequence[Flowable]
 
 _CELL_PADDING = 4
+_LEAST_ROOM = 90
 _HYPHEN_AS_MINUS = re.compile(r"(?<![^\s(\[])-(?=\d)")
 _SHORT_RUSSIAN_WORD = re.compile(r"(?<!\S)([авикоу]|(?<!\d\s)с|по|на|не|ни|за|из|от|до) ", re.IGNORECASE)
 _SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:%|ms²?|мс²?|Hz|Гц|min|мин|s|с)(?!\w))| (?=—)")
@@ -44,6 +45,13 @@ def paragraph(words: str, look: Look = style.BODY, *, lead: str = "") -> Text:
 
 def heading(words: str) -> Text:
     return paragraph(words, style.HEADING)
+
+
+def over_long_table(words: str) -> list[Flowable]:
+    """A heading that starts on this page if a few rows fit under it. A plain one would move with the whole table."""
+    title = heading(words)
+    title.keepWithNext = False
+    return [CondPageBreak(_LEAST_ROOM), title]
 
 
 def least_height(story: Sequence[Flowable]) -> float:

@@ -9,6 +9,10 @@ def day(when: date, lang: Language) -> str:
     return text("report.date", lang, day=when.day, month=when.month, year=when.year)
 
 
+def period(first: date, last: date, lang: Language) -> str:
+    return " – ".join(day(when, lang) for when in sorted({first, last}))
+
+
 def duration(seconds: float, lang: Language) -> str:
     """In the two largest units that it fills: "45 s", "9 min 58 s", "23 h 5 min"."""
     minutes, rest = divmod(round(seconds), 60)

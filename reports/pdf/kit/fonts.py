@@ -16,7 +16,7 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
 # Every document embeds these, beside ASCII, so that the fonts' subsets are the same in nearly all and are cut once.
-_ALPHABET = "".join(map(chr, range(ord("А"), ord("я") + 1))) + "Ёё№«»“”’–—−·•…←→±×²³⁰¹⁴⁵⁶⁻≥≤≈παλΔ"
+_ALPHABET = "".join(map(chr, range(ord("А"), ord("я") + 1))) + "Ёё№«»“”’–—−·•…←→±×²³⁰¹⁴⁵⁶⁻≥≤≈παλΔäé"
 
 
 def _embed(weight: str) -> Any:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from reportlab.platypus import Flowable, KeepInFrame, Spacer
@@ -11,6 +11,7 @@ from norms.messages import Message, say
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import paragraph, table, typeset
 from reports.pdf.sections.coupling_charts import coupling_charts
+from reports.pdf.sections.notes import lead
 from reports.terms import NO_VALUE, term
 from reports.wording import Language, number, text
 from reports.wording.flags import plain
@@ -150,12 +151,8 @@ def _remarks(couplings: Mapping[Part, Coupling], lang: Language) -> list[Flowabl
     parts_by_sentence: dict[str, list[str]] = defaultdict(list)
     for part, coupling in couplings.items():
         for sentence in dict.fromkeys(plain(message, lang) for message in _messages(part, coupling)):
-            parts_by_sentence[sentence].append(term(part, lang))
-    return [paragraph(typeset(words), style.FINE, lead=_lead(parts)) for words, parts in parts_by_sentence.items()]
-
-
-def _lead(names: Sequence[str]) -> str:
-    return ", ".join([names[0], *(name.lower() for name in names[1:])]) + "."
+            parts_by_sentence[sentence].append(part)
+    return [paragraph(typeset(words), style.FINE, lead=lead(parts, lang)) for words, parts in parts_by_sentence.items()]
 
 
 def _messages(part: Part, coupling: Coupling) -> Iterator[Message]:

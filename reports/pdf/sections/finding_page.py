@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from reportlab.platypus import Flowable, Spacer
 
-from reports.finding import Finding, findings
+from reports.finding import Finding, findings, scales_key
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, Command, columns, heading, least_height, paragraph, typeset
 from reports.pdf.kit.dates_and_shares import day
 from reports.pdf.kit.style import Look
 from reports.pdf.sections.class_cards import class_cards
 from reports.pdf.sections.notes import Note, notes
-from reports.pdf.sections.scales import Scales, scales_key
+from reports.pdf.sections.scales import Scales
 from reports.pdf.sections.signature import conclusion_and_signature
 from reports.terms import term
 from reports.wording import Language, text

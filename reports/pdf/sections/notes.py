@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from norms.building import ENOUGH_PEOPLE
@@ -26,8 +27,8 @@ def notes(screening: Screening, lang: Language) -> list[Note]:
     general = [Note("", plain(warning, lang), _beside_class(warning)) for warning in screening.warnings]
     if (people := screening.norms.people) and people < ENOUGH_PEOPLE:
         caveat = text("report.small_norms", lang, count=people, enough=ENOUGH_PEOPLE)
-        lead = "report.provisional_lead" if screening.norms.provisional else "report.small_norms_lead"
-        general.insert(0, Note(text(lead, lang), caveat))
+        opening = "report.provisional_lead" if screening.norms.provisional else "report.small_norms_lead"
+        general.insert(0, Note(text(opening, lang), caveat))
     elif screening.norms.provisional:
         general.insert(0, Note(text("report.provisional_lead", lang), text("report.provisional", lang)))
     alike: dict[tuple[bool, tuple[str, ...]], list[tuple[str, str]]] = defaultdict(list)
@@ -38,7 +39,7 @@ def notes(screening: Screening, lang: Language) -> list[Note]:
             if (part, sentence) not in alike[kind]:
                 alike[kind].append((part, sentence))
     return general + [
-        Note(_lead(parts, lang), sentence, beside_class)
+        Note(lead(parts, lang), sentence, beside_class)
         for (beside_class, _), said in alike.items()
         for parts, sentence in _merged(said)
     ]
@@ -60,7 +61,10 @@ def _merged(said: list[tuple[str, str]]) -> list[tuple[list[str], str]]:
     return [(parts, sentence) for sentence, parts in parts_by_sentence.items()]
 
 
-def _lead(parts: list[str], lang: Language) -> str:
+def lead(parts: Sequence[str], lang: Language) -> str:
+    """The parts that a remark concerns, to open it with."""
+    if not parts:
+        return ""
     if len(parts) == 3 and "paced" not in parts:
         return text("report.all_stages", lang)
     first, *others = (term(part, lang) for part in parts)

@@ -52,14 +52,6 @@ def _cuts(factor: Factor, estimates: list[FactorEstimate], lang: Language) -> st
     return " / ".join(written if len(set(written)) > 1 else written[:1])
 
 
-def scales_key(screening: Screening, lang: Language) -> str:
-    key = text("report.scales_key", lang)
-    if (group := screening.reference) and any(result.usual for result in screening.stages.values()):
-        who = text(f"report.reference_{group.kind}", lang, people=group.people)
-        return f"{text('report.usual_key', lang, who=who)} {key}"
-    return key
-
-
 _EDGES = [_at_percentile(percentile) for percentile in PERCENTILES]
 
 

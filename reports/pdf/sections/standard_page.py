@@ -29,7 +29,8 @@ _GROUPS: tuple[dict[str, tuple[tuple[str, ...], int]], ...] = (
     {
         **{band: ((band,), 0) for band in ("vlf", "lf", "hf", "tp")},
         "lf_hf": (("lf_hf",), 2),
-        "nu": (("lf_nu", "hf_nu"), 1),
+        "lf_nu": (("lf_nu",), 1),
+        "hf_nu": (("hf_nu",), 1),
         **{f"{band}_peak": ((f"{band}_peak_hz",), 3) for band in ("vlf", "lf", "hf")},
     },
     {
@@ -44,7 +45,7 @@ _GROUPS: tuple[dict[str, tuple[tuple[str, ...], int]], ...] = (
     },
 )
 _NAME_WIDTH, _VALUE_WIDTH = 100, 62
-_CHART_HEIGHT = 98
+_CHART_HEIGHT = 116
 _HIGHEST_HZ = 0.5
 _HEADROOM = 1.12
 

@@ -1,0 +1,26 @@
+"""What the eight classes mean, and how usual each is under the norms in use."""
+
+from fastapi import APIRouter, Response
+
+from fscreen.web.desk import AtDesk
+from norms.reference import class_shares, reference_group
+from norms.states import STATES, flags_of
+from screening.archive import norm_sets
+
+router = APIRouter()
+
+
+@router.get("/classes")
+def classes_page(desk: AtDesk) -> Response:
+    with desk.lab.archive.reading() as db:
+        in_use = norm_sets.in_use(db)
+    sets = [
+        {
+            "norms": norms,
+            "length": (length := max(norms.windows)),
+            "shares": class_shares(norms, length),
+            "group": reference_group(norms),
+        }
+        for norms in in_use
+    ]
+    return desk.page("classes.html", flags={state: flags_of(state) for state in STATES}, sets=sets)
