@@ -154,3 +154,4 @@ class Recording:
     respiration: Signal | None = None
     marks: tuple[Mark, ...] = ()
     warnings: tuple[Message, ...] = ()
+    second_lead: Signal | None = None  # after beat detection: another ECG lead, to look at beside the chosen one

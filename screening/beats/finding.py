@@ -38,8 +38,14 @@ def find_beats(recording: Recording) -> Recording:
         }
     )
     warnings = (*recording.warnings, *_warnings(lead, beats))
+    others = [other for other in _searchable(recording) if other is not lead and other.kind == lead.kind == "ecg"]
     return replace(
-        recording, source=source, intervals=_inspected(beats, lead, recording), leads=(lead,), warnings=warnings
+        recording,
+        source=source,
+        intervals=_inspected(beats, lead, others),
+        leads=(lead,),
+        second_lead=next(iter(others), None),
+        warnings=warnings,
     )
 
 
@@ -57,10 +63,9 @@ def _best_lead(recording: Recording) -> tuple[Signal, Beats]:
     raise UserError("detection.no_heartbeat", file=file, channels=[lead.name for lead in leads])
 
 
-def _inspected(beats: Beats, lead: Signal, recording: Recording) -> Intervals:
+def _inspected(beats: Beats, lead: Signal, others: list[Signal]) -> Intervals:
     from screening.beats.detection import inspect_beats
 
-    others = [other for other in _searchable(recording) if other is not lead and other.kind == lead.kind == "ecg"]
     looks = inspect_beats(beats.times_s, lead, others)
     return replace(beats.intervals, looks=looks[1:][beats.joined[1:]])
 

@@ -18,7 +18,7 @@ from screening.assess.stage import stage_intervals
 from screening.assess.whole_visit import assess_visit
 from screening.beats.edits import Edit, EditedBeats
 from screening.protocol import Part
-from screening.recording import Intervals, Recording
+from screening.recording import Intervals, Looks, Recording, Signal
 from screening.results import Fault, Screening
 from screening.support.arrays import Flags
 from screening.visit import StageInput, Visit
@@ -84,6 +84,7 @@ def try_edits(desk: AtDesk, part: Part, stage: TheStage, edits: Edits) -> Respon
             "beats": {"times": beats.end_s.round(4).tolist(), "values": beats.rr_ms.round(1).tolist()},
             "corrected": {"times": result.tachogram.end_s, "values": result.tachogram.nn_ms},
             "faults": [_fault(fault, by_hand) for fault in result.tachogram.faults if fault.end_s not in beyond_review],
+            "odd": _odd_beats(beats),
             "gaps": result.tachogram.gaps,
         }
     )
@@ -91,14 +92,11 @@ def try_edits(desk: AtDesk, part: Part, stage: TheStage, edits: Edits) -> Respon
 
 @router.get("/signal")
 def signal(stage: TheStage, middle: Annotated[float, Query(ge=0, le=1e8)]) -> Response:
-    """The stretch of the ECG or pulse wave around a time."""
+    """The stretch of the ECG or pulse wave around a time, and of a second lead if there is one."""
     if not stage.recording.leads:
         raise UserError("web.not_found")
-    lead = stage.recording.leads[0]
-    first, last = (round((middle + side * _LONGEST_STRIP_S / 2 - lead.start_s) * lead.rate_hz) for side in (-1, 1))
-    places = np.arange(max(first, 0), min(last, len(lead.samples)), math.ceil(lead.rate_hz / _STRIP_RATE_HZ))
-    values = [value if math.isfinite(value) else None for value in lead.samples[places].tolist()]
-    return JSONResponse({"times": (lead.start_s + places / lead.rate_hz).round(4).tolist(), "values": values})
+    lead, second = stage.recording.leads[0], stage.recording.second_lead
+    return JSONResponse(_strip(lead, middle) | {"second": second and _strip(second, middle)})
 
 
 @router.post("")
@@ -109,6 +107,20 @@ def save(desk: AtDesk, key: Key, part: Part, stage: TheStage, edits: Edits, save
     EditedBeats(stage_intervals(stage.recording, stage.given.from_s, stage.given.to_s), edits)  # refuses a bad edit
     desk.lab.edit_beats(key, part, edits)
     return desk.go(f"/screenings/{key}", "web_review.edits_saved")
+
+
+def _strip(lead: Signal, middle: float) -> dict[str, object]:
+    first, last = (round((middle + side * _LONGEST_STRIP_S / 2 - lead.start_s) * lead.rate_hz) for side in (-1, 1))
+    places = np.arange(max(first, 0), min(last, len(lead.samples)), math.ceil(lead.rate_hz / _STRIP_RATE_HZ))
+    values = [value if math.isfinite(value) else None for value in lead.samples[places].tolist()]
+    return {"times": (lead.start_s + places / lead.rate_hz).round(4).tolist(), "values": values}
+
+
+def _odd_beats(beats: Intervals) -> dict[str, list[float]]:
+    """The beats themselves, where a fault also takes in the pause after one."""
+    looks = beats.looks or Looks.plain(len(beats))
+    shapes = {"ventricular": looks.ventricular, "pacemaker": looks.paced}
+    return {label: beats.end_s[odd].round(4).tolist() for label, odd in shapes.items()}
 
 
 def _times(intervals: Intervals, chosen: Flags) -> set[float]:

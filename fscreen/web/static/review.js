@@ -171,7 +171,8 @@ async function show() {
 function description() {
   const [fault, verdict] = [faultHere(), verdictHere()];
   const inGap = state.gaps.some(([start, end]) => start + SAME_TIME_S < now() && now() < end + SAME_TIME_S);
-  const found = fault && (fault.byHand ? words.byHand : `${words.faults[fault.label]}: ${words.automatic}`);
+  const isPause = fault?.label in state.odd && !state.odd[fault.label].some((time) => same(time, now()));
+  const found = fault && (fault.byHand ? words.byHand : `${isPause ? words.afterOdd : words.faults[fault.label]}: ${words.automatic}`);
   const beat = `${words.beat} ${clock(now(), 3)}, RR ${written(Math.round(state.beats.values[state.selected]))} ${words.ms}`;
   return [beat, found, inGap && words.gap, verdict && words.edits[verdict.kind]].filter(Boolean).join(" · ");
 }

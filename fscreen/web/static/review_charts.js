@@ -37,12 +37,14 @@ function overlays({ gaps, span }, [from, to]) {
 export function drawTachogram(element, state, words) {
   const { view, beats, selected } = state;
   const [line, every] = [visible(state.corrected, view), visible(beats, view)];
-  const faults = (byHand) => {
-    const chosen = state.faults.filter((fault) => fault.byHand === byHand && fault.time >= view[0] && fault.time <= view[1]);
+  const faults = (wanted) => {
+    const chosen = state.faults.filter((fault) => wanted(fault) && fault.time >= view[0] && fault.time <= view[1]);
     return visible({ times: chosen.map((fault) => fault.time), values: chosen.map((fault) => fault.value) }, view);
   };
-  const [found, edited] = [faults(false), faults(true)];
-  const [low, high] = heightRange(line.y, [...found.y, ...edited.y, beats.values[selected]]);
+  const byShape = (fault) => fault.label in state.odd;
+  const [found, odd] = [false, true].map((shaped) => faults((fault) => !fault.byHand && byShape(fault) === shaped));
+  const edited = faults((fault) => fault.byHand);
+  const [low, high] = heightRange(line.y, [...found.y, ...odd.y, ...edited.y, beats.values[selected]]);
   const within = ({ x, y }) => ({ x, y: y.map((value) => Math.min(Math.max(value, low), high)) });
   const inView = ({ x, y }) => ({ x: x.map((time) => (time < view[0] || time > view[1] ? null : time)), y });
   const margin = Math.max(high - low, 100) * 0.08;
@@ -50,12 +52,14 @@ export function drawTachogram(element, state, words) {
     { ...brokenLine(line, state.gaps), mode: "lines", line: { color: colour("accent"), width: 1.2 }, hoverinfo: "skip" },
     dots(every.x.length <= MOST_DOTTED_BEATS ? within(inView(every)) : { x: [], y: [] }, { color: colour("accent"), size: 5 }),
     dots(within(found), { color: colour("alert"), symbol: "x", size: 9 }),
+    dots(within(odd), { color: colour("alert"), symbol: "triangle-up", size: 9 }),
     dots(within(edited), { color: colour("done"), symbol: "diamond", size: 9 }),
     dots(within({ x: [beats.times[selected]], y: [beats.values[selected]] }), { color: colour("ink"), symbol: "circle-open", size: 17, line: { width: 2 } }),
   ];
   return draw(element, traces, {
     xaxis: axis(words.x, clockTicks(view)),
     yaxis: axis(words.y, { range: [low - margin, high + margin], fixedrange: true }),
+    margin: { l: 64, r: 12, t: 6, b: 40 },
     shapes: overlays(state, view),
     hovermode: false,
   }, CONFIG);
@@ -67,10 +71,17 @@ export function drawSignal(element, state, signal, range, words) {
   const chosen = times[state.selected];
   const beats = shown.map((time) => rule(time, time === chosen ? { color: colour("selection"), width: 12 } : { color: colour("rule"), width: 1, dash: "dot" }));
   const pointer = state.pointer === null ? [] : [rule(state.pointer, { color: colour("alert"), width: 2, dash: "dash" })];
-  return draw(element, [{ ...visible(signal, range), mode: "lines", line: { color: colour("accent"), width: 1.2 }, hoverinfo: "skip" }], {
-    xaxis: axis("", { ...clockTicks(range), showgrid: false, fixedrange: true }),
-    yaxis: axis(words.signal, { showticklabels: false, showgrid: false, fixedrange: true }),
-    margin: { l: 64, r: 12, t: 8, b: 26 },
+  const trace = (lead, shade, yaxis) => ({ ...visible(lead, range), yaxis, mode: "lines", line: { color: colour(shade), width: 1.2 }, hoverinfo: "skip" });
+  const unmarked = { showticklabels: false, showgrid: false, fixedrange: true };
+  const { second } = signal;
+  const letters = Object.entries(state.odd).flatMap(([label, odd]) => odd.slice(firstFrom(odd, range[0]), firstFrom(odd, range[1])).map((time) => (
+    { x: time, y: 1, yref: "paper", yanchor: "bottom", borderpad: 0, showarrow: false, text: words.letters[label], font: { color: colour("alert"), weight: 600 } })));
+  return draw(element, [trace(signal, "accent", "y"), ...(second ? [trace(second, "accent-light", "y2")] : [])], {
+    xaxis: axis("", { ...clockTicks(range), showgrid: false, fixedrange: true, anchor: second ? "y2" : "y" }),
+    yaxis: axis(words.signal, { ...unmarked, domain: [second ? 0.42 : 0, 1] }),
+    ...(second && { yaxis2: axis("", { ...unmarked, domain: [0, 0.4] }) }),
+    margin: { l: 64, r: 12, t: 18, b: 22 },
+    annotations: letters,
     shapes: [...overlays(state, range), ...beats.map((beat) => ({ ...beat, layer: "below" })), ...pointer],
     hovermode: false,
   }, CONFIG);

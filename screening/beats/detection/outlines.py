@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from screening.beats.detection.prepared_signal import Trace
+from screening.beats.detection.shapes import unit_rows
 from screening.support.arrays import Floats
 
 BAND_HZ = (1.0, 30.0)
@@ -15,6 +16,7 @@ STEP_S = 0.008
 DELAYS_S = STEP_S * np.arange(-55, 29)  # from the beat's time
 QRS = slice(43, 74)  # from 96 ms before the beat's time to 144 ms after it
 AROUND_QRS = slice(35, 76)  # 160 ms to each side
+CLEAR_LIKENESS = 0.85
 
 MOVING = 0.22  # of the steepest slope
 TURN_STEPS = 5  # a complex may be this slow at a turning point and still go on
@@ -29,11 +31,20 @@ TINY = 1e-12
 
 
 def outlines(traces: Sequence[Trace], times_s: Floats) -> Floats:
-    """By beat, lead and delay. Each lead is in units of its usual complex, and has no level of its own."""
+    """By beat, lead and delay. Each lead is in units of its usual complex, and has no level of its own.
+
+    The first lead is always there; another only if it shows the beats clearly.
+    """
     rows = np.stack([trace.sampled(trace.band(*BAND_HZ), times_s[:, None] + DELAYS_S) for trace in traces], axis=1)
     rows -= rows[:, :, QRS].mean(axis=2, keepdims=True)
     sizes = np.median(np.linalg.norm(rows[:, :, QRS], axis=2), axis=0)
-    return np.asarray(rows / np.maximum(sizes, TINY)[:, None])
+    rows /= np.maximum(sizes, TINY)[:, None]
+    # A loose electrode's lead would make every beat unlike the rest. Two beats back, so that bigeminy is no noise.
+    shapes = unit_rows(rows[:, :, QRS])
+    likeness = np.maximum(*(np.einsum("blt,blt->bl", shapes[2:], earlier) for earlier in (shapes[1:-1], shapes[:-2])))
+    clear = np.median(likeness, axis=0) > CLEAR_LIKENESS
+    clear[0] = True
+    return rows[:, clear]
 
 
 @dataclass(frozen=True, eq=False)
