@@ -15,6 +15,7 @@ Unit = Literal["ms", "s"]
 SignalKind = Literal["ecg", "ppg", "resp"]
 
 GAP_TOLERANCE_S = 0.005
+LOST_END_S = 5.0
 
 
 class Reading(Model):
@@ -75,6 +76,7 @@ class Intervals:
     end_s: Floats
     rejected: Flags
     looks: Looks | None = field(default=None, kw_only=True)  # of the beat that ends each; None without a signal
+    searched_s: tuple[float, float] | None = field(default=None, kw_only=True)  # the signal's start and end
 
     @classmethod
     def of(cls, rr_ms: ArrayLike, *, end_s: ArrayLike | None = None, rejected: ArrayLike | None = None) -> Self:
@@ -114,9 +116,26 @@ class Intervals:
         return flags
 
     def between(self, from_s: float | None, to_s: float | None) -> "Intervals":
-        """The intervals that end after `from_s` and no later than `to_s`, so that adjoining ranges share none."""
+        """The intervals that end after `from_s` and no later than `to_s`, so that adjoining ranges share none.
+
+        Where the range begins or ends with unreadable signal, a rejected interval stands for the time lost.
+        """
+        first_s, last_s = -np.inf if from_s is None else from_s, np.inf if to_s is None else to_s
         ends = np.round(self.end_s, 6)
-        return self[(ends > (-np.inf if from_s is None else from_s)) & (ends <= (np.inf if to_s is None else to_s))]
+        inside = self[(ends > first_s) & (ends <= last_s)]
+        if self.searched_s is None or not len(inside):
+            return inside
+        return inside._reaching(max(first_s, self.searched_s[0]), min(last_s, self.searched_s[1]))
+
+    def _reaching(self, from_s: float, to_s: float) -> "Intervals":
+        lost_s = self.start_s[0] - from_s, to_s - self.end_s[-1]
+        kept = np.r_[lost_s[0] > LOST_END_S, np.ones(len(self), dtype=bool), lost_s[1] > LOST_END_S]
+        return Intervals(
+            np.r_[1000 * lost_s[0], self.rr_ms, 1000 * lost_s[1]],
+            np.r_[self.start_s[0], self.end_s, to_s],
+            np.r_[True, self.rejected, True],
+            looks=self.looks and self.looks[np.r_[0, : len(self), -1]],
+        )[kept]
 
 
 @dataclass(frozen=True, eq=False)

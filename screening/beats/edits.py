@@ -36,6 +36,8 @@ class EditedBeats:
         self.intervals = original
         self.origin = np.arange(len(original))  # each interval's place in the original, unless an edit made it
         self.labels = np.full(len(original), "normal", dtype="<U11")  # per original interval
+        if original.looks:  # a signal's lost end is a gap, where a device's first or last interval is only partial
+            self.labels[original.rejected] = "gap"
         self.counts: Counter[Label] = Counter()
         self.verdicts: list[tuple[float, bool]] = []  # a fault's time, and whether its correction is accepted
         self._original = original

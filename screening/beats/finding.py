@@ -67,7 +67,7 @@ def _inspected(beats: Beats, lead: Signal, others: list[Signal]) -> Intervals:
     from screening.beats.detection import inspect_beats
 
     looks = inspect_beats(beats.times_s, lead, others)
-    return replace(beats.intervals, looks=looks[1:][beats.joined[1:]])
+    return replace(beats.intervals, looks=looks[1:][beats.joined[1:]], searched_s=(lead.start_s, lead.end_s))
 
 
 def _searchable(recording: Recording) -> list[Signal]:

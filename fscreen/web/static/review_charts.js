@@ -75,7 +75,7 @@ export function drawSignal(element, state, signal, range, words) {
   const unmarked = { showticklabels: false, showgrid: false, fixedrange: true };
   const { second } = signal;
   const letters = Object.entries(state.odd).flatMap(([label, odd]) => odd.slice(firstFrom(odd, range[0]), firstFrom(odd, range[1])).map((time) => (
-    { x: time, y: 1, yref: "paper", yanchor: "bottom", borderpad: 0, showarrow: false, text: words.letters[label], font: { color: colour("alert"), weight: 600 } })));
+    { x: time, y: 1, yref: "paper", yanchor: "bottom", borderpad: 0, yshift: -3, showarrow: false, text: words.letters[label], font: { color: colour("alert"), weight: 600 } })));
   return draw(element, [trace(signal, "accent", "y"), ...(second ? [trace(second, "accent-light", "y2")] : [])], {
     xaxis: axis("", { ...clockTicks(range), showgrid: false, fixedrange: true, anchor: second ? "y2" : "y" }),
     yaxis: axis(words.signal, { ...unmarked, domain: [second ? 0.42 : 0, 1] }),
