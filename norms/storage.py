@@ -9,13 +9,16 @@ from pydantic import ValidationError
 from norms.messages import UserError
 from norms.sets import FORMAT_VERSION, NormSet
 
-BUILTIN_FILE = Path(__file__).with_name("builtin.json")
+BUILTIN_FOLDER = Path(__file__).with_name("builtin")
+BUILTIN_NAME = "mashin-2007-r2"
+EARLIER_BUILTIN_NAMES = ("mashin-2007",)  # a set never changes, and labs and results name these
 _LARGEST_FILE = 1_000_000  # a full set takes about 5 kB
 
 
 @cache
-def builtin_norms() -> NormSet:
-    return read_norms(BUILTIN_FILE)
+def builtin_norms(name: str = BUILTIN_NAME) -> NormSet:
+    """The current built-in set, or an earlier one by its name."""
+    return read_norms(BUILTIN_FOLDER / f"{name}.json")
 
 
 def read_norms(path: Path) -> NormSet:

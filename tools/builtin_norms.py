@@ -1,9 +1,12 @@
-"""Rebuild the provisional built-in norms from Mashin 2007's tables and RR recordings of young adults at rest.
+"""Rebuild the provisional built-in norms from Mashin 2007's tables and RR recordings of healthy men at rest.
 
-python -m tools.builtin_norms FOLDER --pattern "f?y*.txt"
+python -m tools.builtin_norms FOLDER
+
+FOLDER holds a file of intervals per person, and people.csv with their id, sex, age_from and age_to.
 """
 
 import argparse
+import csv
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -14,7 +17,7 @@ from norms import paper
 from norms.percentiles import restore, straighten
 from norms.sets import DEFAULT_CUT_PERCENTILE, PERCENTILES, WINDOW_LENGTHS, Group, NormSet, Origin, Scale
 from norms.states import FACTORS, STATES, Factor, flags_of
-from norms.storage import BUILTIN_FILE, dump_norms
+from norms.storage import BUILTIN_FOLDER, BUILTIN_NAME, dump_norms
 from screening.assess.measurement import measure, quality_gate
 from screening.beats.cleaning import clean_beats
 from screening.formats import read_recording
@@ -22,6 +25,7 @@ from screening.protocol import STAGE_SECONDS
 from screening.support.arrays import Floats
 from screening.support.files import write_file
 
+GROUP = Group(sex="m", age_from=18, age_to=45)
 _CUT_DECIMALS: dict[Factor, int] = {"sdnn": 1, "b1": 2, "mean_nn": 0}
 _EDGE_DECIMALS: dict[Factor, int] = {"sdnn": 1, "b1": 3, "mean_nn": 0}
 _LINKED_SHARES = np.linspace(0.05, 0.95, 91)  # further out, a few stretches would decide the link
@@ -79,17 +83,27 @@ def measured_stretches(path: Path) -> Iterator[Stretch]:
             yield stretch
 
 
+def files_of_the_group(folder: Path) -> list[Path]:
+    with (folder / "people.csv").open(encoding="utf-8", newline="") as file:
+        people = list(csv.DictReader(file))
+    return [
+        folder / f"{person['id']}.txt"
+        for person in people
+        if person["sex"] == GROUP.sex and all(GROUP.fits_age(int(person[age])) for age in ("age_from", "age_to"))
+    ]
+
+
 def build(paths: Sequence[Path]) -> NormSet:
     stretches = [stretch for path in paths for stretch in measured_stretches(path)]
     description = (
         "Reconstructed from Tables 1 and 2 of Mashin 2007 (239 men); not the original table of 848 men. "
-        f"Shorter windows are linked on {len(stretches)} ten-minute stretches from {len(paths)} young adults at rest."
+        f"Shorter windows are linked on {len(stretches)} ten-minute stretches from {len(paths)} healthy men at rest."
     )
     return NormSet(
         format_version=1,
-        name="mashin-2007",
+        name=BUILTIN_NAME,
         provisional=True,
-        group=Group(sex="m", age_from=18, age_to=45),
+        group=GROUP,
         origin=Origin(kind="reconstruction", description=description),
         cut_percentiles=dict.fromkeys(FACTORS, DEFAULT_CUT_PERCENTILE),
         windows={
@@ -107,9 +121,8 @@ def _scale(factor: Factor, edges: Floats) -> Scale:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--pattern", default="*.txt")
-    parser.add_argument("--out", type=Path, default=BUILTIN_FILE)
+    parser.add_argument("--out", type=Path, default=BUILTIN_FOLDER / f"{BUILTIN_NAME}.json")
     given = parser.parse_args()
-    if not (files := sorted(given.folder.glob(given.pattern))):
-        parser.error(f"no file in {given.folder} matches {given.pattern}")
+    if not (files := files_of_the_group(given.folder)):
+        parser.error(f"{given.folder / 'people.csv'} lists nobody of the norm group")
     write_file(given.out, dump_norms(build(files)))

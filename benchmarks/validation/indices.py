@@ -58,7 +58,7 @@ def _rejected(rr_ms: Floats, step: float) -> float:
 
 
 def _rebuilt_norms(data: Path) -> Figure:
-    shipped, rebuilt = fscreen.load_norms(), builtin_norms.build(sorted((data / "fantasia").glob("f?y*.txt")))
+    shipped, rebuilt = fscreen.load_norms(), builtin_norms.build(builtin_norms.files_of_the_group(data / "healthy"))
     drift = max(
         abs(rebuilt.windows[length][factor].cut / scale.cut - 1)
         for length, scales in shipped.windows.items()

@@ -1,8 +1,9 @@
 """Ten-minute stretches of real intervals, and their assessment, for the checks of cleaning and certainty."""
 
+import csv
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,17 +15,35 @@ from screening.results import StageResult
 from screening.support.arrays import Flags, Floats
 from screening.visit import Settings
 
+Half = Literal["tuning", "other"]
+HALVES: tuple[Half, ...] = ("tuning", "other")
+YOUNGER_THAN = 45
+
 
 @cache
 def fantasia_stretches(data: Path) -> dict[str, list[Floats]]:
     """Each person's whole stretches in order, in milliseconds."""
-    people = {}
-    for path in sorted((data / "fantasia").glob("f*.txt")):
-        rr_ms = 1000 * np.loadtxt(path)
-        ends_s = np.cumsum(rr_ms) / 1000
-        cuts = np.searchsorted(ends_s, np.arange(STAGE_SECONDS, ends_s[-1], STAGE_SECONDS))
-        people[path.stem] = np.split(rr_ms, cuts)[:-1]
-    return people
+    return {path.stem: _stretches(1000 * np.loadtxt(path)) for path in sorted((data / "fantasia").glob("f*.txt"))}
+
+
+@cache
+def healthy_stretches(data: Path, half: Half) -> dict[str, list[Floats]]:
+    """Of every second person, those under 45. A recording shorter than a stretch is taken whole."""
+    with (data / "healthy" / "people.csv").open(encoding="utf-8", newline="") as file:
+        people = list(csv.DictReader(file))[HALVES.index(half) :: 2]
+    young = (person["id"] for person in people if int(person["age_to"]) < YOUNGER_THAN)
+    series = {person: np.loadtxt(data / "healthy" / f"{person}.txt") for person in young}
+    return {person: _stretches(rr_ms) or [rr_ms] for person, rr_ms in series.items()}
+
+
+@cache
+def healthy_results(data: Path, half: Half) -> list[list[StageResult]]:
+    return [[assess(stretch) for stretch in own] for own in healthy_stretches(data, half).values()]
+
+
+def _stretches(rr_ms: Floats) -> list[Floats]:
+    ends_s = np.cumsum(rr_ms) / 1000
+    return np.split(rr_ms, np.searchsorted(ends_s, np.arange(STAGE_SECONDS, ends_s[-1], STAGE_SECONDS)))[:-1]
 
 
 @cache
@@ -33,9 +52,9 @@ def fantasia_results(data: Path) -> list[list[StageResult]]:
     return [[assess(stretch) for stretch in own] for own in fantasia_stretches(data).values()]
 
 
-def assess(rr_ms: Floats, *, clean: bool = True) -> StageResult:
-    recording = Recording(Source(file="stretch", format="rr"), Intervals.of(rr_ms))
-    return assess_stage(recording, builtin_norms(), Settings(clean=clean))
+def assess(rr_ms: Floats, *, clean: bool = True, window: int | None = None, optical: bool = False) -> StageResult:
+    recording = Recording(Source(file="stretch", format="rr", optical=optical), Intervals.of(rr_ms))
+    return assess_stage(recording, builtin_norms(), Settings(clean=clean, window=window))
 
 
 def neurokit_corrected(rr_ms: Floats) -> Floats:

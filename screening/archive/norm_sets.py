@@ -7,25 +7,28 @@ from pathlib import Path
 
 from norms.messages import UserError, say
 from norms.sets import Group, NormSet
-from norms.storage import builtin_norms, dump_norms, parse_norms, read_norms
+from norms.storage import BUILTIN_NAME, EARLIER_BUILTIN_NAMES, builtin_norms, dump_norms, parse_norms, read_norms
 from screening.archive import log
 from screening.archive.database import Connection
 from screening.results import Person
 from screening.support.folding import fold
 from screening.support.typed_values import OLDEST
 
-_BUILTIN_ALIASES = ("builtin", "built-in")
+_BUILTIN = {fold(name): name for name in (BUILTIN_NAME, *EARLIER_BUILTIN_NAMES)}
+_BUILTIN |= dict.fromkeys(("builtin", "built-in"), BUILTIN_NAME)
 
 
 def all_sets(db: Connection) -> list[NormSet]:
-    """The built-in set, then the lab's in the order that they were made."""
+    """The built-in set, any earlier one that the lab has chosen, then the lab's in the order that they were made."""
+    chosen = {name for (names,) in db.execute("SELECT names FROM norms_in_use") for name in json.loads(names)}
+    earlier = [builtin_norms(name) for name in EARLIER_BUILTIN_NAMES if name in chosen]
     rows = db.execute("SELECT folded_name, content FROM norm_sets ORDER BY rowid")
-    return [builtin_norms(), *(parse_norms(content, origin=name) for name, content in rows)]
+    return [builtin_norms(), *earlier, *(parse_norms(content, origin=name) for name, content in rows)]
 
 
 def find(db: Connection, name: str) -> NormSet | None:
-    if fold(name) in (fold(builtin_norms().name), *_BUILTIN_ALIASES):
-        return builtin_norms()
+    if builtin := _BUILTIN.get(fold(name)):
+        return builtin_norms(builtin)
     row = db.execute("SELECT content FROM norm_sets WHERE folded_name = ?", (fold(name),)).fetchone()
     return parse_norms(row["content"], origin=name) if row else None
 

@@ -10,7 +10,7 @@ from norms.sets import CLASS_LENGTHS
 from norms.states import FACTORS, Factor
 from screening.beats.plausibility import implausibility
 from screening.beats.series import CleanedBeats
-from screening.hrv import spectrum, stationarity, windows
+from screening.hrv import indices, spectrum, stationarity, windows
 from screening.hrv.indices import INDICES, window_indices
 from screening.hrv.resolution import sampling_step
 from screening.results import StationarityTest
@@ -72,6 +72,16 @@ def measure(beats: CleanedBeats, length: int, test: StationarityTest = "runs") -
         p_values=np.concatenate(p_values),
         mean_power=np.sum(powers, axis=0) / len(starts),
     )
+
+
+def mean_factors(series: Floats, starts: Integers, length: int) -> dict[Factor, float] | None:
+    """The three factors alone, from a sample of the windows where they are very many."""
+    if len(starts) == 0:
+        return None
+    sample = starts[:: -(-len(starts) // _WINDOWS_AT_ONCE)]
+    each = indices.factors(windows.clone(windows.detrend(windows.cut(series, sample, length))))
+    found = {factor: value for factor in FACTORS if (value := _mean(each[factor])) is not None}
+    return found if len(found) == len(FACTORS) else None
 
 
 def choose_length(beats: CleanedBeats, lengths: Iterable[int] = CLASS_LENGTHS) -> int:

@@ -8,14 +8,17 @@ from norms.sets import CLASS_LENGTHS, NormSet
 from norms.states import State
 from screening.assess import evidence
 from screening.assess.caveats import stage_caveats
-from screening.assess.certainty import estimate_factors, find_doubts
+from screening.assess.certainty import estimate_factors, find_doubts, standard_errors, unlike_windows
 from screening.assess.context.standard import standard_values
-from screening.assess.measurement import Measurement, choose_length, duration_s, measure, quality_gate
+from screening.assess.measurement import Measurement, choose_length, duration_s, mean_factors, measure, quality_gate
+from screening.assess.readings import other_readings
 from screening.beats.cleaning import clean_beats
+from screening.beats.cleaning.steps import is_usable
 from screening.beats.edits import Edit
 from screening.beats.plausibility import implausibility
 from screening.beats.series import CleanedBeats
 from screening.coupling.results import Coupling
+from screening.hrv.windows import usable_starts
 from screening.recording import Intervals, Recording
 from screening.results import Quality, StageResult, Stationarity, StationarityTest, Tachogram
 from screening.visit import Settings
@@ -57,9 +60,16 @@ def assess_stage(
         norms=norms.summary,
         tachogram=tachogram,
         **(_findings(beats, measured, None if reason else norms, settings.stationarity) if measured else {}),
+        **(_class(beats, measured, norms, optical=recording.source.optical) if measured and not reason else {}),
     )
     caveats = stage_caveats(result, step_ms=measured.step_ms, norms=norms) if measured else []
-    warnings = [*(coupling.warnings if coupling else ()), *beats.warnings, *caveats, *recording.warnings]
+    warnings = [
+        *(coupling.warnings if coupling else ()),
+        *beats.warnings,
+        *result.warnings,
+        *caveats,
+        *recording.warnings,
+    ]
     return result.model_copy(update={"warnings": warnings})
 
 
@@ -80,22 +90,31 @@ def _findings(
     beats: CleanedBeats, measured: Measurement, norms: NormSet | None, test: StationarityTest
 ) -> dict[str, Any]:
     """The result's fields that come from the windows. Without norms, nothing is placed or classed."""
-    stationary_state = None
-    found: dict[str, Any] = {
+    stationary = measured.factors(measured.stationary)
+    return {
         "window": measured.length,
         "indices": measured.means(),
         "windows": evidence.window_series(beats, measured, norms),
         "spectrum": evidence.mean_spectrum(measured),
+        "stationarity": Stationarity(
+            test=test,
+            share=float(measured.stationary.mean()),
+            state=norms.classify(stationary, measured.length) if norms and stationary else None,
+        ),
     }
-    if norms and (factors := measured.factors()):
-        state = norms.classify(factors, measured.length)
-        estimates = estimate_factors(factors, beats, measured, norms)
-        doubts = find_doubts(state, estimates)
-        found |= {"state": state, "factors": estimates, "doubts": doubts, "firm": not doubts}
-        if stationary_factors := measured.factors(measured.stationary):
-            stationary_state = norms.classify(stationary_factors, measured.length)
-    share = float(measured.stationary.mean())
-    return found | {"stationarity": Stationarity(test=test, share=share, state=stationary_state)}
+
+
+def _class(beats: CleanedBeats, measured: Measurement, norms: NormSet, *, optical: bool) -> dict[str, Any]:
+    """The result's fields that give the class and say how sure it is."""
+    if not (factors := measured.factors()):
+        return {}
+    state = norms.classify(factors, measured.length)
+    readings = other_readings(factors, beats, measured, norms, optical=optical)
+    errors = standard_errors(measured.coverage * duration_s(beats), measured.length)
+    estimates = estimate_factors(factors, readings, errors, norms, measured.length)
+    doubts = find_doubts(state, estimates, readings, errors)
+    warnings = unlike_windows(factors, readings, errors)
+    return {"state": state, "factors": estimates, "doubts": doubts, "firm": not doubts, "warnings": warnings}
 
 
 def _outside(recording: Recording, stage: Intervals) -> Message | None:
@@ -130,8 +149,8 @@ def _quality(
 
 
 def _state_without_correction(intervals: Intervals, length: int, norms: NormSet) -> State | None:
-    measured = measure(clean_beats(intervals, automatic=False), length)
-    factors = measured.factors() if measured else None
+    usable = intervals[is_usable(intervals)]
+    factors = mean_factors(usable.rr_ms, usable_starts(usable.after_gap, usable.rejected, length), length)
     return norms.classify(factors, length) if factors else None
 
 

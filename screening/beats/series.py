@@ -40,4 +40,6 @@ class CleanedBeats:
     counts: dict[Label, int] = field(default_factory=dict)  # faults by kind: beats or events, not intervals touched
     refusal: Message | None = None  # why no class may be given: a rhythm outside the method, or too many faults
     warnings: tuple[Message, ...] = ()
+    without_early_beats: Floats | None = None  # `nn`'s values, if beats too mildly early to correct are not sinus
+    surely_sinus: bool = True  # False where the swings are so wide and uneven that intervals cannot tell
     if_corrected: "CleanedBeats | None" = None  # with automatic correction off: what it would have made of the faults

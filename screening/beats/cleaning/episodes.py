@@ -1,9 +1,11 @@
 """Spans in which the rhythm is not sinus. Intervals alone cannot diagnose: a poor signal may look the same."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
+from screening.beats.cleaning.sinus import SinusModel
 from screening.beats.cleaning.sliding_statistics import block_starts, blocks, row_quantile, running_median
 from screening.hrv.windows import covered
 from screening.recording import Intervals
@@ -19,6 +21,12 @@ _SHAPELESS_BLOCK, _SHAPELESS = 192, 0.1
 _LAG_SCATTER = 2.8  # over the root of the block's length: how far below the mean chance puts the lowest lag
 _LEAST_ALIKE = 0.62  # any lower, and a short stage of deep breathing would pass for shapeless
 _MOST_MEMORY = 0.4  # the correlation of neighbours; in fibrillation it stays under 0.3
+# A wide sinus arrhythmia can be as shapeless. But it is the vagus's work, so the heart is slow, and it has a memory.
+_VAGAL_MS = 820
+_BEYOND_CHANCE = 22  # the explained share times the intervals: chi-squared, which chance exceeds once in a thousand
+_WIDEST_BREATHING = 0.17  # the mean difference over the lags
+_MOST_OPPOSED = -0.2  # the correlation of neighbours; premature beats and their pauses give less
+_CEILING = 0.35  # how far the longest intervals lie above the upper quartile, in interquartile ranges; 0.9 by chance
 # An ectopic beat in every group of two or three; breathing is never locked to the beat for this long.
 _PATTERN_BLOCK = 24
 _PATTERN_SWINGS = {2: 0.18, 3: 0.33}
@@ -33,6 +41,8 @@ _RACING_MS = 560
 _FASTER, _SLOWER = 0.28, 0.45  # the vagus can slow a heart quickly, but nothing speeds the sinus node up at once
 _QUICKER_SHARE = 0.1
 
+Swing = Literal["breathing", "unsure"]
+
 
 @dataclass(frozen=True, eq=False)
 class Episodes:
@@ -43,6 +53,7 @@ class Episodes:
     fixed_rate: Flags
     switched: Flags
     rr_ms: Floats
+    swing: Swing | None = None  # where what looked irregular is taken for a wide sinus arrhythmia
 
     @property
     def share(self) -> float:
@@ -67,7 +78,31 @@ def find_episodes(beats: Intervals) -> Episodes:
     series = np.log(beats.rr_ms)
     patterned = _patterned(series, 2) | _patterned(series, 3)
     switched = _switched(series, beats.after_gap)
-    return Episodes(patterned, _irregular(series), _fixed_rate(beats.rr_ms), switched, beats.rr_ms)
+    irregular = _irregular(series)
+    swing = _sinus_swing(series, irregular) if irregular.any() else None
+    return Episodes(patterned, irregular & (swing is None), _fixed_rate(beats.rr_ms), switched, beats.rr_ms, swing)
+
+
+def _sinus_swing(series: Floats, irregular: Flags) -> Swing | None:
+    """Whether the irregular spans are this person's sinus rhythm after all.
+
+    The widest swings hardly follow the model. They stop at a ceiling, where the vagus can slow the heart no further,
+    while fibrillation has none; that is weaker evidence, since frequent early beats leave a ceiling too.
+    """
+    spans, ranks = (
+        series[irregular],
+        series.argsort().argsort().astype(np.float64),
+    )  # ranks, so that faults weigh little
+    low, middle, high, top = np.quantile(spans, (0.25, 0.5, 0.75, 0.97))
+    if middle < np.log(_VAGAL_MS) or high == low:
+        return None
+    memory = np.corrcoef(ranks[irregular][1:], ranks[irregular][:-1])[0, 1]
+    evidence = SinusModel.of(ranks).explained * len(series)
+    # The spans were chosen for being shapeless, so less is asked of them than of the whole stage.
+    follows = evidence > _BEYOND_CHANCE and SinusModel.of(ranks[irregular]).explained * len(spans) > _BEYOND_CHANCE / 2
+    if follows and memory > _MOST_OPPOSED and _unlikeness(spans, len(spans)).mean() < _WIDEST_BREATHING:
+        return "breathing"
+    return "unsure" if evidence > _BEYOND_CHANCE / 2 and memory > 0 and top - high < _CEILING * (high - low) else None
 
 
 def _irregular(series: Floats) -> Flags:

@@ -35,6 +35,7 @@ _USUALLY_AFTER = 0.5
 _HIDDEN_EARLY = 0.9  # of the interval before; with a smaller drop, a long interval is a missed beat and no pause
 _LEAST_PATTERN_RISE = 1.15
 _LONGEST_PAUSE = 1.75
+_SWING_QUANTILES, _SWING_MARGIN = (0.05, 0.95), 1.2
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,8 @@ def find_faults(intervals: Intervals, locked: Flags, episodes: Episodes) -> list
         barred[fault.start : fault.stop] = True
     partial = suspects.partial & ~barred
     flags = suspects.flags & ~barred & ~partial & ~patterned
+    if episodes.swing:
+        flags &= _beyond_the_swing(rr)
     before, after = _sound_neighbours(rr, suspects.doubted)
     faults += [Fault("partial", place, place + 1) for place in np.flatnonzero(partial).tolist()]
     for start, stop in _clusters(flags, barred | partial, intervals.after_gap):
@@ -95,6 +98,13 @@ def find_faults(intervals: Intervals, locked: Flags, episodes: Episodes) -> list
         found = [fault for row in _in_rows(_explain(cluster)) for fault in _without_burst(row)]
         faults += [Fault(f.label, f.start + start, f.stop + start, f.nn_ms, f.count) for f in found]
     return sorted(faults, key=lambda fault: fault.start)
+
+
+def _beyond_the_swing(rr: Floats) -> Flags:
+    """In the widest sinus arrhythmia any step is natural, so only an interval outside its range can be a fault."""
+    shortest, longest = np.quantile(rr, _SWING_QUANTILES)
+    beyond: Flags = (rr < shortest / _SWING_MARGIN) | (rr > longest * _SWING_MARGIN)
+    return beyond
 
 
 def _runs(flags: Flags) -> Iterator[tuple[int, int]]:

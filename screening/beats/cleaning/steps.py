@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from norms.messages import say
+from screening.beats.cleaning.early_beats import find_early_beats
 from screening.beats.cleaning.episodes import find_episodes
 from screening.beats.cleaning.faults import Fault, find_faults
 from screening.beats.cleaning.odd_beats import judge_shapes, with_odd_beats
@@ -23,8 +24,7 @@ POSSIBLE_MS = (1, 6000)  # anything else is a device's filler or lost signal, wi
 def clean_beats(intervals: Intervals, *, edits: Sequence[Edit] = (), automatic: bool = True) -> CleanedBeats:
     """Without `automatic`, faults are still looked for, so that the result can say what was left in."""
     edited = EditedBeats(intervals, edits)
-    rr_ms = edited.intervals.rr_ms
-    usable = ~edited.intervals.rejected & (rr_ms >= POSSIBLE_MS[0]) & (rr_ms <= POSSIBLE_MS[1])
+    usable = is_usable(edited.intervals)
     beats = edited.intervals[usable]
     episodes = find_episodes(beats)
     locked = edited.by_hand[usable]
@@ -33,7 +33,9 @@ def clean_beats(intervals: Intervals, *, edits: Sequence[Edit] = (), automatic: 
 
     not_kept = [fault for place, fault in enumerate(found) if verdicts.get(place, True)]
     cleaned = _corrected(intervals, edited, usable, not_kept)
-    refusal, warnings = judge_rhythm(beats, episodes, cleaned)
+    early = find_early_beats(cleaned.nn.rr_ms)
+    cleaned = replace(cleaned, without_early_beats=early.sinus_ms if early else None)
+    refusal, warnings = judge_rhythm(beats, episodes, cleaned, hidden=early.clear if early else 0)
     by_shape, about_shapes = judge_shapes(cleaned)
     refusal, warnings = by_shape or refusal, warnings + about_shapes
     if not automatic:
@@ -41,7 +43,11 @@ def clean_beats(intervals: Intervals, *, edits: Sequence[Edit] = (), automatic: 
         if left_in := len(not_kept) - len(accepted):
             cleaned = replace(_corrected(intervals, edited, usable, accepted), if_corrected=cleaned)
             warnings.insert(0, say("cleaning.left_in", count=left_in))
-    return replace(cleaned, refusal=refusal, warnings=tuple(warnings))
+    return replace(cleaned, refusal=refusal, warnings=tuple(warnings), surely_sinus=episodes.swing != "unsure")
+
+
+def is_usable(intervals: Intervals) -> Flags:
+    return ~intervals.rejected & (intervals.rr_ms >= POSSIBLE_MS[0]) & (intervals.rr_ms <= POSSIBLE_MS[1])
 
 
 def _verdicts(faults: list[Fault], beats: Intervals, given: list[tuple[float, bool]]) -> dict[int, bool]:

@@ -176,7 +176,7 @@ def test_beats_lists_every_interval_as_read_with_the_time_of_its_end(files):
 
 
 def test_the_built_in_norms_are_listed_and_shown_as_provisional():
-    assert "mashin-2007 (provisional)" in run("norms", "list").stdout
+    assert "mashin-2007-r2 (provisional)" in run("norms", "list").stdout
     shown = run("norms", "show", "--lang", "ru").stdout
     assert all(word in shown for word in ("предварительные", "37,6", "0,71", "738"))
     assert run("norms", "show", "nothing").exit_code == 1

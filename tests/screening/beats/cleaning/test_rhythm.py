@@ -100,7 +100,8 @@ def test_frequent_early_beats_too_mild_to_be_found_still_get_no_class(every):
     rr = sinus(mean_nn=850, sdnn=20, b1=0.8)
     early = np.arange(3, len(rr) - 2, every)
     rr[early], rr[early + 1] = 0.88 * rr[early], rr[early + 1] + 0.12 * rr[early]
-    assert clean(rr).refusal.key == "cleaning.jagged"
+    refusal = clean(rr).refusal
+    assert (refusal.key, refusal.values["count"]) == ("cleaning.frequent_ectopy", pytest.approx(len(early), rel=0.05))
 
 
 def test_a_mild_strict_alternation_gets_no_class():

@@ -1,0 +1,75 @@
+"""How often a disturbed recording gets a firm class that is not the untouched recording's. A refusal is not wrong."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.figures import Figure
+from benchmarks.validation.stretches import Half, assess, healthy_results, healthy_stretches
+from screening.results import StageResult
+from screening.support.arrays import Floats
+
+MOST_FIRM_AND_WRONG = 0.01
+EARLY_BY, EARLY_SHARES = (0.08, 0.2), (0.04, 0.2)
+OPTICAL_ERROR_MS = 9  # of an interval
+
+Random = np.random.Generator
+
+
+def with_early_beats(rr_ms: Floats, random: Random, *, by: float, share: float, pause: float, evenly: bool) -> Floats:
+    """`pause` is the share of the lost time that the next interval gives back."""
+    count = round(share * len(rr_ms))
+    apart = np.sort(random.choice(len(rr_ms) - count - 3, count, replace=False)) + np.arange(count) + 2
+    places = np.arange(2, len(rr_ms) - 2, round(1 / share)) if evenly else apart
+    series, lost = rr_ms.copy(), by * rr_ms[places] * random.uniform(0.85, 1.15, len(places))
+    series[places] -= lost
+    series[places + 1] += pause * lost
+    return np.round(series)
+
+
+def with_timing_noise(rr_ms: Floats, random: Random) -> Floats:
+    return np.round(rr_ms + np.diff(random.normal(0, OPTICAL_ERROR_MS / np.sqrt(2), len(rr_ms) + 1)))
+
+
+def smoothed(rr_ms: Floats, beats: int = 3) -> Floats:
+    return np.round(np.convolve(rr_ms, np.ones(beats) / beats, "valid"))
+
+
+def with_a_spoilt_part(rr_ms: Floats, random: Random) -> Floats:
+    """Every tenth beat is missed in a sixth of the stage, so that the windows over it are dropped."""
+    first = random.integers(len(rr_ms) * 5 // 6)
+    return np.diff(np.delete(np.cumsum(np.append(0, rr_ms)), np.arange(first + 1, first + len(rr_ms) // 6, 10)))
+
+
+def _early(rr_ms: Floats, random: Random, *, pauses: tuple[float, float]) -> StageResult:
+    by, share, pause = (random.uniform(*limits) for limits in (EARLY_BY, EARLY_SHARES, pauses))
+    return assess(with_early_beats(rr_ms, random, by=by, share=share, pause=pause, evenly=random.random() < 0.25))
+
+
+CASES: dict[str, Callable[[Floats, Random], StageResult]] = {
+    "Early beats with a full pause": partial(_early, pauses=(1, 1)),
+    "Early beats with little or no pause": partial(_early, pauses=(0, 0.3)),
+    "Optical timing noise": lambda rr_ms, random: assess(with_timing_noise(rr_ms, random), optical=True),
+    "Smoothing over three beats": lambda rr_ms, _: assess(smoothed(rr_ms)),
+    "Windows of 64": lambda rr_ms, _: assess(rr_ms, window=64),
+    "Windows of 32": lambda rr_ms, _: assess(rr_ms, window=32),
+    "Windows dropped for corrections": lambda rr_ms, random: assess(with_a_spoilt_part(rr_ms, random)),
+}
+
+
+def run(data: Path, half: Half = "other") -> list[Figure]:
+    people = zip(healthy_stretches(data, half).values(), healthy_results(data, half), strict=True)
+    classed = [(stretches[0], results[0].state) for stretches, results in people if results[0].state]
+    figures = [Figure("People under 45 with a class when untouched", len(classed), ".0f")]
+    for name, disturbed in CASES.items():
+        random = np.random.default_rng(1)
+        results = [(disturbed(rr_ms, random), true) for rr_ms, true in classed]
+        wrong, right, refused = np.mean(
+            [(bool(r.firm) and r.state != true, bool(r.firm) and r.state == true, not r.state) for r, true in results],
+            axis=0,
+        )
+        beside = {"firm and right": right, "no class": refused}
+        figures.append(Figure(f"{name}: firm and wrong", wrong, ".1%", at_most=MOST_FIRM_AND_WRONG, beside=beside))
+    return figures
