@@ -18,7 +18,7 @@ from screening.recording import Reading
 from screening.results import StageResult
 
 WIDEST_SEATED = ("p1_02", "p1_08", "p2_16")
-ERROR_TOLERANCE = 0.2
+ERROR_BOUNDS = (0.7, 1.15)  # of the error in use, which had better be too large than too small
 
 People = list[list[StageResult]]
 
@@ -36,7 +36,7 @@ def run(data: Path) -> list[Figure]:
         for name, measure, least, most in measures
     ]
     for factor, used in STANDARD_ERRORS.items():
-        bounds = (used * (1 - ERROR_TOLERANCE), used * (1 + ERROR_TOLERANCE))
+        bounds = (used * ERROR_BOUNDS[0], used * ERROR_BOUNDS[1])
         beside = {"tuning half": _standard_error(tuning, factor), "in use": used}
         figures.append(Figure(f"Standard error of {factor}", _standard_error(other, factor), ".3f", *bounds, beside))
     return [*figures, *_seated(data)]

@@ -11,7 +11,7 @@ from screening.results import Doubt, FactorEstimate
 
 # Between neighbouring 10-minute stretches of one resting person, on the scale where the error does not depend on the
 # value: the logarithm of SDNN and of mean NN, and Fisher's z of b1 (0.06 in b1 itself at the usual cut).
-STANDARD_ERRORS: Factors = {"sdnn": 0.13, "b1": 0.13, "mean_nn": 0.021}
+STANDARD_ERRORS: Factors = {"sdnn": 0.145, "b1": 0.13, "mean_nn": 0.021}
 # A heart rhythm has a long memory, so its errors grow more slowly than with the root of the missing time.
 _WIDENING_POWER = 1 / 3
 
@@ -21,7 +21,7 @@ def widening(seconds: float) -> float:
     return float(max(1.0, STAGE_SECONDS / seconds) ** _WIDENING_POWER)
 
 
-def standard_errors(seconds: float, length: int) -> Factors:
+def standard_errors(seconds: float) -> Factors:
     return {factor: error * widening(seconds) for factor, error in STANDARD_ERRORS.items()}
 
 

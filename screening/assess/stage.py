@@ -110,7 +110,7 @@ def _class(beats: CleanedBeats, measured: Measurement, norms: NormSet, *, optica
         return {}
     state = norms.classify(factors, measured.length)
     readings = other_readings(factors, beats, measured, norms, optical=optical)
-    errors = standard_errors(measured.coverage * duration_s(beats), measured.length)
+    errors = standard_errors(measured.coverage * duration_s(beats))
     estimates = estimate_factors(factors, readings, errors, norms, measured.length)
     doubts = find_doubts(state, estimates, readings, errors)
     warnings = unlike_windows(factors, readings, errors)

@@ -35,6 +35,7 @@ _USUALLY_AFTER = 0.5
 _HIDDEN_EARLY = 0.9  # of the interval before; with a smaller drop, a long interval is a missed beat and no pause
 _LEAST_PATTERN_RISE = 1.15
 _LONGEST_PAUSE = 1.75
+_QUICK, _EVEN_WITHIN, _SHORTEST_QUICK_RUN = (0.4, 0.85), 1.25, 3
 _SWING_QUANTILES, _SWING_MARGIN = (0.05, 0.95), 1.2
 
 
@@ -95,7 +96,7 @@ def find_faults(intervals: Intervals, locked: Flags, episodes: Episodes) -> list
         span = slice(start, stop)
         spread = max(float(suspects.step[start]), _LEAST_SPREAD)
         cluster = _Cluster(rr[span].tolist(), before[span].tolist(), after[span].tolist(), flags[span].tolist(), spread)
-        found = [fault for row in _in_rows(_explain(cluster)) for fault in _without_burst(row)]
+        found = [fault for row in _in_rows(_explain(cluster)) for fault in _without_burst(row, cluster)]
         faults += [Fault(f.label, f.start + start, f.stop + start, f.nn_ms, f.count) for f in found]
     return sorted(faults, key=lambda fault: fault.start)
 
@@ -229,9 +230,20 @@ def _in_rows(faults: list[Fault]) -> list[list[Fault]]:
     return rows
 
 
-def _without_burst(faults: list[Fault]) -> list[Fault]:
+def _without_burst(faults: list[Fault], cluster: _Cluster) -> list[Fault]:
+    start, stop = faults[0].start, faults[-1].stop
+    if any(fault.label != "premature" for fault in faults) and (beats := _quick_run(cluster, start, stop)):
+        return [Fault("premature", start, stop, count=beats)]
     if len(faults) <= MOST_FAULTS_IN_A_ROW and all(fault.nn_ms for fault in faults):
         return faults
     if all(fault.label == "premature" for fault in faults):
         return [replace(fault, nn_ms=()) for fault in faults]  # left out, but still counted as ectopic
-    return [Fault("gap", faults[0].start, faults[-1].stop)]
+    return [Fault("gap", start, stop)]
+
+
+def _quick_run(cluster: _Cluster, start: int, stop: int) -> int:
+    """How many beats a run of even, short intervals has, or 0. False beats would cut the intervals unevenly."""
+    paused = cluster.rr[stop - 1] > _QUICK[1] * cluster.before[start]
+    run = [value / cluster.before[start] for value in cluster.rr[start : stop - paused]]
+    even = len(run) >= _SHORTEST_QUICK_RUN and max(run) < _EVEN_WITHIN * min(run)
+    return len(run) if even and _QUICK[0] < min(run) and max(run) <= _QUICK[1] else 0

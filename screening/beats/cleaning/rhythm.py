@@ -9,10 +9,12 @@ from screening.beats.cleaning.smoothing import SURE_SMOOTHING, smoothing_evidenc
 from screening.beats.series import CleanedBeats
 from screening.hrv.windows import covered, usable_starts
 from screening.recording import Intervals
-from screening.support.arrays import Flags, Floats
+from screening.support.arrays import Floats
 
 MOST_ECTOPIC_PER_MINUTE = 3
 MOST_ECTOPIC_SHARE = 0.05
+MOST_SHARE_WITH_RUNS = 0.1  # of the beats: premature ones and those of paroxysms together
+_EVEN_SPLIT = 0.43  # the shorter piece's share of an interval
 _ALTERNATING, _LEAST_ALTERNATION = -0.85, 0.035  # the correlation of neighbours, and their SD over the mean
 _FEWEST_FREQUENT = 3  # faults; fewer are chance even in a short stage
 
@@ -35,6 +37,9 @@ def judge_rhythm(
     if episodes.share > MOST_ABNORMAL_SHARE:
         rhythm, found = max(kinds, key=lambda kind: int(kind[1].sum()))
         return say("cleaning.not_sinus", rhythm=rhythm, percent=round(100 * episodes.share_of(found))), []
+    racing = int(np.sum(episodes.switched & (beats.rr_ms < np.median(beats.rr_ms))))
+    if racing and (share := (racing + _ectopic(cleaned)) / len(cleaned.original)) > MOST_SHARE_WITH_RUNS:
+        return say("cleaning.paroxysms", percent=round(100 * share)), []
     warnings = [
         say("cleaning.episode", rhythm=rhythm, time=beats.start_s[found.argmax()])
         for rhythm, found in kinds
@@ -59,14 +64,15 @@ def _alternates(nn_ms: Floats) -> bool:
 
 
 def _judge_faults(beats: Intervals, cleaned: CleanedBeats, hidden: int) -> tuple[Message | None, list[Message]]:
-    found = cleaned.counts.get("premature", 0) + cleaned.counts.get("ventricular", 0)
+    found = _ectopic(cleaned)
     technical = sum(cleaned.counts.get(kind, 0) for kind in ("missed", "extra", "misplaced"))
     ectopic = found + hidden
     per_minute = ectopic / (beats.rr_ms.sum() / 60_000)
-    spoilt = found + technical >= _FEWEST_FREQUENT and not _leaves_windows(cleaned.corrected)
+    spoilt = found + technical >= _FEWEST_FREQUENT and not _leaves_windows(cleaned)
     frequent = ectopic >= _FEWEST_FREQUENT and ectopic > MOST_ECTOPIC_SHARE * len(beats)
     refused = spoilt or (frequent and ectopic > technical)
-    if refused and ectopic > technical + cleaned.counts.get("gap", 0):  # amid noise, an early beat is noise too
+    # Amid noise, an early beat is noise too.
+    if refused and ectopic > technical + cleaned.counts.get("gap", 0) - _couplets(cleaned):
         return say("cleaning.frequent_ectopy", count=ectopic, rate=per_minute), []
     warnings = []
     if ectopic >= _FEWEST_FREQUENT and per_minute > MOST_ECTOPIC_PER_MINUTE:
@@ -75,8 +81,20 @@ def _judge_faults(beats: Intervals, cleaned: CleanedBeats, hidden: int) -> tuple
     return refusal, warnings
 
 
-def _leaves_windows(corrected: Flags) -> bool:
+def _ectopic(cleaned: CleanedBeats) -> int:
+    return cleaned.counts.get("premature", 0) + cleaned.counts.get("ventricular", 0)
+
+
+def _couplets(cleaned: CleanedBeats) -> int:
+    """The false beats that halve an interval, and so may as well be two premature beats in a row."""
+    rr, extra = cleaned.original.rr_ms, cleaned.labels == "extra"
+    halves = extra[:-1] & extra[1:] & (np.minimum(rr[:-1], rr[1:]) > _EVEN_SPLIT * (rr[:-1] + rr[1:]))
+    return min(int(halves.sum()), cleaned.counts.get("extra", 0), _ectopic(cleaned))
+
+
+def _leaves_windows(cleaned: CleanedBeats) -> bool:
     """Whether corrections alone, gaps aside, leave half of the stage in usable windows of some length."""
+    corrected = cleaned.corrected
     no_gaps = np.zeros(len(corrected), dtype=bool)
     shares = (covered(usable_starts(no_gaps, corrected, n), n, len(corrected)).sum() for n in CLASS_LENGTHS)
     return any(2 * share >= len(corrected) for share in shares)

@@ -10,7 +10,7 @@ from norms.messages import say
 from screening.beats.cleaning.early_beats import find_early_beats
 from screening.beats.cleaning.episodes import find_episodes
 from screening.beats.cleaning.faults import Fault, find_faults
-from screening.beats.cleaning.odd_beats import judge_shapes, with_odd_beats
+from screening.beats.cleaning.odd_beats import OddBeats, judge_shapes
 from screening.beats.cleaning.rhythm import judge_rhythm
 from screening.beats.cleaning.splicing import splice
 from screening.beats.edits import Edit, EditedBeats
@@ -26,16 +26,18 @@ def clean_beats(intervals: Intervals, *, edits: Sequence[Edit] = (), automatic: 
     edited = EditedBeats(intervals, edits)
     usable = is_usable(edited.intervals)
     beats = edited.intervals[usable]
-    episodes = find_episodes(beats)
     locked = edited.by_hand[usable]
-    found = with_odd_beats(find_faults(beats, locked, episodes), beats, locked)
+    odd = OddBeats.of(beats, locked)
+    sinus = beats[odd.sinus]
+    episodes = find_episodes(sinus)
+    found = odd.among(find_faults(sinus, locked[odd.sinus], episodes))
     verdicts = _verdicts(found, beats, edited.verdicts)
 
     not_kept = [fault for place, fault in enumerate(found) if verdicts.get(place, True)]
     cleaned = _corrected(intervals, edited, usable, not_kept)
     early = find_early_beats(cleaned.nn.rr_ms)
     cleaned = replace(cleaned, without_early_beats=early.sinus_ms if early else None)
-    refusal, warnings = judge_rhythm(beats, episodes, cleaned, hidden=early.clear if early else 0)
+    refusal, warnings = judge_rhythm(sinus, episodes, cleaned, hidden=early.clear if early else 0)
     by_shape, about_shapes = judge_shapes(cleaned)
     refusal, warnings = by_shape or refusal, warnings + about_shapes
     if not automatic:

@@ -59,10 +59,10 @@ EPISODES = {
 
 @pytest.mark.parametrize("kind", EPISODES)
 def test_a_short_episode_is_left_out_and_reported(kind):
-    beats = clean(replaced(sinus(), 300, 0, EPISODES[kind](90)))
+    beats = clean(replaced(sinus(), 300, 0, EPISODES[kind](70)))
     assert beats.refusal is None
     assert [warning.values["rhythm"].key for warning in beats.warnings] == [f"cleaning.{kind}"]
-    assert np.mean(beats.labels[300:390] == "gap") > 0.8
+    assert np.mean(beats.labels[300:370] == "gap") > 0.8
     assert all(render(beats.warnings[0], lang) for lang in LANGUAGES)
 
 
