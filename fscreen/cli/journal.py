@@ -66,6 +66,7 @@ def _as_json(entry: "JournalEntry", lang: Language) -> dict[str, object]:
     return vars(entry) | {
         "date": entry.date.isoformat(),
         "time": entry.time and entry.time.isoformat(),
+        "norms": entry.norms and entry.norms.name,
         "stages": {stage: vars(found) for stage, found in entry.stages.items()},
         "concerns": [
             {"stages": found.stages, "key": found.message.key, "text": render(found.message, lang)}

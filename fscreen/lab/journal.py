@@ -32,6 +32,22 @@ def read_journal(archive: Archive, chosen: JournalFilter, *, limit: int = -1, sk
     return JournalPage(shown + filed, counts)
 
 
+def next_to_work_on(archive: Archive, chosen: JournalFilter, after: int) -> int | None:
+    """The next in this list that is in the state asked for, or else lacks a conclusion; from the end, the first.
+
+    `after` keeps its place in the list although a conclusion has just changed its state.
+    """
+    with archive.reading() as db:
+        listed = journal.keys(db, chosen.model_copy(update={"state": None}))
+        if after not in listed:
+            chosen = JournalFilter()
+            listed = journal.keys(db, chosen)
+        states = [chosen.state] if chosen.state else ["attention", "awaiting"]
+        wanted = {key for state in states for key in journal.keys(db, chosen.model_copy(update={"state": state}))}
+    place = listed.index(after) if after in listed else 0
+    return next((key for key in listed[place + 1 :] + listed[:place] if key in wanted), None)
+
+
 def unfiled_work(archive: Archive, person: int) -> list[tuple[Status, Message, float]]:
     """A live recording and an import that wait in the person's folder, each with when it was last written to."""
     folder, found = archive.unfiled(person), list[tuple[Status, Message, float]]()

@@ -15,8 +15,11 @@ from fscreen.web.phrases import clock, on_page
 from fscreen.web.state.jobs import Job
 from norms.states import FACTORS
 from reports import finding, terms
+from reports.concerns import concern_stages
+from reports.erasure_record import Erasure
 from reports.pdf.kit import dates_and_shares as formats
 from reports.wording import Language, number, text
+from screening.archive.journal import JournalFilter
 from screening.protocol import PARTS, STAGES
 from screening.version import VERSION
 
@@ -26,6 +29,7 @@ Typed = Annotated[str, Form()]
 _IN_LANGUAGE = (
     number,
     on_page,
+    concern_stages,
     terms.term,
     terms.state_code,
     terms.class_label,
@@ -52,6 +56,9 @@ class Desk:
     lab: Lab
     lang: Language
     jobs: dict[str, Job] = field(default_factory=dict)  # the last of each kind
+    journal_address: str = "/"  # as it was last shown, for "Next" and the way back
+    journal_filter: JournalFilter = field(default_factory=JournalFilter)
+    erasure: Erasure | None = None  # the last one's record, which is kept nowhere else
 
     def html(self, template: str, /, **values: object) -> str:
         return _templates(self.lang).get_template(template).render(values)

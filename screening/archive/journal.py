@@ -12,6 +12,7 @@ from pydantic import TypeAdapter
 
 from norms.messages import UserError, say
 from norms.model import Model
+from norms.sets import NormsSummary
 from norms.states import State
 from screening.archive import conclusions, people
 from screening.archive.database import Connection
@@ -77,6 +78,7 @@ class JournalEntry:
     stages: dict[Stage, StageClass]
     concerns: list[Concern]
     simulated: bool
+    norms: NormsSummary | None = None
 
 
 def note(db: Connection, screening: int, result: int, current: Screening) -> None:
@@ -94,6 +96,8 @@ def note(db: Connection, screening: int, result: int, current: Screening) -> Non
         "state": "concluded" if current.conclusion else "attention" if found else "awaiting",
         **{stage: current.stages[stage].state for stage in STAGES},
         **{f"{stage}_firm": current.stages[stage].firm for stage in STAGES},
+        "norms": current.norms.name,
+        "provisional": current.norms.provisional,
         "concerns": _concerns().dump_json(found).decode(),
     }
     db.execute(
@@ -169,6 +173,7 @@ def _entry(row: sqlite3.Row) -> JournalEntry:
         stages={stage: StageClass(row[stage], row[stage] and bool(row[f"{stage}_firm"])) for stage in STAGES},
         concerns=found,
         simulated=bool(row["simulated"]),
+        norms=NormsSummary(name=row["norms"], provisional=row["provisional"]),
     )
 
 

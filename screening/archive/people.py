@@ -86,6 +86,12 @@ def look_alikes(db: Connection, person: Person) -> list[PersonRecord]:
     return [_record(row) for row in db.execute(query, _columns(person))] if person.id else []
 
 
+def jobs(db: Connection) -> dict[str, list[str]]:
+    """The positions and departments in use, the commonest first, for a form to offer."""
+    query = "SELECT {0} FROM people WHERE {0} IS NOT NULL GROUP BY 1 ORDER BY count(*) DESC LIMIT 200"
+    return {field: [value for (value,) in db.execute(query.format(field))] for field in ("position", "department")}
+
+
 def completed(db: Connection, person: Person) -> Person:
     """With what the archive knows under this id filled in. A contradiction suggests a mistyped id, so it is refused.
 

@@ -1,16 +1,20 @@
-"""People: the list, a person's page, their details and their erasure."""
+"""People: the list, a person's page, their details, merging two entries, and erasure."""
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Form, Request, Response
+from fastapi import APIRouter, Depends, Form, Query, Request, Response
 
+from fscreen.lab.journal import unfiled_work
 from fscreen.web.desk import AtDesk, Desk, Key, Typed
 from fscreen.web.state import loaded_recordings as loaded
 from fscreen.web.state.import_draft import ImportDraft
 from fscreen.web.state.jobs import refuse_while_busy
 from fscreen.web.state.recording_stations import Stations
+from fscreen.web.transfers import Posted, download, typed_fields
 from norms.messages import UserError
+from reports.erasure_record import Erasure
 from screening.archive import people
+from screening.archive.journal import JournalFilter
 from screening.archive.people import PersonRecord
 from screening.results import Person
 from screening.sensors.unfiled_takes import Folder
@@ -20,24 +24,17 @@ from screening.support.typed_values import parse_date, parse_sex
 _SHOWN_AT_FIRST = 50
 
 router = APIRouter()
+FormKey = Annotated[int, Form(ge=1, lt=2**63)]
 
 
 def person_at(desk: AtDesk, key: Key) -> PersonRecord:
-    with desk.lab.archive.reading() as db:
-        return people.get(db, key)
-
-
-def _typed_person(lab_id: Typed = "", name: Typed = "", sex: Typed = "", born: Typed = "") -> Person:
-    if not lab_id.strip():
-        raise UserError("web.no_id")
-    return Person(id=lab_id, name=name, sex=parse_sex(sex), birth_date=parse_date(born))
+    return desk.lab.person(key)
 
 
 ThePerson = Annotated[PersonRecord, Depends(person_at)]  # for an address with the person's {key}
-TypedPerson = Annotated[Person, Depends(_typed_person)]
 
 
-@router.get("/")
+@router.get("/people")
 def everyone(desk: AtDesk) -> Response:
     return desk.page("people.html", **_found(desk, "", whole=False))
 
@@ -50,14 +47,34 @@ def search(desk: AtDesk, words: Typed = "", whole: Annotated[bool, Form()] = Fal
 
 @router.get("/people/new")
 def blank_details(desk: AtDesk) -> Response:
-    return desk.page("person_details.html", person=None)
+    return _details_page(desk, None)
+
+
+@router.post("/people/check")
+def check_details(desk: AtDesk, form: Posted, own: Annotated[int | None, Query(ge=1, lt=2**63)] = None) -> Response:
+    """Who has this id, or may be this person, while the form is still being filled in."""
+    typed, person = typed_fields(form), desk.lab.person(own) if own else None
+    try:
+        details = _typed_person(typed)
+    except UserError:  # half a date
+        details = Person(id=typed.get("lab_id"), name=typed.get("name"))
+    with desk.lab.archive.reading() as db:
+        holder = people.find(db, details.id or "")
+    alike = _new_look_alikes(desk, details, person)
+    return desk.page(
+        "person_check.html",
+        person=person,
+        holder=holder if holder and holder.key != own else None,
+        look_alikes=alike,
+        answer=_keys(alike),
+        answered=typed.get("separate") == _keys(alike),
+    )
 
 
 @router.post("/people")
-def add(desk: AtDesk, typed: TypedPerson) -> Response:
-    with desk.lab.archive.writing() as db:
-        key = people.add(db, typed).key
-    return desk.go(f"/people/{key}", "web.person_added")
+def add(desk: AtDesk, form: Posted) -> Response:
+    added = desk.lab.add_person(_checked_person(desk, typed_fields(form), None))
+    return desk.go(f"/people/{added.key}", "web.person_added")
 
 
 @router.get("/people/{key}")
@@ -65,7 +82,8 @@ def history(desk: AtDesk, person: ThePerson) -> Response:
     return desk.page(
         "person.html",
         person=person,
-        history=desk.lab.history(person.key)[::-1],
+        history=[entry for entry in desk.lab.journal(JournalFilter(person=person.key)) if entry.screening],
+        look_alikes=desk.lab.look_alikes(person.person),
         recording=bool(Folder(desk.lab.archive, person.key).takes()),
         uploaded=len(ImportDraft.of(desk.lab, person.key).files()),
     )
@@ -73,33 +91,122 @@ def history(desk: AtDesk, person: ThePerson) -> Response:
 
 @router.get("/people/{key}/details")
 def details(desk: AtDesk, person: ThePerson) -> Response:
-    return desk.page("person_details.html", person=person)
+    return _details_page(desk, person)
 
 
 @router.post("/people/{key}/details")
-def change(desk: AtDesk, person: ThePerson, typed: TypedPerson) -> Response:
-    with desk.lab.archive.writing() as db:
-        people.update(db, person.key, typed)
+def change(desk: AtDesk, person: ThePerson, form: Posted) -> Response:
+    desk.lab.edit_person(person.key, _checked_person(desk, typed_fields(form), person))
     return desk.go(f"/people/{person.key}", "web.person_changed" if person.screenings else "web.saved")
+
+
+@router.post("/people/{key}/merge")
+def find_second_entry(desk: AtDesk, person: ThePerson, other_id: Typed = "") -> Response:
+    with desk.lab.archive.reading() as db:
+        other = people.find(db, other_id)
+    if other is None:
+        raise UserError("web.no_such_id", id=other_id)
+    if other.key == person.key:
+        raise UserError("archive.merge_itself")
+    return desk.go(f"/people/{person.key}/merge/{other.key}")
+
+
+@router.get("/people/{key}/merge/{other}")
+def compare_entries(desk: AtDesk, person: ThePerson, other: Key) -> Response:
+    return desk.page("person_merge.html", person=person, pair=[person, desk.lab.person(other)])
+
+
+@router.post("/people/{key}/merge/{other}")
+def merge(request: Request, desk: AtDesk, key: Key, other: Key, keep: FormKey) -> Response:
+    if keep not in (key, other):
+        raise UserError("web.bad_request")
+    leaving = other if keep == key else key
+    refuse_while_busy(desk.jobs)
+    if not unfiled_work(desk.lab.archive, leaving):
+        _stations(request).disconnect(leaving)
+    desk.lab.merge_people(leaving, into=keep)
+    return desk.go(f"/people/{keep}", "web.merged")
 
 
 @router.post("/people/{key}/erase")
 def erase(request: Request, desk: AtDesk, person: ThePerson, confirmation: Typed = "") -> Response:
     confirm_erasure(desk, person, confirmation)
-    stations: Stations = request.app.state.stations
-    stations.disconnect(person.key)  # Windows deletes no file that is open
-    desk.lab.erase(person.key)
-    desk.jobs.clear()  # the last batch's reports may be this person's
-    loaded.forget()
-    return desk.go("/", "web.person_erased")
+    _stations(request).disconnect(person.key)  # Windows deletes no file that is open
+    return after_erasure(desk, desk.lab.erase(person.key), "web.person_erased")
 
 
-def confirm_erasure(desk: Desk, person: people.PersonRecord, typed: str) -> None:
+@router.get("/erasure")
+def erasure_record(desk: AtDesk) -> Response:
+    return desk.page("erasure.html", erasure=_last_erasure(desk))
+
+
+@router.get("/erasure.pdf")
+def erasure_pdf(desk: AtDesk) -> Response:
+    erasure = _last_erasure(desk)
+    return download(erasure.pdf(desk.lang), erasure.title(desk.lang), ".pdf")
+
+
+def confirm_erasure(desk: Desk, person: PersonRecord, typed: str) -> None:
     if fold(typed).split() != fold(person.id).split():
         raise UserError("web.erase_unconfirmed")
     refuse_while_busy(desk.jobs)
 
 
+def after_erasure(desk: Desk, erasure: Erasure, notice: str) -> Response:
+    desk.erasure = erasure
+    desk.jobs.clear()  # the last batch's reports may be of what was erased
+    loaded.forget()
+    return desk.go("/erasure", notice)
+
+
+def _last_erasure(desk: Desk) -> Erasure:
+    if desk.erasure is None:
+        raise UserError("web.not_found")
+    return desk.erasure
+
+
+def _stations(request: Request) -> Stations:
+    stations: Stations = request.app.state.stations
+    return stations
+
+
+def _typed_person(typed: dict[str, str]) -> Person:
+    return Person(
+        id=typed.get("lab_id"),
+        sex=parse_sex(typed.get("sex")),
+        birth_date=parse_date(typed.get("born")),
+        pacemaker=bool(typed.get("pacemaker")) or None,
+        **{name: typed.get(name) for name in ("name", "position", "department")},
+    )
+
+
+def _checked_person(desk: Desk, typed: dict[str, str], known: PersonRecord | None) -> Person:
+    """The box `separate` says that these very look-alikes are other people."""
+    details = _typed_person(typed)
+    if not details.id:
+        raise UserError("web.no_id")
+    with desk.lab.archive.reading() as db:
+        people.refuse_taken_id(db, details, own=known.key if known else None)
+    if (alike := _new_look_alikes(desk, details, known)) and typed.get("separate") != _keys(alike):
+        raise UserError("web.look_alike_unanswered", people=[other.label for other in alike])
+    return details
+
+
+def _new_look_alikes(desk: Desk, details: Person, known: PersonRecord | None) -> list[PersonRecord]:
+    settled = {other.key for other in (known, *desk.lab.look_alikes(known.person))} if known else set()
+    return [other for other in desk.lab.look_alikes(details) if other.key not in settled]
+
+
+def _keys(found: list[PersonRecord]) -> str:
+    return ",".join(str(person.key) for person in found)
+
+
+def _details_page(desk: Desk, person: PersonRecord | None) -> Response:
+    with desk.lab.archive.reading() as db:
+        return desk.page("person_details.html", person=person, known=people.jobs(db))
+
+
 def _found(desk: Desk, words: str, *, whole: bool) -> dict[str, object]:
-    found = desk.lab.people(words)
-    return {"people": found if whole else found[:_SHOWN_AT_FIRST], "total": len(found), "words": words}
+    with desk.lab.archive.reading() as db:
+        found = people.search(db, words, limit=-1 if whole else _SHOWN_AT_FIRST)
+        return {"people": found, "total": people.count(db, words), "words": words}

@@ -1,20 +1,28 @@
-"""A screening's result: the finding, the specialist's conclusion, the PDF, and its older results."""
+"""A screening's result: the finding, the specialist's conclusion, the PDF, the originals, and its older results."""
 
+import zipfile
 from statistics import NormalDist
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Response
+from fastapi import APIRouter, Depends, Form, Response
+from fastapi.responses import FileResponse
+from starlette.background import BackgroundTask
 
 from fscreen.web.desk import AtDesk, Desk, Key, Typed
-from fscreen.web.pages.people import confirm_erasure, person_at
+from fscreen.web.pages.people import after_erasure, confirm_erasure
+from fscreen.web.pages.result_charts import tachograms
 from fscreen.web.transfers import download
-from norms.messages import UserError
+from norms.messages import Message, UserError
 from norms.sets import PERCENTILES
 from reports.finding import findings
 from reports.pdf.sections.notes import notes
-from screening.archive import screenings
+from screening.archive import log, recordings, screenings, settings
+from screening.archive.journal import JournalFilter
 from screening.archive.screenings import ResultRecord
 from screening.hrv.indices import INDICES
+from screening.results import Screening
+from screening.support.files import safe_name, write_error
+from screening.support.scratch import Scratch
 
 _SCALE_REACH = 3.4  # in standard deviations: a little beyond the outer band edges
 
@@ -30,8 +38,15 @@ Results = Annotated[list[ResultRecord], Depends(_results)]  # of the screening i
 
 
 @router.get("")
-def current_result(desk: AtDesk, results: Results) -> Response:
-    return _result_page(desk, results, results[-1])
+def current_result(desk: AtDesk, key: Key) -> Response:
+    """Shown even where it cannot be brought up to date, since this page is where to mend or erase it."""
+    trouble = None
+    try:
+        desk.lab.current(key)
+    except UserError as error:
+        trouble = error.message
+    results = _results(desk, key)
+    return _result_page(desk, results, results[-1], trouble)
 
 
 @router.get("/results/{result}")
@@ -39,16 +54,53 @@ def older_result(desk: AtDesk, results: Results, result: Key) -> Response:
     return _result_page(desk, results, _among(results, result))
 
 
+@router.get("/report.pdf")
+def current_report(desk: AtDesk, key: Key, standard: bool = False, inline: bool = False) -> Response:
+    """Whatever version the page was showing, so that a forgotten tab never prints an outdated one."""
+    response = _report(desk, desk.lab.current(key), standard=standard)
+    if inline:
+        response.headers["Content-Disposition"] = response.headers["Content-Disposition"].replace(
+            "attachment", "inline", 1
+        )
+    return response
+
+
 @router.get("/results/{result}/report.pdf")
-def report(desk: AtDesk, results: Results, result: Key) -> Response:
-    summary = _among(results, result).summary
-    return download(desk.lab.report(result, lang=desk.lang), f"{summary.date} {summary.person.id}", ".pdf")
+def report(desk: AtDesk, results: Results, result: Key, standard: bool = False) -> Response:
+    return _report(desk, _among(results, result), standard=standard)
+
+
+@router.get("/originals.zip")
+def original_files(desk: AtDesk, key: Key, results: Results) -> Response:
+    """Through a file, since a day of ECG may be larger than the memory."""
+    scratch = Scratch(desk.lab.archive.folder)
+    packed, folder = scratch.path / "originals.zip", scratch.path / "files"
+    try:
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for file in desk.lab.save_originals(key, folder):
+                archive.write(file, file.relative_to(folder))
+    except BaseException as error:
+        scratch.remove()
+        if isinstance(error, OSError):
+            raise write_error(packed, error) from error
+        raise
+    name = f"{safe_name(_file_stem(results[-1].summary))}.zip"
+    return FileResponse(packed, filename=name, background=BackgroundTask(scratch.remove))
 
 
 @router.post("/conclusion")
-def conclude(desk: AtDesk, key: Key, conclusion: Typed = "", specialist: Typed = "") -> Response:
-    desk.lab.conclude(key, conclusion.replace("\r\n", "\n"), specialist=specialist.strip() or None)
-    return desk.go(f"/screenings/{key}", "web.concluded")
+def conclude(
+    desk: AtDesk,
+    key: Key,
+    conclusion: Typed = "",
+    specialist: Typed = "",
+    seen: Annotated[int | None, Form(ge=1, lt=2**63)] = None,
+) -> Response:
+    filed = desk.lab.conclude(key, conclusion.replace("\r\n", "\n"), specialist=specialist.strip() or None, seen=seen)
+    if filed.assessed.specialist:
+        with desk.lab.archive.writing() as db:
+            settings.remember(db, "specialist", filed.assessed.specialist)
+    return desk.go(f"/screenings/{key}", "web.concluded" if filed.assessed.conclusion else "web.saved")
 
 
 @router.post("/reassess")
@@ -59,10 +111,8 @@ def reassess(desk: AtDesk, key: Key, results: Results) -> Response:
 
 @router.post("/erase")
 def erase(desk: AtDesk, key: Key, results: Results, confirmation: Typed = "") -> Response:
-    person = person_at(desk, results[-1].person)
-    confirm_erasure(desk, person, confirmation)
-    desk.lab.erase_screening(key)
-    return desk.go(f"/people/{person.key}", "web_norms.screening_erased")
+    confirm_erasure(desk, desk.lab.person(results[-1].person), confirmation)
+    return after_erasure(desk, desk.lab.erase_screening(key), "web_norms.screening_erased")
 
 
 def _among(results: list[ResultRecord], key: int) -> ResultRecord:
@@ -71,29 +121,51 @@ def _among(results: list[ResultRecord], key: int) -> ResultRecord:
     raise UserError("archive.no_result", key=key)
 
 
-def _result_page(desk: Desk, results: list[ResultRecord], shown: ResultRecord) -> Response:
+def _report(desk: Desk, record: ResultRecord, *, standard: bool) -> Response:
+    pdf = desk.lab.report(record.key, lang=desk.lang, standard=standard)
+    desk.lab.log_report(record.key)
+    return download(pdf, _file_stem(record.summary), ".pdf")
+
+
+def _file_stem(screening: Screening) -> str:
+    return f"{screening.date} {screening.person.id}"
+
+
+def _result_page(
+    desk: Desk, results: list[ResultRecord], shown: ResultRecord, trouble: Message | None = None
+) -> Response:
+    lab, key, screening, withheld = desk.lab, shown.screening, shown.summary, None
+    try:
+        screening = lab.result(shown.key)
+        withheld = lab.withheld_conclusion(key)
+    except UserError as error:
+        trouble = error.message
+    with lab.archive.reading() as db:
+        holders = recordings.holders(db, recordings.stored(db, key), besides=key)
+        specialist = settings.remembered(db, "specialist") or log.worker(db)
+        changes = log.changes(db, person=shown.person, newest_first=True)
+    own = lab.journal(JournalFilter(person=shown.person))
     return desk.page(
         "screening.html",
-        person=person_at(desk, shown.person),
+        person=lab.person(shown.person),
         record=shown,
         results=results,
-        screening=shown.summary,
-        findings=findings(shown.summary, desk.lang),
-        notes=notes(shown.summary, desk.lang),
-        outdated_conclusion=_classes_changed_under_conclusion(results),
+        screening=screening,
+        entry=next((entry for entry in own if entry.screening == key), None),
+        others=[entry for entry in own if entry.screening not in (None, key)],
+        elsewhere=[holder for holder in holders if holder.person.key != shown.person],
+        changes=[change for change in changes if change.message.values.get("key") == key],
+        trouble=trouble,
+        withheld=withheld,
+        specialist=screening.specialist if screening.conclusion else specialist or screening.specialist,
+        journal_address=desk.journal_address,
+        findings=findings(screening, desk.lang),
+        notes=notes(screening, desk.lang),
+        tachograms=tachograms(screening),
         place=_place_on_scale,
         PERCENTILES=PERCENTILES,
         INDICES=INDICES,
     )
-
-
-def _classes_changed_under_conclusion(results: list[ResultRecord]) -> bool:
-    now = written = results[-1].summary
-    for record in reversed(results):
-        if record.summary.conclusion != now.conclusion:
-            break
-        written = record.summary
-    return bool(now.conclusion) and any(now.stages[stage].state != was.state for stage, was in written.stages.items())
 
 
 def _place_on_scale(percentile: float) -> float:

@@ -3,6 +3,7 @@
 // On a form:   data-fills="id"  put the answer, which is HTML, into that element
 //              data-live        send it as the user types
 //              data-precious    warn before leaving with changes unsent
+//              data-checked-at  an address that looks at the form as the user types; its HTML goes into [data-check]
 // On a button: data-confirm     a question to ask first
 import { watch } from "./jobs.js";
 import { debounced, follow, send, showError } from "./requests.js";
@@ -18,6 +19,8 @@ export function bodyOf(form, button) {
   if (files.reduce((sum, file) => sum + file.size, 0) > Number(largestUpload)) throw new Error(tooLarge);
   return files.length ? fields : new URLSearchParams(fields);
 }
+
+export const markSent = (form) => unsent.delete(form);
 
 /** Ends only if the user may stay or comes back: until the next page shows, a second press must send nothing. */
 async function carryOut(form, answer) {
@@ -39,11 +42,12 @@ async function submit(form, button) {
     const address = button?.getAttribute("formaction") ?? form.getAttribute("action");
     const answer = await (await send(address, bodyOf(form, button))).text();
     if (latestRequest.get(form) !== request) return;
-    unsent.delete(form);
+    markSent(form);
     if (form.dataset.fills) document.getElementById(form.dataset.fills).innerHTML = answer;
     else await carryOut(form, JSON.parse(answer));
   } catch (error) {
     showError(form, error.message);
+    if (form.dataset.checkedAt) check(form);
   } finally {
     setBusy(false);
   }
@@ -57,8 +61,16 @@ document.addEventListener("submit", (event) => {
   if (!button?.dataset.confirm || confirm(button.dataset.confirm)) submit(form, button);
 });
 
-const submitSoon = debounced(submit, TYPING_PAUSE_MS);
-document.addEventListener("input", ({ target: { form } }) => {
+/** Only a help: the server checks again on saving. */
+async function check(form) {
+  const sent = String(bodyOf(form));
+  const html = await send(form.dataset.checkedAt, bodyOf(form)).then((response) => response.text(), () => null);
+  if (html !== null && sent === String(bodyOf(form))) form.querySelector("[data-check]").innerHTML = html;
+}
+
+const [submitSoon, checkSoon] = [submit, check].map((work) => debounced(work, TYPING_PAUSE_MS));
+document.addEventListener("input", ({ target, target: { form } }) => {
+  if (form?.dataset.checkedAt && !target.closest("[data-check]")) checkSoon(form);
   if (form && "live" in form.dataset) submitSoon(form);
   if (form && "precious" in form.dataset) unsent.add(form);
 });

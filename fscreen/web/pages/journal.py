@@ -1,0 +1,104 @@
+"""The home page: the screenings with their states, to filter, sort and select."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Annotated
+from urllib.parse import urlencode
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.responses import RedirectResponse
+
+from fscreen.lab.journal import next_to_work_on, read_journal
+from fscreen.web.desk import AtDesk, Desk, Key, Typed
+from norms.messages import UserError
+from norms.states import STATES
+from screening.archive import people
+from screening.archive.journal import JournalFilter
+from screening.support.typed_values import parse_date
+
+_A_PAGE = 100
+_MOST_PEOPLE = 5
+# A search is posted, so that a name is never part of an address.
+_IN_ADDRESS = ("since", "until", "group", "state", "has_class", "stage", "order", "reverse")
+
+router = APIRouter()
+
+
+@dataclass(frozen=True)
+class Asked:
+    typed: dict[str, str]
+    chosen: JournalFilter
+    skip: int
+    mistake: UserError | None  # in a date, which is then shown for correcting
+
+    def address(self, path: str = "/", **changes: object) -> str:
+        fields = {name: value for name, value in (self.typed | changes).items() if value}
+        return f"{path}?{urlencode(fields)}" if fields else path
+
+
+def _asked(request: Request, skip: Annotated[int, Query(ge=0, lt=2**31)] = 0) -> Asked:
+    typed = {name: value for name in _IN_ADDRESS if (value := request.query_params.get(name, "").strip())}
+    try:
+        days = {name: parse_date(typed.get(name)) for name in ("since", "until")}
+        return Asked(typed, JournalFilter.model_validate(typed | days), skip, None)
+    except UserError as error:
+        return Asked(typed, JournalFilter(keys=()), skip, error)
+    except ValueError as error:
+        raise UserError("web.bad_request") from error
+
+
+AskedFor = Annotated[Asked, Depends(_asked)]
+
+
+@router.get("/")
+def journal(desk: AtDesk, asked: AskedFor) -> Response:
+    lab = desk.lab
+    with lab.archive.reading() as db:
+        anybody = people.count(db) > 0
+    if not asked.mistake:
+        desk.journal_address, desk.journal_filter = asked.address(), asked.chosen
+    return desk.page(
+        "journal.html",
+        anybody=anybody,
+        groups=lab.groups(),
+        worker=lab.worker(),
+        backups=lab.backups,
+        started=anybody,
+        week_ago=date.today() - timedelta(days=6),
+        STATES=STATES,
+        **_listed(desk, asked, ""),
+    )
+
+
+@router.post("/journal/search")
+def search(desk: AtDesk, asked: AskedFor, words: Typed = "") -> Response:
+    return desk.page("journal_rows.html", **_listed(desk, asked, words[:200].strip()))
+
+
+@router.post("/journal/worker")
+def name_worker(desk: AtDesk, name: Typed = "") -> Response:
+    desk.lab.set_worker(name[:200])
+    return desk.go("", "web.saved")
+
+
+@router.get("/screenings/{key}/next")
+def next_screening(desk: AtDesk, key: Key) -> Response:
+    following = next_to_work_on(desk.lab.archive, desk.journal_filter, key)
+    return RedirectResponse(f"/screenings/{following}" if following else desk.journal_address)
+
+
+def _listed(desk: Desk, asked: Asked, words: str) -> dict[str, object]:
+    chosen, archive = asked.chosen.model_copy(update={"words": words}), desk.lab.archive
+    with archive.reading() as db:
+        matching = people.search(db, words, limit=_MOST_PEOPLE + 1) if words else []
+    keys, end = desk.lab.select(chosen), asked.skip + _A_PAGE
+    return {
+        "asked": asked,
+        "words": words,
+        "found": read_journal(archive, chosen, limit=_A_PAGE, skip=asked.skip),
+        "keys": keys,
+        "people": matching if len(matching) <= _MOST_PEOPLE else [],
+        "previous": max(asked.skip - _A_PAGE, 0) if asked.skip else None,
+        "following": end if end < len(keys) else None,
+        "today": date.today(),
+    }
