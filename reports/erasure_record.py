@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from reports.pdf.kit.dates_and_shares import day
 from reports.terms import NO_VALUE
 from reports.wording import Language, text
 from screening.results import Person
 from screening.version import VERSION
+
+if TYPE_CHECKING:
+    from reportlab.platypus import Flowable
 
 
 @dataclass(frozen=True)
@@ -73,10 +77,16 @@ class Erasure:
             *(paragraph(str(file), style.SMALL) for file in self.backups),
             Spacer(0, 6),
             paragraph(text("erasure.other_copies", lang)),
-            *(
-                part
-                for role in ("by", "head")
-                for part in (Spacer(0, 32), paragraph(text(f"erasure.sign_{role}", lang)))
-            ),
+            Spacer(0, 12),
+            _signature("erasure.sign_by", self.worker, lang),
+            Spacer(0, 8),
+            _signature("erasure.sign_head", None, lang),
         ]
         return build_document(story, lang, title=self.title(lang), product_version=VERSION)
+
+
+def _signature(role: str, name: str | None, lang: Language) -> "Flowable":
+    from reports.pdf.kit.fields import Field, fields
+
+    signed = [Field(text("report.signature", lang), 0.3), Field(text("report.signed_on", lang), 0.2)]
+    return fields([Field(text(role, lang), 0.5, name or ""), *signed])

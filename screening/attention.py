@@ -20,6 +20,8 @@ _HARMLESS = frozenset(
         "assess.stationary_differs",
     }
 )
+# The built-in set is of young men, and nobody can put that right. With a lab's own sets it means a wrong choice of set.
+_OTHER_GROUP = frozenset({"assess.other_age", "assess.other_sex"})
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,8 @@ def concerns(screening: Screening) -> list[Concern]:
         for stage, result in screening.stages.items()
         for message in filter(None, [result.reason, *filter(bears_on_class, result.warnings)])
     ]
-    found = [Concern((), warning) for warning in screening.warnings if bears_on_class(warning)]
+    usual = _OTHER_GROUP if screening.norms.provisional else frozenset()
+    found = [Concern((), about) for about in screening.warnings if bears_on_class(about) and about.key not in usual]
     for _, message in said:
         concern = Concern(tuple(dict.fromkeys(stage for stage, other in said if other == message)), message)
         if concern not in found:

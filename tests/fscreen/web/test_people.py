@@ -53,7 +53,7 @@ def test_neither_a_search_nor_the_token_stays_in_an_address_and_no_name_in_a_tit
     assert page.evaluate("document.cookie") == ""
     enrolled(lab)
     enrolled(lab, "Other Person", "2")
-    page.reload()
+    page.goto("/people")
     asked = []
     page.on("request", lambda request: asked.append(request.url))
     page.get_by_role("searchbox").fill("елкина")
@@ -67,7 +67,7 @@ def test_neither_a_search_nor_the_token_stays_in_an_address_and_no_name_in_a_tit
 def test_a_long_list_is_cut_short_until_all_are_asked_for(client, lab):
     for number in range(55):
         enrolled(lab, f"Person {number}", str(number))
-    assert "Showing 50 of 55" in client.get("/").text
+    assert "Showing 50 of 55" in client.get("/people").text
     assert "Showing 55 of 55" in client.post("/people/search", data={"whole": "1"}).text
 
 
@@ -77,7 +77,16 @@ def test_users_text_stays_text_on_every_page(client, lab, tmp_path):
     client.post("/lab/name", data={"name": MARKUP})
     client.post("/norms/import", data={"name": MARKUP}, files={"file": client.get("/norms/sets/1/export").content})
     client.post("/people/1/import/files", files={"files": ("a'&.txt", b"800")})
-    pages = ["/", "/people/1", "/people/1/details", "/people/1/import", "/screenings/1", "/screenings/1/results/1"]
+    pages = [
+        "/",
+        "/people",
+        "/people/1/merge/1",
+        "/people/1",
+        "/people/1/details",
+        "/people/1/import",
+        "/screenings/1",
+        "/screenings/1/results/1",
+    ]
     for address in [*pages, "/screenings/1/review/pre", "/lab", "/lab/log", "/norms", "/norms/sets/2"]:
         html = client.get(address).raise_for_status().text
         assert "&lt;img src=x onerror=alert(1)&gt;&#34;&#39;{{7*7}}" in html, address
@@ -99,8 +108,8 @@ def test_erasing_needs_the_id_and_takes_unfiled_uploads_too(client, lab, tmp_pat
     assert len(lab.people()) == 1
     client.post("/people/1/erase", data={"confirmation": "к-17"}).raise_for_status()
     left = [path for path in lab.archive.folder.rglob("*") if path.is_file()]
-    assert left == [lab.archive.file]
-    assert NAME.encode() not in lab.archive.file.read_bytes()
+    assert {path.name for path in left} == {"archive.sqlite", "lab.json"}
+    assert not any(NAME.encode() in path.read_bytes() for path in left)
     assert {client.get(address).status_code for address in ("/people/1", "/screenings/1/review/pre")} == {404}
 
 
