@@ -1,10 +1,11 @@
-"""How a batch scales with cores and with people, and how the archive copes with many."""
+"""How a batch scales with cores and with people, how it compares with the first release, and how the archive copes with many."""
 
 import tempfile
 from pathlib import Path
 
 from benchmarks.figures import Figure
 from benchmarks.speed.commands import fscreen, write_people
+from benchmarks.speed.installed import checkout, compile_packages, fscreen_from
 from benchmarks.speed.timing import best_seconds
 from fscreen.lab import Lab
 from screening.archive import people, screenings
@@ -12,6 +13,7 @@ from screening.results import Person
 from screening.visit import Visit
 
 FEW, MANY, LISTED = 15, 150, 10_000
+RELEASED = "4b865fe"
 
 
 def run() -> list[Figure]:
@@ -22,13 +24,25 @@ def run() -> list[Figure]:
 def _batches(scratch: Path) -> list[Figure]:
     few, many = write_people(scratch / "few", FEW), write_people(scratch / "many", MANY)
 
-    def batch(folder: Path, jobs: int) -> None:
-        with tempfile.TemporaryDirectory(dir=scratch) as fresh:
-            fscreen("batch", folder, "--out", Path(fresh, "out"), "--lab", Path(fresh, "lab"), "--jobs", jobs)
+    now, released = compile_packages(), checkout(RELEASED, scratch / "released")
 
-    small, one, two = best_seconds(lambda: batch(few, 1), lambda: batch(many, 1), lambda: batch(many, 2), rounds=2)
+    def batch(folder: Path, jobs: int, root: Path = now) -> None:
+        with tempfile.TemporaryDirectory(dir=scratch) as fresh:
+            fscreen_from(
+                root, "batch", folder, "--out", Path(fresh, "out"), "--lab", Path(fresh, "lab"), "--jobs", jobs
+            )
+
+    small, one, two, before = best_seconds(
+        lambda: batch(few, 1),
+        lambda: batch(many, 1),
+        lambda: batch(many, 2),
+        lambda: batch(many, 1, released),
+        rounds=2,
+    )
     return [
         Figure(f"Batch of {MANY} people with PDFs and archive, seconds on two cores", two, ".1f"),
+        Figure("The same on one core, seconds", one, ".1f", beside={f"commit {RELEASED}": before}),
+        Figure(f"One core against commit {RELEASED}, times the time", one / before, ".2f", at_most=0.7),
         Figure("Two cores against one, times as fast", one / two, ".2f", at_least=1.6),
         Figure(f"{MANY} people against {FEW}, times the time", one / small, ".1f", at_most=12),
     ]

@@ -5,11 +5,13 @@ from pathlib import Path
 
 from benchmarks.figures import Figure
 from benchmarks.speed.commands import fscreen, python, write_people
+from benchmarks.speed.installed import compile_packages
 from benchmarks.speed.timing import best_seconds
 from screening.protocol import STAGES
 
 
 def run() -> list[Figure]:
+    compile_packages()
     with tempfile.TemporaryDirectory() as scratch:
         folder = write_people(Path(scratch, "people"), 1)
         stages = [word for stage in STAGES for word in (f"--{stage}", folder / f"0_{stage}.txt")]
@@ -21,6 +23,6 @@ def run() -> list[Figure]:
         )
     return [
         Figure("`screen` with PDF, seconds", screen, ".2f", beside={"`import neurokit2`": peer}),
-        Figure("`screen` with PDF, as a share of that import", screen / peer, ".2f", at_most=0.5),
+        Figure("`screen` with PDF, as a share of that import", screen / peer, ".2f", at_most=1 / 3),
         Figure("`--help`, as a share of that import", usage / peer, ".3f", at_most=0.1),
     ]

@@ -113,7 +113,8 @@ class Chart(Flowable):
     def area(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: Color = style.ACCENT_TINT) -> None:
         """Fill between two curves; either may be a single number."""
         across, under, over = np.broadcast_arrays(self.across(x), self.up(low), self.up(high))
-        outline = _thinned(across, over) + _thinned(across, under)[::-1]
+        base = _thinned(across, under) if np.ndim(low) else np.column_stack([across, under])[[0, -1]]
+        outline = np.concatenate([_thinned(across, over), base[::-1]])
         self._layers.append(partial(fill, outlines=[outline], colour=colour))
 
     def markers(self, x: ArrayLike, y: ArrayLike, marker: Marker = DOT) -> None:
@@ -121,7 +122,7 @@ class Chart(Flowable):
         points = np.column_stack([self.across(x), self.up(y)])
         points = points[np.isfinite(points).all(axis=1)]
         _, distinct = np.unique(np.round(points / (marker.size / 2)) @ [1, 1j], return_index=True)
-        self._layers.append(partial(mark, points=[(a, b) for a, b in points[distinct].tolist()], marker=marker))
+        self._layers.append(partial(mark, points=points[distinct], marker=marker))
 
     def bars(self, x_from: ArrayLike, x_to: ArrayLike, heights: ArrayLike, colour: Color = style.ACCENT_TINT) -> None:
         """Bars that rise from zero."""
@@ -138,7 +139,8 @@ class Chart(Flowable):
         self._layers.append(partial(fill, outlines=outlines, colour=colour))
 
     def vertical(self, x: float, pen: Pen = DASHED) -> None:
-        self.line([x, x], [self.y.low, self.y.high], pen)
+        at = float(self.across(x)[0])
+        self._layers.append(partial(stroke, lines=[[(at, self.bottom), (at, self.top)]], pen=pen))
 
     def horizontal(self, y: float, pen: Pen = DASHED) -> None:
         self.line([self.x.low, self.x.high], [y, y], pen)
@@ -150,7 +152,7 @@ class Chart(Flowable):
 
     def draw(self) -> None:
         canvas = self.canv
-        stroke(canvas, ([(self.left, y), (self.right, y)] for y in self.up(self.y.ticks)), _GRID)
+        stroke(canvas, ([(self.left, y), (self.right, y)] for y in self.up(self.y.ticks).tolist()), _GRID)
         canvas.saveState()
         plot = canvas.beginPath()
         plot.rect(self.left, self.bottom, self.right - self.left, self.top - self.bottom)
@@ -162,14 +164,14 @@ class Chart(Flowable):
         self._draw_titles(canvas)
 
     def _draw_axes(self, canvas: Canvas) -> None:
-        across = self.across(self.x.ticks)
+        across = self.across(self.x.ticks).tolist()
         level = self.axis_level
         ticks = [[(x, level), (x, level - _TICK)] for x in across]
         bases = [[(self.left, y), (self.right, y)] for y in sorted({level, self.bottom})]
         stroke(canvas, [[(self.left, self.top), (self.left, level)], *bases, *ticks], HAIR)
         for x, words in zip(across, self.x.labels(self._lang), strict=True):
             label(canvas, (x, level - _TICK - LABEL_SIZE), words, anchor="middle")
-        for y, words in zip(self.up(self.y.ticks), self.y.labels(self._lang), strict=True):
+        for y, words in zip(self.up(self.y.ticks).tolist(), self.y.labels(self._lang), strict=True):
             label(canvas, (self.left - 3, y - LABEL_SIZE / 3), words, anchor="end")
 
     def _draw_titles(self, canvas: Canvas) -> None:
@@ -183,13 +185,12 @@ class Chart(Flowable):
             label(canvas, ((self.left + self.right) / 2, 2), self.x.title, anchor="middle")
 
 
-def _thinned(across: Floats, up: Floats) -> list[Point]:
+def _thinned(across: Floats, up: Floats) -> Floats:
     """Of the points within each finest detail of the width, keep the lowest and the highest."""
-    column = np.floor(across / _FINEST_DETAIL)
-    if len(across) > 2 and np.all(np.diff(column) >= 0):
+    if len(across) > 2 and (steps := np.diff(column := np.floor(across / _FINEST_DETAIL))).min() >= 0:
         order = np.lexsort((up, column))
-        last = np.flatnonzero(np.diff(column))
+        last = np.flatnonzero(steps)
         kept = np.zeros(len(up), dtype=bool)
         kept[[0, -1, order[0], order[-1]]] = kept[order[last]] = kept[order[last + 1]] = True
         across, up = across[kept], up[kept]
-    return list(zip(across.tolist(), up.tolist(), strict=True))
+    return np.column_stack([across, up])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Literal
 
+import numpy as np
 from reportlab.lib.colors import Color
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable
@@ -13,14 +14,17 @@ from reportlab.platypus import Flowable
 from reports.pdf.kit import style
 from reports.pdf.kit.fonts import drawable, rgb, showing, width_of
 from screening.protocol import Stage
+from screening.support.arrays import Floats
 
 Point = tuple[float, float]
+Line = Sequence[Point] | Floats  # an array has a row for each point
 Shape = Literal["circle", "square", "triangle", "diamond", "cross"]
 Anchor = Literal["start", "middle", "end"]
 
 LABEL_SIZE = 6.8
 _SHARE_BEFORE: dict[Anchor, float] = {"start": 0, "middle": 0.5, "end": 1}
 _LARGEST_DOT = 3  # up to this size a circle is one round stroke, which takes far fewer bytes
+_DOT_STROKE = (0, 0, 0.11, 0)  # never of no length, however it is rounded
 _CORNERS: dict[Shape, list[Point]] = {
     "circle": [(math.cos(step * math.pi / 12) / 2, math.sin(step * math.pi / 12) / 2) for step in range(24)],
     "square": [(-0.44, -0.44), (0.44, -0.44), (0.44, 0.44), (-0.44, 0.44)],
@@ -54,9 +58,9 @@ STAGE_MARKERS: dict[Stage, Marker] = {
 }
 
 
-def stroke(canvas: Canvas, lines: Iterable[Sequence[Point]], pen: Pen) -> None:
+def stroke(canvas: Canvas, lines: Iterable[Line], pen: Pen) -> None:
     """Each line joins its points; a line of one point is a dot."""
-    _stroke_path(canvas, " ".join(_path(line) for line in lines if line), pen)
+    _stroke_path(canvas, " ".join(_path(line) for line in lines if len(line)), pen)
 
 
 def _stroke_path(canvas: Canvas, path: str, pen: Pen) -> None:
@@ -65,16 +69,18 @@ def _stroke_path(canvas: Canvas, path: str, pen: Pen) -> None:
         canvas.addLiteral(f"q {rgb(pen.colour)} RG {pen.width:g} w 1 j {ends} {path} S Q")
 
 
-def fill(canvas: Canvas, outlines: Iterable[Sequence[Point]], colour: Color) -> None:
-    path = " ".join(f"{_path(outline)} h" for outline in outlines if outline)
+def fill(canvas: Canvas, outlines: Iterable[Line], colour: Color) -> None:
+    path = " ".join(f"{_path(outline)} h" for outline in outlines if len(outline))
     if path:
         canvas.addLiteral(f"{rgb(colour)} rg {path} f")
 
 
-def _path(points: Sequence[Point]) -> str:
+def _path(points: Line) -> str:
+    """One formatting of all the numbers, which is several times as fast as one for each point."""
+    flat = points.ravel().tolist() if isinstance(points, np.ndarray) else list(chain.from_iterable(points))
     if len(points) == 1:
-        points = [*points, (points[0][0] + 0.02, points[0][1])]  # some viewers skip a stroke of no length
-    return ("%.2f %.2f m" + " %.2f %.2f l" * (len(points) - 1)) % tuple(chain.from_iterable(points))
+        flat += [flat[0] + 0.02, flat[1]]  # some viewers skip a stroke of no length
+    return ("%.2f %.2f m" + " %.2f %.2f l" * (len(flat) // 2 - 1)) % tuple(flat)
 
 
 def box(left: float, bottom: float, right: float, top: float) -> list[Point]:
@@ -82,12 +88,12 @@ def box(left: float, bottom: float, right: float, top: float) -> list[Point]:
     return [(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)]
 
 
-def mark(canvas: Canvas, points: Sequence[Point], marker: Marker) -> None:
+def mark(canvas: Canvas, points: Line, marker: Marker) -> None:
     size, pen = marker.size, Pen(marker.colour, 0.7)
     if marker.shape == "circle" and size <= _LARGEST_DOT:
-        dots = "%.1f %.1f m %.2f %.1f l " * len(points)
-        ends = tuple(chain.from_iterable((x, y, x + 0.07, y) for x, y in points))  # never of no length
-        _stroke_path(canvas, dots % ends, Pen(marker.colour, size))
+        ends = np.tile(np.reshape(points, (-1, 2)), 2) + _DOT_STROKE
+        dots = "%.1f %.1f m %.1f %.1f l " * len(ends) % tuple(ends.ravel().tolist())
+        _stroke_path(canvas, dots, Pen(marker.colour, size))
     elif marker.shape == "cross":
         arm = 0.42 * size
         stroke(canvas, ([(x - arm, y - s), (x + arm, y + s)] for x, y in points for s in (arm, -arm)), pen)

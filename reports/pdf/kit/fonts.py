@@ -31,7 +31,9 @@ def _embed(weight: str) -> Any:
         return descriptor
 
     face.makeSubset, face.addSubsetObjects = cut, add_packed_subset
-    face.getCharWidth = lambda code: round(face.charWidths.get(code, face.defaultWidth))  # whole numbers print faster
+    face.getCharWidth = lambda code: (
+        f"{face.charWidths.get(code, face.defaultWidth):g}"
+    )  # only ever written to the file
     pdfmetrics.registerFont(font)
     return font
 
@@ -45,16 +47,22 @@ class _PackedOnce:
 
 _FONTS = {font.fontName: font for font in map(_embed, ("Regular", "SemiBold"))}
 REGULAR, BOLD = _FONTS
+_EVERYDAY = frozenset(_ALPHABET + "\xa0" + "".join(map(chr, range(32, 127))))
+_EVERYDAY_CODES: dict[int, str] = {}  # in hexadecimal; alike in both fonts and in every document
 CHARACTERS = frozenset(_FONTS[REGULAR].face.charToGlyph)  # the code points that the font can draw
 
 
 def reserve_alphabet(canvas: Canvas) -> None:
+    """Before anything is written on a canvas."""
     for font in _FONTS.values():
-        font.splitString(_ALPHABET, _document(canvas))
+        ((_, codes),) = font.splitString(everyday := "".join(sorted(_EVERYDAY)), _document(canvas))
+        _EVERYDAY_CODES.update((ord(character), f"{code:02x}") for character, code in zip(everyday, codes, strict=True))
 
 
 def drawable(words: str) -> str:
     """One line that the font can draw. A character that it lacks is written as its code, so none is silently lost."""
+    if _EVERYDAY.issuperset(words):
+        return words
     return "".join(map(_drawable_character, unicodedata.normalize("NFC", words)))
 
 
@@ -80,7 +88,7 @@ class _Widths(dict[str, float]):
         self._face = _FONTS[font].face
 
     def __missing__(self, character: str) -> float:
-        self[character] = self._face.getCharWidth(ord(character)) / 1000
+        self[character] = self._face.charWidths[ord(character)] / 1000
         return self[character]
 
 
@@ -90,6 +98,8 @@ _widths = cache(_Widths)
 def showing(canvas: Canvas, line: str, font: str, size: float) -> str:
     """The operators that write a drawable line where the text cursor stands."""
     embedded, document = _FONTS[font], _document(canvas)
+    if _EVERYDAY.issuperset(line):
+        return f"{embedded.getSubsetInternalName(0, document)} {size:g} Tf <{line.translate(_EVERYDAY_CODES)}> Tj"
     return " ".join(
         f"{embedded.getSubsetInternalName(subset, document)} {size:g} Tf <{codes.hex()}> Tj"
         for subset, codes in embedded.splitString(line, document)

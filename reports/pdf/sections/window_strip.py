@@ -1,6 +1,7 @@
 """Each window's class and stationarity along the time axis: a lane per class, so that no colour has to be told."""
 
 from collections.abc import Sequence
+from statistics import median
 
 import numpy as np
 from reportlab.pdfgen.canvas import Canvas
@@ -31,7 +32,7 @@ def draw_lanes(
 ) -> None:
     """`middles` are the windows' places in points, and `corner` is the strip's top left."""
     left, top = corner
-    step = float(np.median(np.diff(middles))) if len(middles) > 1 else _LONE_WINDOW
+    step = median(np.diff(middles).tolist()) if len(middles) > 1 else _LONE_WINDOW
     following = np.append(np.diff(middles), step)
     reach = np.where(following < 2 * step, following, step)  # up to the next window, unless some were left out
     columns = int((right - left) / _COLUMN) + 1
@@ -42,6 +43,8 @@ def draw_lanes(
         label(canvas, (left - 3, level - 2.1), state_code(lane, lang), anchor="end", size=6.2)
         stroke(canvas, [[(left, level), (right, level)]], Pen(style.GRID, style.HAIRLINE))
         here = np.array([state == lane for state in states], dtype=bool)
+        if not here.any():
+            continue
         steady, unsteady = (
             _count(first[kept], last[kept], columns) for kept in (here & stationary, here & ~stationary)
         )
