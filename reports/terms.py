@@ -1,5 +1,7 @@
 """How classes and indices are named and written, alike in the terminal, on paper and on the pages."""
 
+from collections.abc import Sequence
+
 from norms.sets import Group, NormsSummary
 from norms.states import Factor, State
 from reports.wording import Language, number, text
@@ -35,6 +37,16 @@ _SHORTEST_WINDOW_WITH_VLF = 64
 def term(key: str, lang: Language) -> str:
     """The name of a stage, a class, an index, a unit or a beat label."""
     return text(f"terms.{key}", lang)
+
+
+def parts_lead(parts: Sequence[str], lang: Language) -> str:
+    """The parts that a remark concerns, to open it with."""
+    if not parts:
+        return ""
+    if len(parts) == 3 and "paced" not in parts:
+        return text("report.all_stages", lang)
+    first, *others = (term(part, lang) for part in parts)
+    return ", ".join([first, *(name.lower() for name in others)]) + "."
 
 
 def state_code(state: State | None, lang: Language) -> str:

@@ -1,4 +1,4 @@
-"""How a batch scales with cores and with people, how it compares with the first release, and how the archive copes with many."""
+"""How a batch scales with cores and people and compares with the first release; an archive of many people."""
 
 import tempfile
 from pathlib import Path

@@ -40,6 +40,19 @@ def show_stages(results: Mapping[str, StageResult], lang: Language) -> None:
     show(text("cli.norms_line", lang, norms=norms_label(next(iter(results.values())).norms, lang)))
 
 
+def show_standard(results: Mapping[str, StageResult], lang: Language) -> None:
+    """A column per result that has these values."""
+    from reports.standard_words import standard_about, standard_rows
+
+    found = {title: result.standard for title, result in results.items() if result.standard}
+    if not found:
+        return
+    rows = [[row.name, *row.values] for group in standard_rows(list(found.values()), lang) for row in group]
+    show()
+    show_table([[text("standard.title", lang), *found], *rows])
+    show(textwrap.fill(standard_about(next(iter(found.values())), lang), _LINE_WIDTH))
+
+
 def warn_of(title: str, result: StageResult, lang: Language) -> None:
     for message in filter(None, (result.reason, *result.warnings, result.coupling.reason if result.coupling else None)):
         line = render(message, lang)

@@ -16,7 +16,7 @@ def bundle(pdfs: Iterable[bytes], lang: Language) -> bytes:
 
     Each starts on an odd page, so that on a two-sided printer no sheet holds two people.
     """
-    blank = PdfReader(BytesIO(bare_page([paragraph(text("report.blank_page", lang), style.centred(style.NOTE))])))
+    blank = PdfReader(BytesIO(bare_page([paragraph(text("report.blank_page", lang), style.centred(style.NOTE))], lang)))
     joined = PdfWriter()
     for pdf in pdfs:
         if len(joined.pages) % 2:

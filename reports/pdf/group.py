@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-from reportlab.platypus import Flowable, Spacer
 
 from norms.states import FACTORS, STATES, Factor, State
 from reports.pdf.kit import style
@@ -12,9 +11,9 @@ from reports.pdf.kit.blocks import Cell, heading, over_long_table, paragraph, ta
 from reports.pdf.kit.dates_and_shares import day, percent, period
 from reports.pdf.kit.document import build_document
 from reports.pdf.kit.drawing import box, fill, label
-from reports.pdf.sections.notes import lead
+from reports.pdf.kit.flow import Flowable, Spacer
 from reports.pdf.sections.signature import signatures
-from reports.terms import NO_VALUE, class_label, state_code, term
+from reports.terms import NO_VALUE, class_label, parts_lead, state_code, term
 from reports.wording import Language, text
 from reports.wording.flags import plain
 from screening.attention import concerns
@@ -73,7 +72,7 @@ def _about(screenings: Sequence[Screening], lang: Language) -> str:
 
 def _note(key: str, lang: Language) -> Flowable:
     note = paragraph(typeset(text(key, lang)) if key else "", style.NOTE)
-    note.spaceBefore = 2
+    note.space_before = 2
     return note
 
 
@@ -81,7 +80,7 @@ def _attention(screenings: Sequence[Screening], lang: Language) -> list[Flowable
     rows: list[list[Cell]] = [
         [
             *_who(screening, lang),
-            [paragraph(typeset(plain(c.message, lang)), style.SMALL, lead=lead(c.stages, lang)) for c in found],
+            [paragraph(typeset(plain(c.message, lang)), style.SMALL, lead=parts_lead(c.stages, lang)) for c in found],
         ]
         for screening in screenings
         if (found := concerns(screening))
@@ -139,15 +138,14 @@ class _Bar(Flowable):
     """A count in figures with a remark beside it, over a bar that is `share` of the longest."""
 
     def __init__(self, figures: str, share: float, remark: str) -> None:
-        super().__init__()
         self.figures, self.share, self.remark = figures, share, remark
         self.width, self.height = _BAR_WIDTH, style.SMALL.leading + 4
 
     def draw(self) -> None:
-        label(self.canv, (0, 6.2), self.figures, size=style.SMALL.size, colour=style.INK)
-        label(self.canv, (_BAR_WIDTH, 6.2), self.remark, anchor="end")
+        label(self.canvas, (0, 6.2), self.figures, size=style.SMALL.size, colour=style.INK)
+        label(self.canvas, (_BAR_WIDTH, 6.2), self.remark, anchor="end")
         if self.share:
-            fill(self.canv, [box(0, 0.5, _BAR_WIDTH * self.share, 3.5)], style.ACCENT)
+            fill(self.canvas, [box(0, 0.5, _BAR_WIDTH * self.share, 3.5)], style.ACCENT)
 
 
 def _factor_quartiles(screenings: Sequence[Screening], lang: Language) -> Flowable:

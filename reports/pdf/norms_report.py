@@ -1,7 +1,6 @@
 """The norms report: distributions, cuts with their intervals, who would change class, and a new set's checks."""
 
 import numpy as np
-from reportlab.platypus import Flowable, Spacer
 
 from norms.sets import NormSet
 from norms.states import FACTORS, STATES, Factor
@@ -13,7 +12,9 @@ from reports.pdf.kit.dates_and_shares import period
 from reports.pdf.kit.document import build_document
 from reports.pdf.kit.drawing import DASHED, Legend, Pen
 from reports.pdf.kit.fields import Field, fields
+from reports.pdf.kit.flow import Flowable, Spacer
 from reports.pdf.norms_tables import titled_table, warning_lines, without_flags
+from reports.pdf.sections.notes import norms_note
 from reports.terms import index_label, term
 from reports.wording import Language, text
 from reports.wording.flags import plain
@@ -29,24 +30,29 @@ _STAGE_COLOURS = dict(zip(STAGES, (style.GRID, style.RULE, style.ACCENT_LIGHT), 
 _DIAGONAL: list[Command] = [("BACKGROUND", (n, n), (n, n), style.TINT) for n in range(1, len(STATES) + 1)]
 
 
-def norms_report(result: Build | Comparison, lang: Language, *, lab: str | None = None) -> bytes:
-    comparison = result.comparison if isinstance(result, Build) else result
-    norms = comparison.new
+def norms_report(result: Build | Comparison | NormSet, lang: Language, *, lab: str | None = None) -> bytes:
+    """Of a set alone, it holds what the set itself knows."""
+    comparison = None if isinstance(result, NormSet) else result.comparison if isinstance(result, Build) else result
+    norms = result if isinstance(result, NormSet) else result.norms if isinstance(result, Build) else result.new
+    sets = [*(comparison.old if comparison else ()), norms]
+    left_out, warnings = ([], []) if isinstance(result, NormSet) else (result.left_out, result.warnings)
     story = [
         paragraph(text("cohort.norms_title", lang), style.KICKER),
         paragraph(norms.name, style.NAME),
         paragraph(_lab_and_period(norms, lab, lang), style.STRONG),
         paragraph(tables.set_description(norms, lang)),
-        paragraph(plain(tables.left_out_line(result.left_out, lang), lang), style.SMALL),
-        *warning_lines(result.warnings, lang),
+        paragraph(plain(tables.left_out_line(left_out, lang), lang) if left_out else "", style.SMALL),
+        *warning_lines(warnings, lang),
+        *([] if comparison else _caveats(norms, lang)),
         *_approval(lang),
-        *_distributions(comparison, lang),
-        *titled_table(tables.cuts_table([*comparison.old, comparison.new], lang)),
-        *_effect(comparison, lang),
+        *(_distributions(comparison, lang) if comparison else []),
+        *titled_table(tables.cuts_table(sets, lang)),
+        *(_effect(comparison, lang) if comparison else []),
         *titled_table(tables.edges_table(norms, lang)),
+        *(part for content in tables.reference_tables(norms, lang) for part in titled_table(content)),
         *(_checks(result, lang) if isinstance(result, Build) else []),
-        *titled_table(without_flags(tables.faults_table(result.left_out, lang), lang)),
-        *titled_table(tables.changes_table(comparison, lang)),
+        *titled_table(without_flags(tables.faults_table(left_out, lang), lang)),
+        *(titled_table(tables.changes_table(comparison, lang)) if comparison else []),
         Spacer(0, 8),
         paragraph(typeset(text("report.abbreviations", lang)), style.NOTE),
     ]
@@ -55,9 +61,14 @@ def norms_report(result: Build | Comparison, lang: Language, *, lab: str | None 
         lang,
         title=f"{text('cohort.norms_title', lang)}  ·  {norms.name}",
         product_version=VERSION,
-        norms=[found.summary for found in (*comparison.old, norms)],
-        simulated=comparison.simulated or norms.simulated,
+        norms=[found.summary for found in sets],
+        simulated=norms.simulated or bool(comparison and comparison.simulated),
     )
+
+
+def _caveats(norms: NormSet, lang: Language) -> list[Flowable]:
+    note = norms_note(norms.summary, lang)
+    return [Spacer(0, 3), paragraph(typeset(note.text), style.SMALL, lead=note.lead)] if note else []
 
 
 def _lab_and_period(norms: NormSet, lab: str | None, lang: Language) -> str:
@@ -113,7 +124,7 @@ def _histogram(comparison: Comparison, factor: Factor, width: float, lang: Langu
 def _effect(comparison: Comparison, lang: Language) -> list[Flowable]:
     summary: list[Flowable] = [
         heading(text("cohort.effect_title", lang)),
-        paragraph(tables.change_summary(comparison, lang)),
+        paragraph(plain(tables.change_summary(comparison, lang), lang)),
     ]
     if not comparison.flagged_new:
         return summary

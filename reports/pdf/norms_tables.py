@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from reportlab.platypus import Flowable, KeepTogether, Spacer
-
 from norms.messages import Message
 from reports.cohort_tables import Titled
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Command, heading, over_long_table, paragraph, table, typeset
+from reports.pdf.kit.flow import Flowable, Spacer, kept_together
 from reports.pdf.kit.fonts import drawable, width_of
 from reports.wording import Language
 from reports.wording.flags import plain
@@ -31,7 +30,7 @@ def titled_table(content: Titled, *, commands: Sequence[Command] = ()) -> list[F
     if content.note:
         parts += [Spacer(0, 3), paragraph(typeset(content.note), style.NOTE)]
     if len(rows) <= _ROWS_KEPT_TOGETHER:
-        return [KeepTogether([heading(content.title), *parts])]
+        return kept_together([heading(content.title), *parts])
     return [*over_long_table(content.title), *parts]
 
 

@@ -8,10 +8,12 @@ from hypothesis import strategies as st
 from pypdf import PdfReader
 
 from norms.sets import NormsSummary
-from reports.pdf.kit.blocks import paragraph, table, typeset
+from reports.pdf.kit import style
+from reports.pdf.kit.blocks import heading, paragraph, table, typeset
 from reports.pdf.kit.chart import Axis, Chart
 from reports.pdf.kit.dates_and_shares import duration, percent
 from reports.pdf.kit.document import build_document
+from reports.pdf.kit.flow import OnOnePage, Spacer, kept_together
 from reports.pdf.kit.fonts import CHARACTERS, drawable
 from reports.wording import entries
 from tests.reports.reading import pages, plain
@@ -61,6 +63,31 @@ def test_a_row_taller_than_a_page_runs_on():
     found = pages(document(table(["Head"], [["word " * 4000]], [1])))
     assert len(found) > 1
     assert sum(page.count("word") for page in found) == 4000
+
+
+def test_a_long_table_repeats_its_header_and_keeps_every_row_whole():
+    found = pages(document(table(["Head"], [[f"a{n}a\nb{n}b"] for n in range(100)], [1])))
+    assert len(found) > 2 and all(page.startswith("Head") for page in found)
+    assert all(sum(f"a{n}a b{n}b" in page for page in found) == 1 for n in range(100))
+
+
+def test_a_heading_and_parts_kept_together_go_to_the_next_page_with_what_follows():
+    nearly_full = Spacer(0, style.HEIGHT - 40)
+    lines = [paragraph("one"), paragraph("two\nthree\nfour")]
+    assert pages(document(nearly_full, heading("Head"), lines[1]))[1].startswith("Head two")
+    assert pages(document(nearly_full, *kept_together(lines)))[1].startswith("one two")
+
+
+def test_what_has_to_be_on_one_page_shrinks_with_nothing_lost():
+    (page,) = pages(document(OnOnePage([paragraph("row\n" * 90)])))
+    assert page.count("row") == 90
+
+
+def test_no_line_is_wider_than_its_room_and_a_no_break_space_holds():
+    words = paragraph("x" * 60 + " aaaa 5\xa0ms " * 9, lead="Lead")
+    words.wrap(50, 0)
+    assert max(line.width for line in words._lines) <= 50
+    assert sum(word == "5\xa0ms" for line in words._lines for word, _ in line.words) == 9
 
 
 def test_every_page_has_the_norms_the_version_its_number_and_the_simulated_mark():

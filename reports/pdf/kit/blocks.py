@@ -3,9 +3,8 @@
 import re
 from collections.abc import Collection, Sequence
 
-from reportlab.platypus import CondPageBreak, Flowable
-
 from reports.pdf.kit import style
+from reports.pdf.kit.flow import Flowable, PageBreak
 from reports.pdf.kit.fonts import drawable, width_of
 from reports.pdf.kit.grid import Command as Command
 from reports.pdf.kit.grid import Grid
@@ -50,13 +49,8 @@ def heading(words: str) -> Text:
 def over_long_table(words: str) -> list[Flowable]:
     """A heading that starts on this page if a few rows fit under it. A plain one would move with the whole table."""
     title = heading(words)
-    title.keepWithNext = False
-    return [CondPageBreak(_LEAST_ROOM), title]
-
-
-def least_height(story: Sequence[Flowable]) -> float:
-    """Across the whole page."""
-    return sum(part.wrap(style.WIDTH, 0)[1] + part.getSpaceBefore() + part.getSpaceAfter() for part in story)
+    title.keep_with_next = False
+    return [PageBreak(_LEAST_ROOM), title]
 
 
 def columns(

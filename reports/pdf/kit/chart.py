@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from reportlab.lib.colors import Color
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import Flowable
 
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import shortened, typeset
 from reports.pdf.kit.drawing import DASHED, HAIR, LABEL_SIZE, Anchor, Marker, Pen, Point, box, fill, label, mark, stroke
+from reports.pdf.kit.flow import Flowable
 from reports.wording import Language, number
 from screening.support.arrays import Floats, true_runs
 
@@ -85,7 +85,6 @@ class Chart(Flowable):
     def __init__(
         self, width: float, height: float, *, x: Axis, y: Axis, lang: Language, title: str = "", left: float = 26
     ) -> None:
-        super().__init__()
         self.width, self.height = width, height
         self.x, self.y = x, y
         self.left, self.right = left, width - 7
@@ -151,7 +150,7 @@ class Chart(Flowable):
         self._layers.append(partial(label, at=at, words=words, anchor=anchor, colour=style.INK))
 
     def draw(self) -> None:
-        canvas = self.canv
+        canvas = self.canvas
         stroke(canvas, ([(self.left, y), (self.right, y)] for y in self.up(self.y.ticks).tolist()), _GRID)
         canvas.saveState()
         plot = canvas.beginPath()

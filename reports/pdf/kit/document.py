@@ -1,19 +1,18 @@
 """A4 pages with the running head, the footer and the mark of simulated data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from io import BytesIO
 from threading import Lock
-from typing import Any
 
 from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 
 from norms.sets import NormsSummary
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import shortened
 from reports.pdf.kit.drawing import HAIR, Pen, box, label, stroke
+from reports.pdf.kit.flow import Flowable, paginated
 from reports.pdf.kit.fonts import drawable, reserve_alphabet
 from reports.terms import norms_label, term
 from reports.wording import Language, text
@@ -39,46 +38,38 @@ def build_document(
     """The same story always gives the same bytes. `title` names the file and heads every page after the first."""
     sets = [norms] if isinstance(norms, NormsSummary) else list(norms)
     margins = _Margins(lang, title, product_version, sets, simulated)
-
-    class NumberedCanvas(_Canvas):
-        def save(self) -> None:
-            margins.define_page_numbers(self)
-            super().save()
-
-    about = {"title": drawable(title), "creator": f"fscreen {product_version}", "lang": lang}
-    return _build(story, PageTemplate(frames=[_frame()], onPageEnd=margins.draw), NumberedCanvas, about)
+    return _build(story, lang, title=title, creator=f"fscreen {product_version}", in_margins=margins.draw)
 
 
-def bare_page(story: Sequence[Flowable]) -> bytes:
+def bare_page(story: Sequence[Flowable], lang: Language) -> bytes:
     """With nothing in the margins."""
-    return _build(story, PageTemplate(frames=[_frame()]), _Canvas, {})
+    return _build(story, lang, title="", creator="", in_margins=lambda *_: None)
 
 
-def _frame() -> Frame:
-    return Frame(_LEFT, style.BOTTOM_MARGIN, style.WIDTH, style.HEIGHT, 0, 0, 0, 0)
-
-
-def _build(story: Sequence[Flowable], pages: PageTemplate, canvas: type[Canvas], about: dict[str, Any]) -> bytes:
-    output = BytesIO()
-    document = BaseDocTemplate(
-        output,
-        pagesize=(style.PAGE_WIDTH, style.PAGE_HEIGHT),
-        pageTemplates=[pages],
-        author="",
-        subject="",
-        invariant=True,
-        initialFontName=style.REGULAR,
-        **about,
-    )
+def _build(
+    story: Sequence[Flowable],
+    lang: Language,
+    *,
+    title: str,
+    creator: str,
+    in_margins: Callable[[Canvas, int, int], None],
+) -> bytes:
+    pages, output = list(paginated(story)), BytesIO()
     with _BUILDING:
-        document.build(list(story), canvasmaker=canvas)
+        size = (style.PAGE_WIDTH, style.PAGE_HEIGHT)
+        canvas = Canvas(output, size, invariant=True, initialFontName=style.REGULAR, lang=lang)
+        reserve_alphabet(canvas)
+        canvas.setTitle(drawable(title))
+        canvas.setCreator(creator)
+        canvas.setAuthor("")
+        canvas.setSubject("")
+        for number, page in enumerate(pages, start=1):
+            for part, level in page:
+                part.drawOn(canvas, _LEFT, style.BOTTOM_MARGIN + level)
+            in_margins(canvas, number, len(pages))
+            canvas.showPage()
+        canvas.save()
     return output.getvalue()
-
-
-class _Canvas(Canvas):
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        reserve_alphabet(self)
 
 
 @dataclass(frozen=True)
@@ -89,8 +80,7 @@ class _Margins:
     norms: list[NormsSummary]
     simulated: bool
 
-    def draw(self, canvas: Canvas, _: BaseDocTemplate) -> None:
-        page = canvas.getPageNumber()
+    def draw(self, canvas: Canvas, page: int, pages: int) -> None:
         if page > 1:
             label(canvas, (_LEFT, _HEAD), shortened(self.title, 0.68 * style.WIDTH, size=_SIZE), size=_SIZE)
         if self.simulated:
@@ -98,16 +88,8 @@ class _Margins:
         stroke(canvas, [[(_LEFT, _FOOT + 10), (_RIGHT, _FOOT + 10)]], HAIR)
         if self.norms:
             label(canvas, (_LEFT, _FOOT), self._norms_line(), size=_SIZE)
-        canvas.doForm(f"page{page}")
-
-    def define_page_numbers(self, canvas: Canvas) -> None:
-        """Each page refers to a form that is filled in here, once the number of pages is known."""
-        pages = canvas.getPageNumber() - 1
-        for page in range(1, pages + 1):
-            canvas.beginForm(f"page{page}")
-            words = text("report.page", self.lang, version=self.product_version, page=page, pages=pages)
-            label(canvas, (_RIGHT, _FOOT), words, anchor="end", size=_SIZE)
-            canvas.endForm()
+        words = text("report.page", self.lang, version=self.product_version, page=page, pages=pages)
+        label(canvas, (_RIGHT, _FOOT), words, anchor="end", size=_SIZE)
 
     def _norms_line(self) -> str:
         """Only the names are shortened, never the word "provisional"."""

@@ -9,9 +9,9 @@ from typing import Literal
 import numpy as np
 from reportlab.lib.colors import Color
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import Flowable
 
 from reports.pdf.kit import style
+from reports.pdf.kit.flow import Flowable
 from reports.pdf.kit.fonts import drawable, rgb, showing, width_of
 from screening.protocol import Stage
 from screening.support.arrays import Floats
@@ -129,7 +129,6 @@ class Legend(Flowable):
     _LINE, _SAMPLE, _SPACE = 10, 13, 10
 
     def __init__(self, entries: Sequence[tuple[Pen | Marker | Color, str]]) -> None:
-        super().__init__()
         self._entries = entries
         self._places: list[Point] = []
 
@@ -148,9 +147,9 @@ class Legend(Flowable):
         for (sample, words), (x, drop) in zip(self._entries, self._places, strict=True):
             middle = self.height - drop + 4.4
             if isinstance(sample, Pen):
-                stroke(self.canv, [[(x, middle), (x + 10, middle)]], sample)
+                stroke(self.canvas, [[(x, middle), (x + 10, middle)]], sample)
             elif isinstance(sample, Marker):
-                mark(self.canv, [(x + 6, middle)], sample)
+                mark(self.canvas, [(x + 6, middle)], sample)
             else:
-                fill(self.canv, [box(x, middle - 3, x + 10, middle + 3)], sample)
-            label(self.canv, (x + self._SAMPLE, middle - 2.4), words)
+                fill(self.canvas, [box(x, middle - 3, x + 10, middle + 3)], sample)
+            label(self.canvas, (x + self._SAMPLE, middle - 2.4), words)

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from reportlab.platypus import Flowable, Spacer
-
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, Command, columns, paragraph, shortened
+from reports.pdf.kit.flow import Flowable, Spacer
 
 _HEIGHT, _GAP = 25, 9
 _MOST_LINES = 5  # the fields are never split, so they have to fit a page

@@ -7,15 +7,14 @@ from itertools import accumulate
 from typing import Any
 
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import Flowable
 
 from reports.pdf.kit import style
 from reports.pdf.kit.drawing import Pen, Point, box, fill, stroke
+from reports.pdf.kit.flow import SLACK, Flowable
 
-# As in reportlab: a name, the first and the last (column, row), and the values. The names are VALIGN, BACKGROUND,
+# A name, the first and the last (column, row), and the values. The names are VALIGN, BACKGROUND,
 # LEFTPADDING and the other three, and LINEABOVE, LINEBELOW and LINEBEFORE with a thickness and a colour.
 Command = tuple[Any, ...]
-_SLACK = 1e-6
 # The two ends of each rule, as places in (left, bottom, right, top).
 _EDGES = {"LINEABOVE": ((0, 3), (2, 3)), "LINEBELOW": ((0, 1), (2, 1)), "LINEBEFORE": ((0, 1), (0, 3))}
 
@@ -43,7 +42,7 @@ class _Cell:
         """What fits into this height, and the rest."""
         left = height - self.padding("TOPPADDING") - self.padding("BOTTOMPADDING")
         for place, (part, needed) in enumerate(zip(self.parts, self.heights, strict=True)):
-            if needed > left + _SLACK:
+            if needed > left + SLACK:
                 pieces = part.split(self.room, left)
                 first, rest = pieces[:1], pieces[1:] if pieces else [part]
                 return replace(self, parts=self.parts[:place] + first), replace(
@@ -63,7 +62,6 @@ class Grid(Flowable):
     """The first `repeat` rows head every page. A row that no page can hold runs on."""
 
     def __init__(self, rows: list[_Row], repeat: int, splits: bool) -> None:
-        super().__init__()
         self._rows, self._repeat, self._splits = rows, repeat, splits
         self.width = sum(cell.width for cell in rows[0].cells)
         self.height = sum(row.height for row in rows)
@@ -86,12 +84,9 @@ class Grid(Flowable):
                     cell.settings[name] = setting
         return cls([_Row(row) for row in cells], repeat, splits)
 
-    def wrap(self, available_width: float, available_height: float) -> tuple[float, float]:
-        return self.width, self.height
-
     def split(self, available_width: float, available_height: float) -> list[Flowable]:
         ends = list(accumulate(row.height for row in self._rows))
-        fitting = sum(end <= available_height + _SLACK for end in ends)
+        fitting = sum(end <= available_height + SLACK for end in ends)
         if fitting == len(ends):
             return [self]
         if not self._splits or fitting < self._repeat:
@@ -105,7 +100,7 @@ class Grid(Flowable):
             return []
         return [Grid(first, self._repeat, True), Grid(head + rest, self._repeat, True)]
 
-    def drawOn(self, canvas: Canvas, x: float, y: float, _sW: float = 0) -> None:
+    def drawOn(self, canvas: Canvas, x: float, y: float) -> None:
         placed = list(self._placed(x, y + self.height))
         rules: dict[tuple[Any, ...], list[list[Point]]] = defaultdict(list)
         for cell, sides in placed:

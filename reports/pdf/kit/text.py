@@ -4,13 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import Flowable
 
+from reports.pdf.kit.flow import SLACK, Flowable
 from reports.pdf.kit.fonts import BOLD, drawable, rgb, showing, width_of
 from reports.pdf.kit.style import Look
 
 Word = tuple[str, str]  # its letters and its font
-_SLACK = 1e-6
 
 
 @dataclass(frozen=True)
@@ -23,12 +22,11 @@ class Text(Flowable):
     """`rows` are the stretches between forced line breaks."""
 
     def __init__(self, rows: Sequence[list[Word]], look: Look) -> None:
-        super().__init__()
         self._rows, self._look = rows, look
         self._lines: list[_Line] = []
         self.width, self.height = -1, 0
-        self.spaceBefore, self.spaceAfter = look.space_before, look.space_after
-        self.keepWithNext = look.keep_with_next
+        self.space_before, self.space_after = look.space_before, look.space_after
+        self.keep_with_next = look.keep_with_next
 
     @classmethod
     def of(cls, words: str, look: Look, lead: str = "") -> "Text":
@@ -45,7 +43,7 @@ class Text(Flowable):
 
     def split(self, available_width: float, available_height: float) -> list[Flowable]:
         self.wrap(available_width, available_height)
-        fitting = int(available_height / self._look.leading + _SLACK)
+        fitting = int(available_height / self._look.leading + SLACK)
         if fitting >= len(self._lines):
             return [self]
         if fitting < 2:  # a lone first line goes over with the rest
@@ -53,7 +51,7 @@ class Text(Flowable):
         rows = [line.words for line in self._lines]
         return [Text(rows[:fitting], self._look), Text(rows[fitting:], self._look)]
 
-    def drawOn(self, canvas: Canvas, x: float, y: float, _sW: float = 0) -> None:
+    def drawOn(self, canvas: Canvas, x: float, y: float) -> None:
         look, operators = self._look, []
         for number, line in enumerate(self._lines):
             left = x + look.align * (self.width - line.width)
@@ -73,7 +71,7 @@ def _broken(row: list[Word], room: float, size: float) -> Iterator[_Line]:
     for whole, font in row:
         space = width_of(" ", font, size)
         for word, width in _pieces(whole, font, size, room):
-            if words and used + space + width > room + _SLACK:
+            if words and used + space + width > room + SLACK:
                 yield _Line(words, used)
                 words, used = [], 0.0
             used += width + (space if words else 0)
@@ -83,7 +81,7 @@ def _broken(row: list[Word], room: float, size: float) -> Iterator[_Line]:
 
 def _pieces(word: str, font: str, size: float, room: float) -> list[tuple[str, float]]:
     """The word with its width, in parts if no line can hold it."""
-    if (width := width_of(word, font, size)) <= room + _SLACK:
+    if (width := width_of(word, font, size)) <= room + SLACK:
         return [(word, width)]
     pieces = [("", 0.0)]
     for letter in word:

@@ -1,11 +1,10 @@
 """The three stages side by side: the class, what it means, how sure it is and how usual."""
 
-from reportlab.platypus import Flowable, Spacer
-
 from reports.finding import doubt_sentence, share_sentence
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, Command, columns, paragraph, typeset
 from reports.pdf.kit.drawing import STAGE_MARKERS, box, fill, label, mark
+from reports.pdf.kit.flow import Flowable, Spacer
 from reports.pdf.kit.fonts import width_of
 from reports.pdf.kit.style import Look
 from reports.pdf.sections.quality_table import quality_in_brief
@@ -70,26 +69,24 @@ def _context(result: StageResult, lang: Language) -> list[Flowable]:
 
 class _ShareBar(Flowable):
     def __init__(self, share: float) -> None:
-        super().__init__()
         self.width, self.height = _CARD_WIDTH - 2 * _PADDING, 5.5
         self._share = share
 
     def draw(self) -> None:
-        fill(self.canv, [box(0, 2, self.width, 5)], style.GRID)
-        fill(self.canv, [box(0, 2, self._share * self.width, 5)], style.ACCENT_LIGHT)
+        fill(self.canvas, [box(0, 2, self.width, 5)], style.GRID)
+        fill(self.canvas, [box(0, 2, self._share * self.width, 5)], style.ACCENT_LIGHT)
 
 
 class StageName(Flowable):
     """A stage's name after the marker that stands for it on the scales."""
 
     def __init__(self, stage: Stage, lang: Language) -> None:
-        super().__init__()
         self.height = 11
         self._marker, self._name = STAGE_MARKERS[stage], term(stage, lang)
 
     def draw(self) -> None:
-        mark(self.canv, [(3.2, 5.4)], self._marker)
-        label(self.canv, (10.5, 2.4), self._name, size=9, font=style.BOLD, colour=style.ACCENT)
+        mark(self.canvas, [(3.2, 5.4)], self._marker)
+        label(self.canvas, (10.5, 2.4), self._name, size=9, font=style.BOLD, colour=style.ACCENT)
 
 
 class _ClassLine(Flowable):
@@ -98,13 +95,12 @@ class _ClassLine(Flowable):
     _BADGE_SIZE = 7.8
 
     def __init__(self, result: StageResult, lang: Language) -> None:
-        super().__init__()
         self.height = 24
         self._code, self._firm = state_code(result.state, lang), bool(result.firm)
         self._badge = term("firm" if self._firm else "borderline", lang)
 
     def draw(self) -> None:
-        canvas = self.canv
+        canvas = self.canvas
         left = label(canvas, (0, 5), self._code, size=22, font=style.BOLD, colour=style.INK) + 8
         width = width_of(self._badge, style.BOLD, self._BADGE_SIZE) + 12
         canvas.setFillColor(style.ACCENT if self._firm else style.WHITE)

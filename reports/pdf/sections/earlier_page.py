@@ -4,7 +4,6 @@ from collections import Counter
 from math import nan
 
 import numpy as np
-from reportlab.platypus import Flowable, Spacer
 
 from norms.sets import WINDOW_LENGTHS, NormsSummary
 from norms.states import FACTORS, Factor
@@ -13,6 +12,7 @@ from reports.pdf.kit.blocks import Cell, columns, paragraph, table, typeset
 from reports.pdf.kit.chart import Axis, Chart
 from reports.pdf.kit.dates_and_shares import day
 from reports.pdf.kit.drawing import STAGE_MARKERS, Legend, Pen
+from reports.pdf.kit.flow import Flowable, Spacer
 from reports.pdf.sections.class_cards import StageName
 from reports.terms import index_label, index_value, norms_label, state_code, term
 from reports.wording import Language, text

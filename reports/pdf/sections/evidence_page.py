@@ -3,11 +3,10 @@
 from collections import defaultdict
 from pathlib import PureWindowsPath
 
-from reportlab.platypus import Flowable, Spacer
-
 from reports.pdf.kit import style
-from reports.pdf.kit.blocks import Cell, columns, heading, least_height, paragraph, table, typeset
+from reports.pdf.kit.blocks import Cell, columns, heading, paragraph, table, typeset
 from reports.pdf.kit.dates_and_shares import percent
+from reports.pdf.kit.flow import Flowable, Spacer, least_height
 from reports.pdf.kit.fonts import width_of
 from reports.pdf.kit.style import Look
 from reports.pdf.sections.class_cards import StageName

@@ -3,12 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from reportlab.platypus import Flowable, Spacer
-
 from reports.finding import Finding, findings, scales_key
 from reports.pdf.kit import style
-from reports.pdf.kit.blocks import Cell, Command, columns, heading, least_height, paragraph, typeset
+from reports.pdf.kit.blocks import Cell, Command, columns, heading, paragraph, typeset
 from reports.pdf.kit.dates_and_shares import day
+from reports.pdf.kit.flow import Flowable, Spacer, least_height
 from reports.pdf.kit.style import Look
 from reports.pdf.sections.class_cards import class_cards
 from reports.pdf.sections.notes import Note, notes

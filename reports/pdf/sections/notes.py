@@ -2,12 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from norms.building import ENOUGH_PEOPLE
 from norms.messages import Message
-from reports.terms import term
+from norms.sets import NormsSummary
+from reports.terms import parts_lead
 from reports.wording import Language, text
 from reports.wording.flags import plain
 from screening.results import Screening
@@ -25,12 +25,8 @@ class Note:
 
 def notes(screening: Screening, lang: Language) -> list[Note]:
     general = [Note("", plain(warning, lang), _beside_class(warning)) for warning in screening.warnings]
-    if (people := screening.norms.people) and people < ENOUGH_PEOPLE:
-        caveat = text("report.small_norms", lang, count=people, enough=ENOUGH_PEOPLE)
-        opening = "report.provisional_lead" if screening.norms.provisional else "report.small_norms_lead"
-        general.insert(0, Note(text(opening, lang), caveat))
-    elif screening.norms.provisional:
-        general.insert(0, Note(text("report.provisional_lead", lang), text("report.provisional", lang)))
+    if on_norms := norms_note(screening.norms, lang):
+        general.insert(0, on_norms)
     alike: dict[tuple[bool, tuple[str, ...]], list[tuple[str, str]]] = defaultdict(list)
     for part, result in screening.parts.items():
         for warning in result.warnings:
@@ -39,10 +35,18 @@ def notes(screening: Screening, lang: Language) -> list[Note]:
             if (part, sentence) not in alike[kind]:
                 alike[kind].append((part, sentence))
     return general + [
-        Note(lead(parts, lang), sentence, beside_class)
+        Note(parts_lead(parts, lang), sentence, beside_class)
         for (beside_class, _), said in alike.items()
         for parts, sentence in _merged(said)
     ]
+
+
+def norms_note(norms: NormsSummary, lang: Language) -> Note | None:
+    """On a set that is from few people, or provisional."""
+    if norms.people and norms.people < ENOUGH_PEOPLE:
+        lead = "report.provisional_lead" if norms.provisional else "report.small_norms_lead"
+        return Note(text(lead, lang), text("report.small_norms", lang, count=norms.people, enough=ENOUGH_PEOPLE))
+    return Note(text("report.provisional_lead", lang), text("report.provisional", lang)) if norms.provisional else None
 
 
 def _beside_class(warning: Message) -> bool:
@@ -59,13 +63,3 @@ def _merged(said: list[tuple[str, str]]) -> list[tuple[list[str], str]]:
     for part, sentence in said:
         parts_by_sentence[sentence].append(part)
     return [(parts, sentence) for sentence, parts in parts_by_sentence.items()]
-
-
-def lead(parts: Sequence[str], lang: Language) -> str:
-    """The parts that a remark concerns, to open it with."""
-    if not parts:
-        return ""
-    if len(parts) == 3 and "paced" not in parts:
-        return text("report.all_stages", lang)
-    first, *others = (term(part, lang) for part in parts)
-    return ", ".join([first, *(name.lower() for name in others)]) + "."

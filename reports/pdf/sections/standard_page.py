@@ -1,51 +1,22 @@
 """The optional page: the values of each whole stage, as other programs give them."""
 
 import numpy as np
-from reportlab.platypus import Flowable, Spacer
 
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, columns, paragraph, table, typeset
 from reports.pdf.kit.chart import Axis, Chart
 from reports.pdf.kit.drawing import Pen
-from reports.terms import NO_VALUE, term
-from reports.wording import Language, number, text
+from reports.pdf.kit.flow import Flowable, Spacer
+from reports.standard_words import standard_about, standard_rows
+from reports.terms import term
+from reports.wording import Language, text
 from screening.context_results import Standard
 from screening.hrv.spectrum import BANDS_HZ
 from screening.protocol import Stage
 from screening.results import Screening
 
-# Each row's name in the catalogue, its values, and their decimals.
-_GROUPS: tuple[dict[str, tuple[tuple[str, ...], int]], ...] = (
-    {
-        "intervals": (("intervals",), 0),
-        "mean_nn": (("mean_nn",), 0),
-        "heart_rate": (("heart_rate",), 1),
-        "sdnn": (("sdnn",), 1),
-        "rmssd": (("rmssd",), 1),
-        "pnn50": (("pnn50",), 1),
-        "triangular_index": (("triangular_index",), 1),
-    },
-    {"sd": (("sd1", "sd2"), 1), "dfa_alpha1": (("dfa_alpha1",), 2), "sample_entropy": (("sample_entropy",), 2)},
-    {
-        **{band: ((band,), 0) for band in ("vlf", "lf", "hf", "tp")},
-        "lf_hf": (("lf_hf",), 2),
-        "lf_nu": (("lf_nu",), 1),
-        "hf_nu": (("hf_nu",), 1),
-        **{f"{band}_peak": ((f"{band}_peak_hz",), 3) for band in ("vlf", "lf", "hf")},
-    },
-    {
-        "mo": (("mo",), 0),
-        "amo": (("amo",), 1),
-        "mxdmn": (("mxdmn",), 0),
-        "si": (("si",), 0),
-        "ivr": (("ivr",), 0),
-        "vpr": (("vpr",), 2),
-        "papr": (("papr",), 1),
-        "ic": (("ic",), 2),
-    },
-)
 _NAME_WIDTH, _VALUE_WIDTH = 100, 62
-_CHART_HEIGHT = 116
+_CHART_HEIGHT = 108
 _HIGHEST_HZ = 0.5
 _HEADROOM = 1.12
 
@@ -56,9 +27,7 @@ def standard_page(screening: Screening, lang: Language) -> list[Flowable]:
     found = {stage: result.standard for stage, result in screening.stages.items() if result.standard}
     if not found:
         return [title, paragraph(text("standard.none", lang), style.SMALL)]
-    smoothing = next(iter(found.values())).detrend_lambda
-    trend = text("standard.detrended", lang, value=smoothing) if smoothing else text("standard.not_detrended", lang)
-    story = [title, paragraph(typeset(f"{text('standard.about', lang)} {trend}"), style.SMALL)]
+    story = [title, paragraph(typeset(standard_about(next(iter(found.values())), lang)), style.SMALL)]
     if unclassed := [term(stage, lang) for stage in found if not screening.stages[stage].state]:
         story.append(paragraph(text("standard.no_class", lang, stages=unclassed), style.SMALL_STRONG))
     charts = [_histograms(found, lang), _spectra(found, lang)]
@@ -74,17 +43,10 @@ def standard_page(screening: Screening, lang: Language) -> list[Flowable]:
 
 
 def _values(found: dict[Stage, Standard], lang: Language) -> Flowable:
-    def cell(standard: Standard, keys: tuple[str, ...], decimals: int) -> str:
-        values = [getattr(standard, key) for key in keys]
-        return NO_VALUE if None in values else " / ".join(number(value, lang, f"z.{decimals}f") for value in values)
-
     rows: list[list[Cell]] = []
     commands: list[tuple[object, ...]] = [("LEFTPADDING", (-1, 0), (-1, -1), 12)]
-    for group in _GROUPS:
-        for name, (keys, decimals) in group.items():
-            label, _, meaning = text(f"standard.{name}", lang).partition(" | ")
-            values = [cell(standard, keys, decimals) for standard in found.values()]
-            rows.append([label, *values, paragraph(typeset(meaning), style.NOTE)])
+    for group in standard_rows(list(found.values()), lang):
+        rows += [[row.name, *row.values, paragraph(typeset(row.meaning), style.NOTE)] for row in group]
         commands.append(("LINEBELOW", (0, len(rows)), (-1, len(rows)), style.HAIRLINE, style.INK))
     header = ["", *(text(f"report.short_{stage}", lang) for stage in found), ""]
     shares = [_NAME_WIDTH, *[_VALUE_WIDTH] * len(found)]
