@@ -4,11 +4,10 @@ from io import BytesIO
 
 from pypdf import PdfReader
 
-from norms.states import FACTORS
+from norms.states import FACTORS, neighbour
 from norms.storage import builtin_norms
-from screening.assess.certainty import find_doubts
 from screening.assess.context.changes import changes_of
-from screening.results import FactorEstimate, StageResult
+from screening.results import Doubt, FactorEstimate, StageResult
 
 HALF_WIDTHS = {"sdnn": 5, "b1": 0.05, "mean_nn": 15}
 
@@ -29,7 +28,11 @@ def stage(*, mean_nn=900, sdnn=55, b1=0.5, window=256):
         low, placed, high = (scale.place(values[factor] + side * HALF_WIDTHS[factor]) for side in (-1, 0, 1))
         factors[factor] = FactorEstimate(placed=placed, low=low, high=high, cut=scale.cut, cut_percentile=30.9)
     state = norms.classify(values, window)
-    doubts = find_doubts(state, factors)
+    doubts = [
+        Doubt(factor=f, neighbour=neighbour(state, f))
+        for f, e in factors.items()
+        if e.low.value <= e.cut <= e.high.value
+    ]
     return StageResult(state=state, firm=not doubts, doubts=doubts, window=window, factors=factors, norms=norms.summary)
 
 

@@ -1,6 +1,6 @@
 """Parts that follow one another down the pages.
 
-The little of reportlab's platypus that these documents need: importing that takes longer than drawing a report.
+The little of reportlab's platypus that these documents need: importing it takes longer than drawing a report.
 """
 
 from collections import deque
@@ -63,7 +63,7 @@ class OnOnePage(Flowable):
         self.width, self.height = style.WIDTH, needed
 
     def draw(self) -> None:
-        self.canvas.scale(self._scale, self._scale)
+        self.canvas.addLiteral(f"{self._scale:.4f} 0 0 {self._scale:.4f} 0 0 cm")
         level = self.height / self._scale
         for part in self._parts:
             level -= part.space_before + part.height
