@@ -1,26 +1,29 @@
 """A new screening from files: a file per stage, or ranges of one long file."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Response
-from fastapi.responses import JSONResponse
 
-from fscreen.lab.filing import file_screening
-from fscreen.web.desk import AtDesk, Desk, Typed
+from fscreen.lab import Lab
+from fscreen.lab.filing import FilingCheck, check_prints, file_screening
+from fscreen.web.desk import AtDesk, Typed
+from fscreen.web.pages import import_form
 from fscreen.web.pages.people import ThePerson
-from fscreen.web.phrases import calling_files_by_name, without_folder
-from fscreen.web.state import loaded_recordings as loaded
+from fscreen.web.state.habits import remember_sensor, usual_sensor
 from fscreen.web.state.import_draft import ImportDraft
-from fscreen.web.transfers import Posted, is_hidden, keep, sent_path, typed_fields, uploads
-from norms.messages import UserError
-from screening.assess.stage import stage_intervals
-from screening.formats.marks import stage_ranges
-from screening.protocol import PARTS, Part, stage_named
+from fscreen.web.state.import_plan import ImportPlan, Question, answers_to, archive_questions, links_to
+from fscreen.web.transfers import Posted, typed_fields
+from norms.messages import UserError, say
+from screening.archive import filing, log
+from screening.archive.people import PersonRecord
+from screening.archive.screenings import ResultRecord
+from screening.assess.whole_visit import visit_date
+from screening.protocol import STAGES
 from screening.support.typed_values import parse_date
 from screening.visit import Visit
-
-_MOST_MARKS = 40
 
 router = APIRouter(prefix="/people/{key}/import")
 
@@ -34,19 +37,13 @@ Draft = Annotated[ImportDraft, Depends(_draft)]
 
 @router.get("")
 def import_page(desk: AtDesk, person: ThePerson, draft: Draft) -> Response:
-    return desk.page("import.html", person=person, files=draft.files(), typed=draft.typed())
+    typed = {"optical": usual_sensor(desk.lab)} | draft.typed()
+    return import_form.form_page(desk, "import.html", draft, person=person, typed=typed)
 
 
 @router.post("/files")
 def add_files(desk: AtDesk, draft: Draft, form: Posted) -> Response:
-    sent = uploads(form, "files")
-    if not sent:
-        raise UserError("web_import.no_files")
-    with calling_files_by_name(draft.file_folder):
-        for upload in [upload for upload in sent if not is_hidden(upload)] or sent:
-            keep(upload, draft.file_folder / sent_path(upload).name)
-        draft.suggest_stages()
-    loaded.forget()
+    import_form.take_uploads(draft, form)
     return desk.go("")
 
 
@@ -58,69 +55,79 @@ def remove_file(desk: AtDesk, draft: Draft, remove: Typed = "") -> Response:
 
 @router.post("/discard")
 def discard(desk: AtDesk, person: ThePerson, draft: Draft) -> Response:
-    draft.discard()
+    import_form.finish(draft)
     return desk.go(f"/people/{person.key}")
 
 
 @router.post("/preview")
-def preview(desk: AtDesk, draft: Draft, form: Posted) -> Response:
-    """How each stage reads under the form as it stands."""
-    typed = typed_fields(form)
-    draft.remember(typed)
-    stages: dict[Part, dict[str, object]] = {}
-    for part in PARTS:
-        try:
-            stages[part] = _stage_preview(desk, draft, part, typed)
-        except UserError as error:
-            cause = without_folder(error.message, draft.file_folder)
-            unread = not cause.key.startswith("typed.")
-            stages[part] = {"html": desk.html("import_status.html", cause=cause), "unread": unread}
-    return JSONResponse(stages)
+def preview(desk: AtDesk, person: ThePerson, draft: Draft, form: Posted) -> Response:
+    plan, day = ImportPlan.of(draft, typed_fields(form)), None
+    with suppress(UserError):  # saving says what is wrong with it
+        day = parse_date(plan.typed.get("date"))
+    return import_form.preview(desk, plan, _questions(desk.lab, person, plan, day)[1])
 
 
 @router.post("")
 def file_it(desk: AtDesk, person: ThePerson, draft: Draft, form: Posted) -> Response:
-    typed = typed_fields(form)
-    with calling_files_by_name(draft.file_folder):
-        inputs = {part: given for part in PARTS if (given := draft.stage_input(part, typed))}
-        if not inputs.keys() - {"paced"}:
-            raise UserError("web_import.no_stage_chosen")
-        visit = Visit(inputs=inputs, person=person.person, date=parse_date(typed.get("date")))
-        assessed, norms = desk.lab.assess(visit)
+    lab, plan = desk.lab, ImportPlan.of(draft, typed_fields(form))
+    with import_form.by_own_names(draft):
+        inputs, day = import_form.chosen_inputs(plan), parse_date(plan.typed.get("date"))
+        group = " ".join(plan.typed.get("group", "").split()) or None
+        visit = Visit(inputs=inputs, person=person.person, date=day, group=group)
+        assessed, norms = lab.assess(visit)
         for part in inputs:  # here the user can still put it right
             if (found := assessed.parts[part]).reason and not (found.quality and found.quality.intervals):
                 raise UserError(found.reason)
-        filed = file_screening(desk.lab.archive, visit, assessed, norms)
-    draft.discard()
-    loaded.forget()
-    return desk.go(f"/screenings/{filed.screening}", "web_import.filed" if filed.new else "web_import.filed_before")
+        check, questions = _questions(lab, person, plan, day)
+        answers = answers_to(questions, plan.typed)
+        if "complete" in answers and (last := _incomplete(lab, person, plan, day)):
+            with filing.stored_visit(lab.archive, last.screening) as kept:
+                filed = lab.correct(last.screening, inputs=kept.inputs | inputs, group=group, seen=last.key)
+            notice = "web_import.corrected"
+        else:
+            visit = visit.model_copy(update={"date": None}) if check.other_date else visit
+            filed = file_screening(lab.archive, visit, assessed, norms, separate="separate" in answers)
+            notice = "web_import.filed" if filed.new else "web_import.filed_before"
+            if "redate" in answers:
+                filed, notice = lab.correct(filed.screening, date=day), "web_import.corrected"
+    remember_sensor(lab, plan.typed)
+    import_form.finish(draft)
+    return desk.go(f"/screenings/{filed.screening}", notice)
 
 
-def _stage_preview(desk: Desk, draft: ImportDraft, part: Part, typed: Mapping[str, str]) -> dict[str, object]:
-    given = draft.stage_input(part, typed)
-    if given is None:
-        return {"html": ""}
-    recording = loaded.uploaded_recording(given.file, given.reading, None if part == "paced" else part)
-    if isinstance(recording, UserError):
-        raise UserError(recording.message)
-    span = None if given.from_s is None else (given.from_s, given.to_s)
-    shared = sum(typed.get(f"{other}_file") == typed[f"{part}_file"] for other in PARTS) > 1
-    marked = stage_ranges(recording).get(part) if shared and not span and part != "paced" else None
-    span = span or marked
-    whole, marks = stage_intervals(recording, None, None), recording.marks[:_MOST_MARKS]
-    html = desk.html(
-        "import_status.html",
-        cause=None,
-        source=recording.source,
-        warnings=[without_folder(warning, draft.file_folder) for warning in recording.warnings],
-        stage=stage_intervals(recording, *span) if span else whole,
-        marked=marked,
-        unmarked=shared and not span and stage_named(recording.source.channel or "") != part,
-    )
-    return {
-        "html": html,
-        "span": span,
-        "times": whole.end_s.round(2).tolist(),
-        "values": whole.rr_ms.round().tolist(),
-        "marks": [(mark.time_s, mark.text) for mark in marks],
-    }
+def _questions(lab: Lab, person: PersonRecord, plan: ImportPlan, day: date | None) -> tuple[FilingCheck, list[Question]]:
+    with lab.archive.reading() as db:
+        check = check_prints(db, person.person, day, plan.prints)
+    questions = [*archive_questions(check, day), *plan.unused_files()]
+    if not (check.joins or check.overlaps):
+        questions += _about_late_stages(_incomplete(lab, person, plan, day), plan)
+    return check, questions
+
+
+def _incomplete(lab: Lab, person: PersonRecord, plan: ImportPlan, day: date | None) -> ResultRecord | None:
+    """The screening to which a stage or two on their own probably belong: it lacks them, or is of the same day."""
+    parts = plan.prints.keys()
+    if not parts or parts >= set(STAGES):
+        return None
+    its_day = visit_date(Visit(inputs={}, date=day), plan.loaded)
+    history = [found for found in lab.history(person.key) if not found.damaged]
+    same_day = [found for found in history if found.summary.date == its_day]
+    lacking = [
+        found
+        for found in history[-1:]
+        if day is None and not any(result.source for part, result in found.summary.parts.items() if part in parts)
+    ]
+    return next(reversed(same_day or lacking), None)
+
+
+def _about_late_stages(last: ResultRecord | None, plan: ImportPlan) -> Iterator[Question]:
+    if last:
+        stages = [say(f"terms.{part}") for part in plan.prints]
+        stored = {"key": last.screening, "day": log.day(last.summary.date)}
+        replaces = any(result.source for part, result in last.summary.parts.items() if part in plan.prints)
+        answers = {
+            "complete": say("web_import.replace_in_that" if replaces else "web_import.add_to_that", **stored),
+            "new": say("web_import.save_separately"),
+        }
+        message = say("web_import.late_stages", stages=stages, **stored)
+        yield Question(f"late_{last.key}_{replaces}", message, answers, links_to(last.screening)[:1])

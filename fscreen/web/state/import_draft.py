@@ -12,8 +12,9 @@ from fscreen.lab import Lab
 from fscreen.web.forms import typed_reading
 from norms.messages import UserError
 from norms.model import Model
-from screening.formats import companion_files
-from screening.protocol import PARTS, STAGES, Part, stage_named
+from screening.protocol import PARTS, STAGES, Part
+from screening.recording import Reading
+from screening.roster.file_names import parse_name, without_companions
 from screening.support.files import write_error, write_file
 from screening.support.typed_values import parse_range
 from screening.visit import StageInput
@@ -26,7 +27,7 @@ class _Stored(Model):
 
 @dataclass(frozen=True)
 class ImportDraft:
-    """The form's fields are `<part>_file`, `<part>_range`, `<file's tag>_<reading option>` and `date`."""
+    """The form's fields are `<part>_file`, `<part>_range`, `<file's tag>_<reading option>`, and some for the whole."""
 
     folder: Path
 
@@ -40,8 +41,21 @@ class ImportDraft:
 
     def files(self) -> dict[str, Path]:
         """By a tag that stands for the name in addresses and fields."""
-        paths = sorted(self.file_folder.glob("[!.]*"))
-        return {hashlib.sha256(path.name.encode()).hexdigest()[:12]: path for path in paths}
+        return {self.tag(path): path for path in sorted(self.file_folder.glob("[!.]*"))}
+
+    def tag(self, path: Path) -> str:
+        place = path.name if path.parent == self.file_folder else path.relative_to(self.folder).as_posix()
+        return hashlib.sha256(place.encode()).hexdigest()[:12]
+
+    def recordings(self) -> dict[str, Path]:
+        """Without the files that belong to another, as a WFDB record's do to its header."""
+        files = self.files()
+        folders = {path.parent for path in files.values()}
+        kept = {path for folder in folders for path in without_companions(sorted(folder.glob("[!.]*")))}
+        return {tag: path for tag, path in files.items() if path in kept}
+
+    def is_upload(self, path: Path) -> bool:
+        return path.parent == self.file_folder
 
     def typed(self) -> dict[str, str]:
         with suppress(OSError, ValueError):
@@ -50,22 +64,27 @@ class ImportDraft:
 
     def remember(self, typed: Mapping[str, str]) -> None:
         if self.files():  # a late request must not bring back a draft that was filed
-            write_file(self.folder / "form.json", _Stored(typed=dict(typed)).model_dump_json().encode())
+            kept = {name: value for name, value in typed.items() if not name.startswith("answer_")}
+            write_file(self.folder / "form.json", _Stored(typed=kept).model_dump_json().encode())
 
     def suggest_stages(self) -> None:
         """By the stage words in the names, never by their order. A file on its own is offered for all three."""
-        typed, files = self.typed(), self._recordings()
+        typed, files = self.typed(), self.recordings()
         chosen = [typed.get(f"{part}_file") for part in PARTS]
         for part, tag in zip(PARTS, chosen, strict=True):
             only_offered = chosen.count(tag) > 1 and not typed.get(f"{part}_range")
             if tag not in files or only_offered:
                 typed |= {f"{part}_file": "", f"{part}_range": ""}
-        named = {tag: stage_named(path.stem) for tag, path in files.items()}
+        named = {tag: parse_name(path).stage for tag, path in files.items()}
         for stage in STAGES:
             fitting = [tag for tag in files if named[tag] == stage or (named[tag] is None and len(files) == 1)]
             if len(fitting) == 1 and not typed.get(f"{stage}_file"):
                 typed[f"{stage}_file"] = fitting[0]
         self.remember(typed)
+
+    def reading(self, tag: str, typed: Mapping[str, str]) -> Reading:
+        reading = typed_reading(typed, f"{tag}_", resp_file=self.files().get(typed.get(f"{tag}_resp_file", "")))
+        return reading.model_copy(update={"optical": reading.optical or bool(typed.get("optical"))})
 
     def stage_input(self, part: Part, typed: Mapping[str, str]) -> StageInput | None:
         files, tag = self.files(), typed.get(f"{part}_file")
@@ -73,13 +92,25 @@ class ImportDraft:
             return None
         if tag not in files:
             raise UserError("web.bad_request")
-        reading = typed_reading(typed, f"{tag}_", resp_file=files.get(typed.get(f"{tag}_resp_file", "")))
         span = typed.get(f"{part}_range", "").strip()
         from_s, to_s = parse_range(span) if span else (None, None)
+        reading = self.reading(tag, typed)
         return StageInput(file=files[tag], name=files[tag].name, reading=reading, from_s=from_s, to_s=to_s)
 
+    def unused(self, typed: Mapping[str, str]) -> dict[str, Path]:
+        """The uploads that no stage takes, for its beats or its respiration."""
+        files = self.files()
+        chosen = {tag for part in PARTS if (tag := typed.get(f"{part}_file")) in files}
+        chosen |= {tag for own in chosen if (tag := typed.get(f"{own}_resp_file")) in files}
+        stems = {files[tag].with_suffix("") for tag in chosen - self.recordings().keys()}  # .atr chosen for its .hea
+        return {
+            tag: path
+            for tag, path in self.recordings().items()
+            if tag not in chosen and self.is_upload(path) and path.with_suffix("") not in stems
+        }
+
     def remove(self, tag: str) -> None:
-        if path := self.files().get(tag):
+        if (path := self.files().get(tag)) and self.is_upload(path):
             try:
                 path.unlink()
             except OSError as error:
@@ -91,13 +122,3 @@ class ImportDraft:
 
     def discard(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)  # what is locked now goes with the person at the latest
-
-    def _recordings(self) -> dict[str, Path]:
-        """Without the files that belong to another. Of a WFDB record's, which name each other, the header stays."""
-        files = self.files()
-        beside = {tag: set(companion_files(path)) for tag, path in files.items()}
-        kept: dict[str, Path] = {}
-        for tag in sorted(files, key=lambda tag: files[tag].suffix.lower() != ".hea"):
-            if not any(files[tag] in beside[other] for other in kept):
-                kept[tag] = files[tag]
-        return kept

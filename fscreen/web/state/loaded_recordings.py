@@ -1,5 +1,6 @@
 """The last few recordings stay in memory, so that a click does not read a file and find its beats again."""
 
+import copy
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
@@ -36,7 +37,7 @@ def _read(path: Path, reading: Reading, stage: Stage | None, _stamp: object) -> 
     try:
         return load_recording(path, reading, stage=stage)
     except UserError as error:
-        return UserError(error.message)  # without the traceback, which would hold the file's samples
+        return copy.copy(error)  # without the traceback, which would hold the file's samples
 
 
 @lru_cache(maxsize=2)

@@ -1,11 +1,14 @@
 // Dropping files in, seeing how they read, and marking the stages of a long one.
 import { axis, band, colour, draw, rule } from "./charts.js";
-import { ask, showError } from "./requests.js";
+import { ask, debounced, showError } from "./requests.js";
 import { clock, clockTicks, visible } from "./series.js";
 
 const upload = document.getElementById("upload");
 const plan = document.getElementById("plan");
 const chart = document.getElementById("chart");
+const CHOSEN_OPTIONS = ["channel", "signal", "rate", "unit"];
+const TYPING_PAUSE_MS = 150;
+const shown = new WeakMap();
 let stages = {};
 let previews = Promise.resolve();
 let buttonReleased; // leaving a field starts a preview, which must not move a button from under the pointer
@@ -28,6 +31,7 @@ function acceptFiles() {
   });
 }
 
+const address = (step) => `${plan.getAttribute("action")}/${step}`;
 const row = (part) => plan.querySelector(`[data-part="${part}"]`);
 const fileOf = (part) => plan.elements[`${part}_file`].value;
 const sharing = (part) => Object.keys(stages).filter((other) => fileOf(other) === fileOf(part));
@@ -37,9 +41,12 @@ function preview() {
   previews = previews.then(async () => {
     plan.classList.add("reading");
     try {
-      stages = await ask(`${plan.getAttribute("action")}/preview`, new URLSearchParams(new FormData(plan)));
+      const { files, questions, ...parts } = await ask(address("preview"), new URLSearchParams(new FormData(plan)));
       await buttonReleased;
+      stages = parts;
+      showFiles(files);
       showStages();
+      showQuestions(questions);
     } catch (error) {
       showError(plan, error.message);
     }
@@ -47,13 +54,50 @@ function preview() {
   });
 }
 
-function showStages() {
-  for (const [part, stage] of Object.entries(stages)) {
-    const saidAbove = stage.unread && Object.values(stages).find((other) => other.html === stage.html) !== stage;
-    row(part).querySelector(".status").innerHTML = saidAbove ? "" : stage.html;
-    if (stage.unread) document.getElementById(`reading-${fileOf(part)}`)?.setAttribute("open", "");
+/** Leaves alone what has not changed, and with it what the user has typed or ticked there. */
+function fill(place, html) {
+  if (shown.get(place) !== html) place.innerHTML = html;
+  shown.set(place, html);
+}
+
+function showFiles(files) {
+  for (const file of plan.querySelectorAll("[data-file]")) {
+    const found = files[file.dataset.file];
+    fill(file.querySelector(".found"), found?.html ?? "");
+    const used = Object.keys(stages).some((part) => fileOf(part) === file.dataset.file);
+    if (found?.needs_options && used) file.querySelector("details").open = true;
   }
+}
+
+function showStages() {
+  for (const [part, stage] of Object.entries(stages)) fill(row(part).querySelector(".status"), stage.html);
   drawChart();
+}
+
+function showQuestions(html) {
+  const place = document.getElementById("questions");
+  const answers = new FormData(plan);
+  fill(place, html);
+  for (const answer of place.querySelectorAll("input")) answer.checked = answers.get(answer.name) === answer.value;
+}
+
+/** Fill in the file's reading options as the pressed choice says, and those of the files that offer the same. */
+function choose(button) {
+  const rate = button.closest(".choice")?.querySelector("[data-rate]");
+  if (rate && !rate.value.trim()) return rate.focus();
+  const reading = { ...JSON.parse(button.dataset.reading), ...(rate && { rate: rate.value }) };
+  const forAll = button.closest(".found").querySelector("[data-for-all]")?.checked;
+  const alike = [...plan.querySelectorAll("[data-reading]")].filter((other) => other.dataset.reading === button.dataset.reading);
+  for (const chosen of forAll ? alike : [button]) {
+    const tag = chosen.closest("[data-file]").dataset.file;
+    for (const option of CHOSEN_OPTIONS) plan.elements[`${tag}_${option}`].value = reading[option] ?? "";
+  }
+  preview();
+}
+
+async function suggestPeople(words) {
+  const people = await ask(address("people"), new URLSearchParams({ words })).catch(() => []);
+  document.getElementById("people").replaceChildren(...people.map(([id, name]) => new Option(name, id)));
 }
 
 function drawChart() {
@@ -96,7 +140,17 @@ function mark(from, to) {
 
 acceptFiles();
 if (plan) {
-  plan.addEventListener("change", ({ target }) => (target.name === "charted" ? drawChart() : preview()));
+  plan.addEventListener("change", ({ target: { name } }) => {
+    if (name === "charted") drawChart();
+    else if (name && !name.startsWith("answer_")) preview();
+  });
+  plan.addEventListener("click", ({ target }) => "reading" in target.dataset && choose(target));
+  plan.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !("rate" in event.target.dataset)) return;
+    event.preventDefault();
+    choose(event.target.closest(".choice").querySelector("button"));
+  });
+  plan.elements.person?.addEventListener("input", debounced(() => suggestPeople(plan.elements.person.value), TYPING_PAUSE_MS));
   plan.addEventListener("input", () => showError(plan, ""));
   plan.querySelector(":scope > .actions").addEventListener("pointerdown", () => {
     buttonReleased = new Promise((resolve) => addEventListener("pointerup", resolve, { once: true }));

@@ -1,0 +1,150 @@
+"""A filed screening taken back into the import form: copies of its files, beside any that are uploaded to mend it."""
+
+import shutil
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Literal, Self
+
+from fscreen.lab import Lab
+from fscreen.web.phrases import clock
+from fscreen.web.state.import_draft import ImportDraft
+from norms.messages import UserError
+from norms.model import Model
+from screening.archive import filing, originals
+from screening.archive.screenings import ResultRecord
+from screening.beats.edits import Edit
+from screening.formats import companion_files
+from screening.protocol import PARTS, STAGES, Part
+from screening.roster.file_names import parse_name
+from screening.support.files import write_error, write_file
+from screening.visit import StageInput, Visit
+
+_OF_THE_BEATS = {"channel", "signal", "rate", "unit"}  # the reading options under which edits keep their meaning
+
+
+class _FiledPart(Model):
+    tag: str
+    given: StageInput
+
+
+class _Origin(Model):
+    version: Literal[1] = 1
+    screening: int
+    result: int
+    parts: dict[Part, _FiledPart]
+
+
+@dataclass(frozen=True)
+class CorrectionDraft(ImportDraft):
+    @classmethod
+    def begun(cls, lab: Lab, current: ResultRecord) -> Self | None:
+        """None if there is none for this screening, or its result has changed since."""
+        draft = cls(lab.archive.unfiled(current.person) / "correction")
+        with suppress(OSError, ValueError):
+            if (draft.origin.screening, draft.origin.result) == (current.screening, current.key):
+                return draft
+        return None
+
+    @classmethod
+    def begin(cls, lab: Lab, current: ResultRecord) -> Self:
+        draft = cls(lab.archive.unfiled(current.person) / "correction")
+        draft.discard()
+        with filing.stored_visit(lab.archive, current.screening) as visit:
+            try:
+                parts, typed = draft._take_files(visit)
+            except OSError as error:
+                raise write_error(draft.folder, error) from error
+        day = current.summary.date.strftime("%d.%m.%Y")
+        draft.remember(typed | {"date": day, "group": visit.group or "", "person": visit.person.id or ""})
+        origin = _Origin(screening=current.screening, result=current.key, parts=parts)
+        write_file(draft.folder / "origin.json", origin.model_dump_json().encode())  # last: it marks the draft whole
+        return draft
+
+    @cached_property
+    def origin(self) -> _Origin:
+        return _Origin.model_validate_json((self.folder / "origin.json").read_bytes())
+
+    def files(self) -> dict[str, Path]:
+        return {self.tag(path): path for path in sorted(self.folder.glob("filed/*/*"))} | super().files()
+
+    def suggest_stages(self) -> None:
+        """An upload named for a stage takes it, but only as it arrives, so that the user can choose otherwise."""
+        typed, files = self.typed(), self.files()
+        for part in PARTS:
+            if typed.get(f"{part}_file") not in (*files, "", None):
+                filed = self.origin.parts.get(part)
+                typed |= _stage_fields(part, filed.tag, filed.given) if filed else {f"{part}_file": ""}
+        known = {name.removesuffix("_channel") for name in typed if name.endswith("_channel")}
+        new = {tag: parse_name(path).stage for tag, path in self.recordings().items() if tag not in known}
+        for stage in STAGES:
+            if len(fitting := [tag for tag, named in new.items() if named == stage]) == 1:
+                typed |= {f"{stage}_file": fitting[0], f"{stage}_range": ""}
+        self.remember(typed | {f"{tag}_channel": "" for tag in new})
+
+    def stage_input(self, part: Part, typed: Mapping[str, str]) -> StageInput | None:
+        """A filed recording keeps its name, and takes its manual edits along to whichever stage it goes."""
+        given = super().stage_input(part, typed)
+        filed = {own: found.given for own, found in self.origin.parts.items() if found.tag == typed.get(f"{part}_file")}
+        if given is None or not filed:
+            return given
+        return given.model_copy(update={"name": next(iter(filed.values())).name, "edits": _edits(part, given, filed)})
+
+    def _take_files(self, visit: Visit) -> tuple[dict[Part, _FiledPart], dict[str, str]]:
+        parts, typed, copies = dict[Part, _FiledPart](), dict[str, str](), dict[object, str]()
+
+        def tag_of_copy(path: Path, *, use: object) -> str:
+            """One copy serves the stages that read one file alike. Each has its own folder, as names may repeat."""
+            identity = (originals.checksum_of(path), path.name, use)
+            if identity not in copies:
+                folder = self.folder / "filed" / str(len(copies))
+                folder.mkdir(parents=True)
+                for file in (path, *_companions(path)):
+                    shutil.copyfile(file, folder / file.name)
+                copies[identity] = self.tag(folder / path.name)
+            return copies[identity]
+
+        present = {part: given for part, given in visit.inputs.items() if given.file.is_file()}
+        all_optical = all(given.reading.optical for given in present.values())
+        for part, given in present.items():
+            options = given.reading.model_dump(exclude_defaults=True) | {"channel": given.reading.channel or ""}
+            if given.reading.resp_file:
+                options["resp_file"] = tag_of_copy(Path(given.reading.resp_file), use=None)
+            options["optical"] = "1" if given.reading.optical and not all_optical else ""
+            tag = tag_of_copy(given.file, use=(given.shown, *sorted(options.items())))
+            typed |= {f"{tag}_{name}": str(value) for name, value in options.items()} | _stage_fields(part, tag, given)
+            parts[part] = _FiledPart(tag=tag, given=given)
+        typed |= {f"{tag}_channel": "" for tag in self.files() if f"{tag}_channel" not in typed}
+        return parts, typed | {"optical": "1" if all_optical else ""}
+
+
+def _companions(path: Path) -> list[Path]:
+    with suppress(UserError):
+        return companion_files(path)
+    return []
+
+
+def _stage_fields(part: Part, tag: str, given: StageInput) -> dict[str, str]:
+    ends = (_exact(given.span[0]), "" if given.to_s is None else _exact(given.to_s))
+    return {f"{part}_file": tag, f"{part}_range": "" if given.from_s is given.to_s is None else "-".join(ends)}
+
+
+def _exact(seconds: float) -> str:
+    return clock(seconds) if seconds == round(seconds) else repr(seconds)
+
+
+def _edits(part: Part, given: StageInput, filed: Mapping[Part, StageInput]) -> tuple[Edit, ...]:
+    """`filed` are the parts that had this file. Edits are times in the recording, so they hold under another range."""
+    was = next(iter(filed.values()))
+    if given.reading.model_dump(include=_OF_THE_BEATS) != was.reading.model_dump(include=_OF_THE_BEATS):
+        return ()
+    own = filed.get(part)
+    if own and own.span == given.span:
+        return own.edits
+    start, end = given.span
+    one_series = len(filed) == 1 or len({other.span for other in filed.values()}) == len(filed)
+    sources = filed.values() if one_series else [own] if own else []  # else each stage has a column of its own
+    edits = (edit for source in sources for edit in source.edits)
+    return tuple(edit for edit in edits if edit.time_s <= end and max(edit.time_s, edit.to_s or 0) >= start)
