@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
+from reports.concerns import concern_text
 from reports.tables import Cell, Rows
 from reports.terms import norms_label, state_code, term
-from reports.wording import Language, render, text
+from reports.wording import Language, text
 from screening.archive.journal import JournalEntry
-from screening.attention import Concern
 from screening.protocol import STAGES
 from screening.results import Screening
 
@@ -30,15 +30,10 @@ def _row(entry: JournalEntry, screening: Screening, lang: Language) -> dict[str,
         row[name] = state_code(result.state, lang) if result.state else term("no_class", lang)
         row[f"{name}: {text('tables.certainty', lang)}"] = certainty if result.state else None
     return row | headed(
-        state=text(f"selection.state_{entry.state}", lang),
-        attention=" ".join(_concern(concern, lang) for concern in entry.concerns) or None,
+        state=text(f"journal.state_{entry.state}", lang),
+        attention=" ".join(concern_text(concern, lang) for concern in entry.concerns) or None,
         conclusion=screening.conclusion,
         specialist=screening.specialist,
         norms=norms_label(screening.norms, lang),
         remarks=term("simulated", lang) if screening.simulated else None,
     )
-
-
-def _concern(concern: Concern, lang: Language) -> str:
-    stages = ", ".join(term(stage, lang) for stage in concern.stages)
-    return f"{stages}: {render(concern.message, lang)}" if stages else render(concern.message, lang)

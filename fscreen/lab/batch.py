@@ -84,6 +84,7 @@ def run_batch(
     lang: Language = "en",
     norms: NormSet | None = None,
     adjust: Callable[[Visit], Visit] = lambda visit: visit,
+    tidy: Callable[[list[Failure]], list[Failure]] = lambda found: found,
     group: str | None = None,
     save: bool = True,
     jobs: int | None = None,
@@ -91,7 +92,7 @@ def run_batch(
 ) -> BatchSummary:
     """Goes on after a bad file. Run again on the same `out`, it does only what is missing or has changed.
 
-    `group` is for the screenings to which the roster gives none.
+    `tidy` may reword what is reported. `group` is for the screenings to which the roster gives none.
     """
     started = time.time()
     roster = read_roster(folder_or_roster)
@@ -108,7 +109,7 @@ def run_batch(
         progress(len(outcomes), len(roster.visits))
     failures = [*roster.failures, *(failure for outcome in outcomes for failure in outcome.failures)]
     notes = [*roster.notes, *(Failure(outcome.label, note) for outcome in outcomes for note in outcome.notes)]
-    summary = BatchSummary(outcomes, failures, roster.skipped, notes)
+    summary = BatchSummary(outcomes, tidy(failures), tidy(roster.skipped), tidy(notes))
     _write_summaries(summary, out, lang)
     if save and summary.screenings:
         lab.log_export(say("selection.log_batch", count=len(summary.screenings)))

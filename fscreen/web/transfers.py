@@ -92,8 +92,9 @@ def keep(upload: UploadFile, path: Path) -> Path:
     return path
 
 
-def download(content: bytes, stem: str, ending: str) -> Response:
-    disposition = f"attachment; filename*=UTF-8''{quote(safe_name(stem) + ending, safe='')}"
+def download(content: bytes, stem: str, ending: str, *, inline: bool = False) -> Response:
+    """`inline` opens it in the browser, to print."""
+    disposition = f"{'inline' if inline else 'attachment'}; filename*=UTF-8''{quote(safe_name(stem) + ending, safe='')}"
     return Response(content, media_type=_KINDS[ending], headers={"Content-Disposition": disposition})
 
 

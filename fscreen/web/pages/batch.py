@@ -1,21 +1,30 @@
 """Batch import: a folder or a roster into the archive, with the reports to take away."""
 
 import io
+import re
 import zipfile
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from fastapi import APIRouter, Response
+from fastapi.responses import HTMLResponse
 
 from fscreen.lab.batch import Outcome, run_batch
+from fscreen.lab.doubts import Answer, OpenQuestion, settle_doubts
 from fscreen.web.desk import AtDesk, Desk
+from fscreen.web.forms import typed_number
 from fscreen.web.pages.cohort_jobs import SentCohort, start_job
-from fscreen.web.transfers import Posted, download
+from fscreen.web.phrases import without_folder
+from fscreen.web.sketches import sketch_points
+from fscreen.web.state.habits import remember_sensor, usual_sensor
+from fscreen.web.transfers import Posted, download, typed_fields
 from norms.messages import UserError
-from screening.roster import Failure
+from screening.roster import Failure, read_roster
+from screening.support.scratch import Scratch
 from screening.support.workers import Progress
 
 router = APIRouter(prefix="/batch")
@@ -28,18 +37,50 @@ class _Finished:
     imported: list[Outcome]
     failures: list[Failure]
     skipped: list[Failure]
+    notes: list[Failure]
     reports: bytes
+
+    @property
+    def readings(self) -> list[tuple[tuple[str, str | None, float | None], int]]:
+        """How many stages were read in each way. An odd one out is worth a look."""
+        parts = (part for done in self.imported if done.screening for part in done.screening.parts.values())
+        sources = filter(None, (part.source for part in parts))
+        return Counter((s.format, s.channel, s.rate_hz and round(s.rate_hz, 1)) for s in sources).most_common()
+
+
+@dataclass(frozen=True)
+class _InDoubt:
+    """Nothing was imported. The form, which still holds the folder, shows the questions and is sent again."""
+
+    questions: list[OpenQuestion]
 
 
 @router.get("")
 def batch_page(desk: AtDesk) -> Response:
-    return desk.page("batch.html", job=desk.jobs.get("batch"))
+    job = desk.jobs.get("batch")
+    outcome = job and job.outcome
+    return desk.page(
+        "batch.html",
+        job=job,
+        batch=outcome if isinstance(outcome, _Finished) else None,
+        in_doubt=isinstance(outcome, _InDoubt),
+        groups=desk.lab.groups(),
+        optical=usual_sensor(desk.lab),
+    )
 
 
 @router.post("")
 def start(desk: AtDesk, form: Posted) -> Response:
-    start_job(desk, "batch", form, partial(_import_all, desk))
+    typed = typed_fields(form)
+    start_job(desk, "batch", form, partial(_import_all, desk, typed, _answers(typed)))
     return desk.watch("batch", then="/batch")
+
+
+@router.get("/questions")
+def questions(desk: AtDesk) -> Response:
+    job = desk.jobs.get("batch")
+    asked = job.outcome.questions if job and isinstance(job.outcome, _InDoubt) else []
+    return HTMLResponse(desk.html("batch_questions.html", questions=asked, points=sketch_points))
 
 
 @router.get("/reports.zip")
@@ -50,13 +91,46 @@ def reports(desk: AtDesk) -> Response:
     return download(job.outcome.reports, f"fscreen {date.today()}", ".zip")
 
 
-def _import_all(desk: Desk, cohort: SentCohort, progress: Progress) -> _Finished:
+def _answers(typed: Mapping[str, str]) -> dict[str, Answer]:
+    """From the fields of batch_questions.html."""
+    return {
+        asked[1]: Answer(
+            int(chosen) if re.fullmatch("[0-9]{1,4}", chosen) else None,
+            typed_number(typed.get(f"{name}_rate_{chosen}", ""), "web_import.reading_rate"),
+        )
+        for name, chosen in typed.items()
+        if (asked := re.fullmatch("doubt_([0-9a-f]+)", name))
+    }
+
+
+def _import_all(
+    desk: Desk, typed: Mapping[str, str], answers: Mapping[str, Answer], cohort: SentCohort, progress: Progress
+) -> _Finished | _InDoubt:
     if cohort.source is None:
         raise UserError("web_batch.no_folder")
-    packed = io.BytesIO()
-    with TemporaryDirectory(prefix="fscreen-") as out, zipfile.ZipFile(packed, "w") as bundle:
-        summary = run_batch(desk.lab, cohort.source, Path(out), lang=desk.lang, adjust=cohort.adjust, progress=progress)
-        for file in sorted(filter(Path.is_file, Path(out).iterdir())):
-            bundle.write(file, file.name)
+    settled = settle_doubts(map(cohort.adjust, read_roster(cohort.source).visits), answers, progress)
+    if asked := settled.questions:
+        return _InDoubt([replace(one, problem=without_folder(one.problem, cohort.root)) for one in asked])
+    with Scratch(desk.lab.archive.folder) as out:
+        summary = run_batch(
+            desk.lab,
+            cohort.source,
+            out,
+            lang=desk.lang,
+            adjust=lambda visit: settled.applied(cohort.adjust(visit)),
+            tidy=cohort.plain,
+            group=typed.get("group"),
+            progress=progress,
+        )
+        packed = _zipped(out)
+    remember_sensor(desk.lab, typed)
     imported = [outcome for outcome in summary.outcomes if outcome.screening]
-    return _Finished(imported, cohort.plain(summary.failures), cohort.plain(summary.skipped), packed.getvalue())
+    return _Finished(imported, summary.failures, summary.skipped, summary.notes, packed)
+
+
+def _zipped(folder: Path) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as bundle:
+        for file in sorted(filter(Path.is_file, folder.iterdir())):
+            bundle.write(file, file.name)
+    return packed.getvalue()

@@ -22,7 +22,7 @@ from screening.support.scratch import Scratch
 from screening.support.workers import Progress
 from screening.visit import Visit
 
-Kind = Literal["batch", "norms", "study"]
+Kind = Literal["batch", "selection", "norms", "study"]
 
 router = APIRouter(prefix="/jobs/{kind}")
 

@@ -95,7 +95,9 @@ def file_it(desk: AtDesk, person: ThePerson, draft: Draft, form: Posted) -> Resp
     return desk.go(f"/screenings/{filed.screening}", notice)
 
 
-def _questions(lab: Lab, person: PersonRecord, plan: ImportPlan, day: date | None) -> tuple[FilingCheck, list[Question]]:
+def _questions(
+    lab: Lab, person: PersonRecord, plan: ImportPlan, day: date | None
+) -> tuple[FilingCheck, list[Question]]:
     with lab.archive.reading() as db:
         check = check_prints(db, person.person, day, plan.prints)
     questions = [*archive_questions(check, day), *plan.unused_files()]

@@ -1,0 +1,84 @@
+"""Work on the screenings that were chosen in the journal. It runs as a job, and this page holds what came of it."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, get_args
+
+from fastapi import APIRouter, Response
+from starlette.datastructures import FormData
+
+from fscreen.lab.selections import Document, JournalSelection, Reassessment
+from fscreen.web.desk import AtDesk, Desk
+from fscreen.web.state.jobs import Job, refuse_while_busy
+from fscreen.web.transfers import Posted, download
+from norms.messages import UserError
+from reports.wording import text
+from screening.support.scratch import Scratch
+from screening.support.workers import Progress
+
+Action = Literal["print", "group", "table", "reassess"]
+
+router = APIRouter(prefix="/selection")
+
+
+@dataclass(frozen=True)
+class _Finished:
+    """Held in memory alone, so that no copy on a disk outlives an erased person."""
+
+    action: Action
+    made: Document | Reassessment
+    at: datetime
+
+
+@router.post("")
+def start(desk: AtDesk, form: Posted) -> Response:
+    action: Action | None = next((known for known in get_args(Action) if known == form.get("action")), None)
+    if action is None:
+        raise UserError("web.bad_request")
+    # Documents only read, so they may be made while a batch runs.
+    refuse_while_busy({kind: job for kind, job in desk.jobs.items() if kind == "selection" or action == "reassess"})
+    keys = JournalSelection(desk.lab, _keys(form)).keys
+    desk.jobs["selection"] = Job.start(
+        lambda progress: _Finished(action, _carry_out(desk, action, keys, progress), datetime.now()),
+        Scratch(desk.lab.archive.folder),
+    )
+    return desk.watch("selection", then="/selection")
+
+
+@router.get("")
+def outcome(desk: AtDesk) -> Response:
+    return desk.page("selection.html", job=desk.jobs.get("selection"))
+
+
+@router.get("/file")
+def file(desk: AtDesk, *, show: bool = False) -> Response:
+    job = desk.jobs.get("selection")
+    if not (job and isinstance(done := job.outcome, _Finished) and isinstance(done.made, Document)):
+        raise UserError("web.not_found")
+    name = f"{text(f'selection.title_{done.action}', desk.lang)} {done.at:%Y-%m-%d}"
+    if done.action == "table":
+        return download(done.made.content, name, ".xlsx")
+    return download(done.made.content, name, ".pdf", inline=show)
+
+
+def _keys(form: FormData) -> list[int]:
+    """Ticked rows come as `screening`; all that a filter matches as one list, `screenings`."""
+    sent = [value for name in ("screening", "screenings") for value in form.getlist(name) if isinstance(value, str)]
+    keys = [key for value in sent for key in value.split(",") if key]
+    if not all(re.fullmatch("[0-9]{1,18}", key) for key in keys):
+        raise UserError("web.bad_request")
+    return list(map(int, keys))
+
+
+def _carry_out(desk: Desk, action: Action, keys: list[int], progress: Progress) -> Document | Reassessment:
+    selection = JournalSelection(desk.lab, keys, progress=progress)
+    match action:
+        case "print":
+            return selection.reports(lang=desk.lang)
+        case "group":
+            return selection.group_report(lang=desk.lang)
+        case "table":
+            return selection.table(lang=desk.lang)
+        case "reassess":
+            return selection.reassess()
