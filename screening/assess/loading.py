@@ -1,6 +1,6 @@
 """Reading a visit's files, finding their beats, and cutting them into stages."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import combinations
 from math import inf
@@ -27,20 +27,27 @@ def load_stages(inputs: Mapping[Part, StageInput]) -> dict[Part, Loaded]:
 
     Raises when two parts are the same beats, since nothing tells which of them is meant.
     """
+    loaded = load_parts(inputs)
+    refuse_repeats(loaded)
+    return loaded
+
+
+def load_parts(
+    inputs: Mapping[Part, StageInput], load: Callable[..., Recording] = load_recording
+) -> dict[Part, Loaded]:
     signals: list[tuple[StageInput, Recording]] = []
     loaded: dict[Part, Loaded] = {}
     for part, given in inputs.items():
         stage = None if part == "paced" else part
         try:
             twins = (found for other, found in signals if (other.file, other.reading) == (given.file, given.reading))
-            recording = next(twins, None) or load_recording(given.file, given.reading, stage=stage)
+            recording = next(twins, None) or load(given.file, given.reading, stage=stage)
             if recording.leads:  # slow to search for beats, and the same for every stage
                 signals.append((given, recording))
             shared = sum(other.shown == given.shown for other in inputs.values()) > 1
             loaded[part] = _marked(given, recording, stage, shared=shared), _renamed(recording, given)
         except UserError as error:
             loaded[part] = given, UserError(_naming(error.message, given))
-    _refuse_repeats(loaded)
     return loaded
 
 
@@ -65,7 +72,7 @@ def _marked(given: StageInput, recording: Recording, stage: Stage | None, *, sha
     return given.model_copy(update=dict(zip(("from_s", "to_s"), ranges[stage], strict=True)))
 
 
-def _refuse_repeats(loaded: Mapping[Part, Loaded]) -> None:
+def refuse_repeats(loaded: Mapping[Part, Loaded]) -> None:
     read = [(part, given, found) for part, (given, found) in loaded.items() if isinstance(found, Recording)]
     for (part, given, found), (other_part, other, other_found) in combinations(read, 2):
         same_data = (found.source.sha256, found.source.channel) == (
