@@ -24,11 +24,12 @@ def erase_person(db: Connection, person: int) -> Removed:
     related = {other for key in keys for other in filing.related(db, key)} - set(keys)
     counts = _counts(db, keys)
     _erase_replaced_copies(db, keys)
-    db.execute("DELETE FROM results WHERE key IN (SELECT result FROM former_results WHERE person = ?)", (person,))
+    _erase_from_moved(db, person)
+    entry = log.record(db, say("archive.log_person_erased"))  # first, or it could get the number of an erased entry
     db.execute("DELETE FROM people WHERE key = ?", (person,))
     originals.drop_unused(db)
     filing.refresh(db, related, "archive.log_brought_up")
-    return Removed(*counts, log.record(db, say("archive.log_person_erased")))
+    return Removed(*counts, entry)
 
 
 def erase_screening(db: Connection, screening: int) -> Removed:
@@ -48,6 +49,16 @@ def _counts(db: Connection, keys: list[int]) -> tuple[int, int, int, int]:
         (SELECT count(*) FROM reports WHERE result IN (SELECT key FROM results WHERE screening {_THEIRS}))"""
     files, results, reports = db.execute(query, {"keys": json.dumps(keys)}).fetchone()
     return len(keys), files, results, reports
+
+
+def _erase_from_moved(db: Connection, person: int) -> None:
+    """Of screenings that were once theirs: the versions in their name, and a conclusion not confirmed for another."""
+    theirs = "key IN (SELECT result FROM former_results WHERE person = ?)"
+    moved = f"SELECT key FROM screenings WHERE concluded_for IS NULL AND key IN (SELECT screening FROM results WHERE {theirs})"
+    for (screening,) in db.execute(moved, (person,)).fetchall():
+        filing.change_visit(db, screening, {"conclusion": None})
+        filing.refresh(db, [screening], "archive.log_brought_up")
+    db.execute(f"DELETE FROM results WHERE {theirs}", (person,))
 
 
 def _erase_replaced_copies(db: Connection, keys: list[int]) -> None:

@@ -104,13 +104,11 @@ def add_result(
         norm_sets.add(db, norms)
     record = screenings.get_visit(db, screening)
     person, visit = record.person, record.visit
-    warnings = [warning for warning in assessed.warnings if warning.key != "archive.filed_elsewhere"]
-    if recordings.held_by_another(db, screening, person):
-        warnings.append(say("archive.filed_elsewhere"))
+    warnings = [warning for warning in assessed.warnings if warning.key not in recordings.WARNINGS]
     known = {
         "lab": settings.lab_name(db),
         "earlier": screenings.earlier_than(db, person, screening, assessed),
-        "warnings": warnings,
+        "warnings": warnings + recordings.warnings(db, screening, person),
         "group": visit.group,
         "specialist": visit.specialist,
         "conclusion": visit.conclusion if conclusions.holds_for(db, screening, assessed) else None,

@@ -126,7 +126,9 @@ def keys(db: Connection, chosen: JournalFilter, *, limit: int = -1, skip: int = 
     within = way if chosen.order == "date" else "DESC"
     order = f"{_ORDERS[chosen.order].format(way=way)}, date {within}, screening {within}"
     query = f"SELECT screening {_FROM} WHERE {condition} ORDER BY {order} LIMIT ? OFFSET ?"
-    return [key for (key,) in db.execute(query, (*values, limit, skip))]
+    # As one row: fetching each row lets a busy thread, such as an export, take the interpreter for its whole turn.
+    (listed,) = db.execute(f"SELECT json_group_array(screening) FROM ({query})", (*values, limit, skip)).fetchone()
+    return list(json.loads(listed))
 
 
 def counts(db: Connection, chosen: JournalFilter) -> dict[Status, int]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from math import inf
 
+from norms.messages import Message, say
 from screening.archive import people
 from screening.archive.database import Connection
 from screening.archive.people import PersonRecord
@@ -13,6 +14,7 @@ from screening.recording import Source
 from screening.results import Screening
 
 Prints = Mapping[Part, str]
+WARNINGS = ("archive.filed_elsewhere", "archive.filed_twice")
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,10 @@ def holders(db: Connection, prints: Prints, *, besides: int | None = None) -> li
     return [_holder(db, key, tuple(shared[key]), prints) for key in sorted(shared)]
 
 
-def held_by_another(db: Connection, screening: int, person: int) -> bool:
-    return any(holder.person.key != person for holder in holders(db, stored(db, screening), besides=screening))
+def warnings(db: Connection, screening: int, person: int) -> list[Message]:
+    """They name nobody, since a result is printed, and outlives the erasure of another person."""
+    others = {holder.person.key for holder in holders(db, stored(db, screening), besides=screening)}
+    return [say(key) for key, found in zip(WARNINGS, (others - {person}, person in others), strict=True) if found]
 
 
 def _holder(db: Connection, screening: int, parts: tuple[Part, ...], prints: Prints) -> Holder:

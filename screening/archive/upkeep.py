@@ -17,11 +17,10 @@ def catch_up(db: Connection) -> None:
     query = """SELECT key, concluded_for FROM screenings WHERE key NOT IN (SELECT screening FROM journal)
         AND key IN (SELECT screening FROM results) AND person IN (SELECT key FROM people)"""
     for screening, concluded_for in db.execute(query).fetchall():
-        results = screenings.results_of(db, screening)
-        current = results[-1]
+        current = screenings.current(db, screening)
         words = current.summary.conclusion
         if words and concluded_for is None:
-            conclusions.bind(db, screening, _written_for(results))
+            conclusions.bind(db, screening, _written_for(screenings.results_of(db, screening)))
         journal.note(db, screening, current.key, current.summary)
         if words and not conclusions.holds_for(db, screening, current.summary):
             with suppress(UserError):  # a damaged result prints nothing in any case

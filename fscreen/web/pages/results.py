@@ -153,7 +153,7 @@ def _result_page(
         screening=screening,
         entry=next((entry for entry in own if entry.screening == key), None),
         others=[entry for entry in own if entry.screening not in (None, key)],
-        elsewhere=[holder for holder in holders if holder.person.key != shown.person],
+        holders=holders,
         changes=[change for change in changes if change.message.values.get("key") == key],
         trouble=trouble,
         withheld=withheld,

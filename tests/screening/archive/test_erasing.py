@@ -1,0 +1,102 @@
+import random
+import zlib
+from contextlib import closing
+
+import pytest
+
+from fscreen import Person, UserError
+from screening.archive import database, erasing, people, scrubbing
+from tests.fscreen.web.steps import pdf_text
+from tests.screening.archive.test_filing import folder_bytes
+
+NAME = "Несмеянова"
+
+
+def everything(lab):
+    """The folder's bytes, and what is compressed inside them."""
+    with lab.archive.reading() as db:
+        unpacked = [zlib.decompress(row[0]) for row in db.execute("SELECT zipped FROM results")]
+        unpacked += [pdf_text(row[0]).encode() for row in db.execute("SELECT pdf FROM reports")]
+    return b"".join([folder_bytes(lab.archive.folder), *unpacked])
+
+
+def test_a_name_goes_from_wherever_corrections_have_carried_it(lab, visit):
+    hers, moved = (
+        visit("her-id", name=NAME),
+        visit("her-id", seed=1).model_copy(update={"conclusion": f"{NAME} is calm."}),
+    )
+    lab.screen(hers)
+    misfiled = lab.screen(moved)
+    lab.report(misfiled.result)
+    his = visit("2", seed=2, name="Petrov")
+    with_her_file = lab.screen(his.model_copy(update={"inputs": his.inputs | {"pre": hers.inputs["pre"]}}))
+    lab.correct(with_her_file.screening, inputs=his.inputs)
+    lab.correct(misfiled.screening, person="2")
+    lab.merge_people(lab.add_person(Person(id="second-id", name=NAME)).key, into="her-id")
+    lab.erase("her-id")
+    assert [trace for trace in (NAME, NAME.lower(), "her-id", "second-id") if trace.encode() in everything(lab)] == []
+    assert [(entry.id, entry.state) for entry in lab.journal()] == [("2", "awaiting")] * 2
+    assert all(lab.reassess(key).assessed.stages["pre"].state == "FS4" for key in lab.select())
+
+
+def test_the_record_says_what_went_who_did_it_and_which_backups_hold_the_person(lab, visit, tmp_path):
+    lab.screen(visit("1"))
+    lab.back_up(tmp_path / "before her.sqlite")
+    lab.report(lab.conclude(lab.screen(visit("2", seed=1, name=NAME)).screening, "Calm.").result)
+    lab.back_up(tmp_path / "with her.sqlite")
+    lab.set_worker("Dr Simulated")
+    record = lab.erase("2")
+    assert (record.files, record.results, record.reports, record.backups) == (3, 2, 1, [tmp_path / "with her.sqlite"])
+    for lang in ("en", "ru"):
+        assert all(words in pdf_text(record.pdf(lang)) for words in (NAME, "Dr Simulated", "her.sqlite"))
+    assert NAME.encode() not in everything(lab)
+
+
+@pytest.fixture
+def crowd(lab):
+    """Names that grow and shrink make SQLite rebalance its pages."""
+    chance = random.Random(0)
+    with lab.archive.writing() as db:
+        for key in range(1, 601):
+            people.add(db, Person(id=str(key), name=f"name{key:03}." * chance.randint(1, 9)))
+        for key in chance.sample(range(1, 601), 600):
+            people.update(db, key, Person(id=str(key), name=f"name{key:03}." * chance.randint(1, 19)))
+        gone = chance.sample(range(1, 601), 400)
+        for key in gone:
+            erasing.erase_person(db, key)
+    return [f"name{key:03}.".encode() for key in gone]
+
+
+def test_scrubbing_takes_the_stale_copies_that_deleting_leaves_and_nothing_else(lab, crowd):
+    def left():
+        content = lab.archive.file.read_bytes()
+        return [name for name in crowd if name in content]
+
+    def rows():
+        with closing(database.connect(lab.archive.file)) as db:
+            return [*db.iterdump(), *map(tuple, db.execute("PRAGMA integrity_check"))]
+
+    before = rows()
+    assert left()
+    scrubbing.scrub(lab.archive)
+    assert (left(), rows(), before[-1]) == ([], before, ("ok",))
+
+
+def test_others_read_while_it_scrubs(lab, crowd, monkeypatch):
+    find, counted = scrubbing._stale_stretches, []
+    monkeypatch.setattr(database, "_PATIENCE_S", 0)
+    monkeypatch.setattr(scrubbing, "_stale_stretches", lambda *given: counted.append(len(lab.people())) or find(*given))
+    scrubbing.scrub(lab.archive)
+    assert counted == [200]
+
+
+def test_nothing_is_written_into_a_damaged_archive(lab, crowd):
+    with lab.archive.reading() as db:
+        (root,) = db.execute("SELECT rootpage FROM sqlite_master WHERE name = 'people'").fetchone()
+        (size,) = db.execute("PRAGMA page_size").fetchone()
+    content = bytearray(lab.archive.file.read_bytes())
+    content[(root - 1) * size : root * size] = bytes(size)
+    lab.archive.file.write_bytes(content)
+    with pytest.raises(UserError, match="damaged"):
+        scrubbing.scrub(lab.archive)
+    assert lab.archive.file.read_bytes() == content

@@ -1,0 +1,79 @@
+"""An archive of version 1, as it was released."""
+
+import json
+import shutil
+import sqlite3
+import subprocess
+import sys
+import zlib
+from contextlib import closing
+
+import pytest
+
+from tests.fscreen.web.steps import pdf_text
+from tests.released.test_promises import VERSION_1
+
+# Dies without a word at the given step. With so small a cache, what it has done so far is in the file already.
+KILLED = """
+import os, sys
+from fscreen import Lab
+from screening.archive import schema
+first, second, *later = schema.MIGRATIONS
+steps = ("PRAGMA cache_size = 1", *second[: int(sys.argv[2])], lambda db: os._exit(9))
+schema.MIGRATIONS = (first, steps, *later)
+Lab(sys.argv[1]).people()
+"""
+
+
+@pytest.fixture
+def file(lab):
+    lab.archive.folder.mkdir()
+    return shutil.copyfile(VERSION_1 / "archive.sqlite", lab.archive.file)
+
+
+def rows(file, columns=None):
+    """Every table's rows, and its columns; with `columns`, only those."""
+    with closing(sqlite3.connect(file)) as db:
+        tables = [name for (name,) in db.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+        columns = columns or {name: [row[1] for row in db.execute(f"PRAGMA table_info({name})")] for name in tables}
+        found = {name: db.execute(f"SELECT {', '.join(own)} FROM {name}").fetchall() for name, own in columns.items()}
+    return found, columns
+
+
+@pytest.mark.parametrize("killed_at", [None, 8, 999])
+def test_every_row_and_pdf_comes_through_even_after_a_kill(lab, file, killed_at):
+    (before, columns), content = rows(file), file.read_bytes()
+    if killed_at:
+        assert subprocess.run([sys.executable, "-c", KILLED, lab.archive.folder, str(killed_at)]).returncode == 9
+        assert file.read_bytes() != content
+    assert [(entry.screening, entry.state) for entry in lab.journal()] == [(2, "attention"), (1, "concluded")]
+    assert rows(file, columns)[0] == before
+    assert before["reports"]
+    assert all(lab.report(result, lang=lang) == pdf for result, lang, pdf in before["reports"])
+    assert [person.id for person in lab.people("сим 01")] == ["сим-1"]
+
+
+def test_a_conclusion_that_version_1_carried_over_other_classes_waits_to_be_confirmed(lab, file):
+    with closing(sqlite3.connect(file)) as db, db:
+        query = "SELECT created, summary, zipped FROM results WHERE screening = 1 ORDER BY key DESC"
+        created, summary, zipped = db.execute(query).fetchone()
+        summary, whole = json.loads(summary), json.loads(zlib.decompress(zipped))
+        summary["stages"]["supine"]["state"] = whole["stages"]["supine"]["state"] = "FS8"
+        row = created, json.dumps(summary), zlib.compress(json.dumps(whole).encode())
+        db.execute("INSERT INTO results VALUES (NULL, 1, ?, ?, ?)", row)
+    assert (lab.journal()[1].state, lab.withheld_conclusion(1)) == ("attention", "Simulated.")
+    assert "Simulated." not in pdf_text(lab.report(lab.current(1).key))
+
+
+def test_a_name_corrected_in_version_1_reaches_the_next_pdf(lab, file):
+    with closing(sqlite3.connect(file)) as db, db:
+        db.execute("UPDATE people SET name = 'Corrected Name'")
+    now = lab.current(1)
+    assert "Corrected Name" in pdf_text(lab.report(now.key))
+    assert (now.summary.conclusion, lab.current(1).key) == ("Simulated.", now.key)
+
+
+def test_a_damaged_result_does_not_stop_the_migration(lab, file):
+    with closing(sqlite3.connect(file)) as db, db:
+        db.execute("UPDATE results SET summary = '{', zipped = x'00' WHERE screening = 1")
+    assert [found.message.key for found in lab.journal()[1].concerns] == ["archive.result_damaged"]
