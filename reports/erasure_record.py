@@ -12,7 +12,7 @@ from screening.results import Person
 from screening.version import VERSION
 
 if TYPE_CHECKING:
-    from reportlab.platypus import Flowable
+    from reports.pdf.kit.flow import Flowable
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,10 @@ class Erasure:
         return text("erasure.backups_hold" if self.backups else "erasure.no_backup_holds", lang)
 
     def pdf(self, lang: Language = "en") -> bytes:
-        from reportlab.platypus import Spacer
-
         from reports.pdf.kit import style
         from reports.pdf.kit.blocks import columns, heading, paragraph
         from reports.pdf.kit.document import build_document
+        from reports.pdf.kit.flow import Spacer
 
         ruled = [
             ("LINEBELOW", (0, 0), (-1, -1), style.HAIRLINE, style.GRID),

@@ -71,7 +71,7 @@ def run() -> list[Figure]:
 def _filled(folder: Path, count: int) -> Lab:
     """Copies of one simulated screening's rows, at their real size, spread over people, days, groups and classes."""
     lab = Lab(folder / "lab")
-    lab.screen(write_demo_stages(folder, "ru"))
+    lab.screen(write_demo_stages(folder, "ru").model_copy(update={"person": Person(id="1", sex="m", age=30)}))
     with lab.archive.writing() as db:
         for key in range(2, count + 1):
             if key % 2 == 0:

@@ -4,7 +4,20 @@ from typing import Annotated
 
 import typer
 
-from fscreen.cli import analyze, archive, batch, cohort, corrections, journal, people, record, screen, serve, study
+from fscreen.cli import (
+    analyze,
+    archive,
+    batch,
+    cohort,
+    corrections,
+    journal,
+    people,
+    record,
+    screen,
+    selections,
+    serve,
+    study,
+)
 from fscreen.cli.framework import group, option
 from screening.version import VERSION
 
@@ -12,6 +25,7 @@ app = group("cli.about")
 for commands in (screen.app, record.app, journal.app, analyze.app, batch.app, study.app, serve.app):
     app.add_typer(commands)
 app.add_typer(cohort.app, name="norms")  # the group of cli.norms, with the commands that make sets
+app.add_typer(selections.app, name="selection")
 people.app.add_typer(corrections.app)
 people.app.add_typer(archive.app)
 app.add_typer(people.app, name="people")

@@ -14,7 +14,7 @@ from fscreen.web.guard import LARGEST_UPLOAD
 from fscreen.web.phrases import clock, on_page
 from fscreen.web.state.jobs import Job
 from norms.states import FACTORS
-from reports import finding, terms
+from reports import coupling_words, finding, terms
 from reports.concerns import concern_stages
 from reports.erasure_record import Erasure
 from reports.pdf.kit import dates_and_shares as formats
@@ -30,6 +30,9 @@ _IN_LANGUAGE = (
     number,
     on_page,
     concern_stages,
+    coupling_words.coupling_opening,
+    coupling_words.coupling_remarks,
+    coupling_words.coupling_rows,
     terms.term,
     terms.state_code,
     terms.class_label,
@@ -103,6 +106,7 @@ def _templates(lang: Language) -> Environment:
         "lang": lang,
         "unwanted_style_ids": unwanted_style_ids,
         "clock": clock,
+        "measured_couplings": coupling_words.measured_couplings,
         "FACTORS": FACTORS,
         "STAGES": STAGES,
         "PARTS": PARTS,

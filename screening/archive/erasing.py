@@ -54,7 +54,8 @@ def _counts(db: Connection, keys: list[int]) -> tuple[int, int, int, int]:
 def _erase_from_moved(db: Connection, person: int) -> None:
     """Of screenings that were once theirs: the versions in their name, and a conclusion not confirmed for another."""
     theirs = "key IN (SELECT result FROM former_results WHERE person = ?)"
-    moved = f"SELECT key FROM screenings WHERE concluded_for IS NULL AND key IN (SELECT screening FROM results WHERE {theirs})"
+    moved = f"""SELECT key FROM screenings WHERE concluded_for IS NULL
+        AND key IN (SELECT screening FROM results WHERE {theirs})"""
     for (screening,) in db.execute(moved, (person,)).fetchall():
         filing.change_visit(db, screening, {"conclusion": None})
         filing.refresh(db, [screening], "archive.log_brought_up")

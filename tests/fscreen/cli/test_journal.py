@@ -8,7 +8,7 @@ def screen(folder, person_id, *more, seed=0):
 
 
 def journal(*filters):
-    return run_json("journal", *filters)[0]
+    return run_json("journal", *filters)
 
 
 def test_a_screening_is_listed_corrected_and_its_conclusion_confirmed(tmp_path):

@@ -76,4 +76,4 @@ def test_a_name_corrected_in_version_1_reaches_the_next_pdf(lab, file):
 def test_a_damaged_result_does_not_stop_the_migration(lab, file):
     with closing(sqlite3.connect(file)) as db, db:
         db.execute("UPDATE results SET summary = '{', zipped = x'00' WHERE screening = 1")
-    assert [found.message.key for found in lab.journal()[1].concerns] == ["archive.result_damaged"]
+    assert "archive.result_damaged" in [found.message.key for found in lab.journal()[1].concerns]

@@ -135,7 +135,8 @@ def test_a_stale_tab_does_not_overwrite_a_newer_conclusion(lab, visit):
 
 
 def test_corrected_details_reach_the_next_pdf_under_the_old_norms_and_without_the_files(lab, visit):
-    filed = lab.screen(visit(name="Ivanow", sex="m", birth_date=date(1959, 1, 1)))
+    lab.add_person(Person(id="17", name="Ivanow", sex="m", birth_date=date(1959, 1, 1)))
+    filed = lab.screen(visit())
     on_paper = lab.report(filed.result)
     use(lab, stricter_norms())
     with lab.archive.writing() as db:
@@ -144,11 +145,8 @@ def test_corrected_details_reach_the_next_pdf_under_the_old_norms_and_without_th
     now = lab.result(lab.history("17")[0].key)
     assert (now.person.age, now.warnings, now.number, now.revision) == (30, [], filed.screening, 2)
     assert (now.norms, classes(now)) == (filed.assessed.norms, classes(filed.assessed))
-    assert [words in printed(lab, filed.screening) for words in ("Ivanov", "Dispatcher", "Ivanow")] == [
-        True,
-        True,
-        False,
-    ]
+    paper = printed(lab, filed.screening)
+    assert [words in paper for words in ("Ivanov", "Dispatcher", "Ivanow")] == [True, True, False]
     assert lab.report(filed.result) == on_paper
     assert "name: was Ivanow, now Ivanov, date of birth: was 1959-01-01, now 1995-01-01" in logged(lab)
 
