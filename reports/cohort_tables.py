@@ -7,7 +7,7 @@ from norms.reference import class_shares
 from norms.sets import CHANGE_PERCENTILES, NormSet, Scale
 from norms.states import FACTORS, STATES, Factor
 from reports.pdf.kit.dates_and_shares import day, percent
-from reports.terms import NO_VALUE, group_label, index_label, index_value, norms_label, state_code, term
+from reports.terms import NO_VALUE, cut_value, group_label, index_label, index_value, norms_label, state_code, term
 from reports.wording import Language, number, render, text
 from screening.cohort.comparison import Comparison
 from screening.cohort.members import LeftOut, left_out_summary
@@ -193,5 +193,5 @@ def faults_table(left_out: Sequence[LeftOut], lang: Language) -> Titled:
 
 
 def _cut(factor: Factor, scale: Scale, lang: Language) -> str:
-    interval = "–".join(index_value(factor, bound, lang) for bound in scale.cut_interval or ())
-    return index_value(factor, scale.cut, lang) + (f" ({interval})" if interval else "")
+    interval = "–".join(cut_value(factor, bound, lang) for bound in scale.cut_interval or ())
+    return cut_value(factor, scale.cut, lang) + (f" ({interval})" if interval else "")

@@ -5,7 +5,7 @@ from reports.cohort_tables import faults_table
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import paragraph
 from reports.pdf.kit.document import build_document
-from reports.pdf.norms_tables import titled_table, warning_lines
+from reports.pdf.norms_tables import titled_table, warning_lines, without_flags
 from reports.wording import Language, text
 from screening.cohort.study import Study
 from screening.version import VERSION
@@ -13,7 +13,7 @@ from screening.version import VERSION
 
 def study_report(study: Study, lang: Language) -> bytes:
     title = text("cohort.study_title", lang)
-    tables = [*study_tables(study, lang), faults_table(study.left_out, lang)]
+    tables = [*study_tables(study, lang), without_flags(faults_table(study.left_out, lang), lang)]
     story = [
         paragraph(title, style.TITLE),
         *map(paragraph, study_lines(study, lang)),

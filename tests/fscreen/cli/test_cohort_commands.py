@@ -81,7 +81,7 @@ def test_a_built_set_is_kept_unused_and_holds_no_personal_data(roster, tmp_path)
 def test_simulated_people_enter_only_a_practice_set(marked, private_lab):
     refused = run("norms", "build", marked, "--name", "real", "--jobs", 1)
     assert refused.exit_code == 1
-    assert f"(--simulated admits them) – {PEOPLE}" in refused.stderr
+    assert f"only when admitted (--simulated) – {PEOPLE}" in refused.stderr
     steps = []
     source = CohortSource(marked, Selection(simulated=True), jobs=1)
     build = build_norms(Lab(), "practice", source, store=False, progress=lambda *step: steps.append(step))
