@@ -22,3 +22,4 @@ from .exports import simulate_rr as simulate_rr
 from .exports import to_json as to_json
 from .exports import windows_frame as windows_frame
 from .lab import Lab as Lab
+from .lab.selections import JournalSelection as JournalSelection

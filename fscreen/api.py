@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fscreen.errors import worded
 from norms.sets import NormSet
-from norms.storage import builtin_norms, read_norms
+from norms.storage import BUILTIN_NAME, EARLIER_BUILTIN_NAMES, builtin_norms, read_norms
 from reports.wording import Language
 from screening.assess.caveats import person_caveats
 from screening.assess.loading import load_recording
@@ -73,7 +73,9 @@ def write_corrected(result: StageResult, file: File) -> None:
 
 @worded()
 def load_norms(file: File | None = None) -> NormSet:
-    """A norm set from its JSON file, or the provisional built-in one."""
+    """A norm set from its JSON file, a provisional built-in one by its name, or the current built-in one."""
+    if file in (BUILTIN_NAME, *EARLIER_BUILTIN_NAMES):
+        return builtin_norms(str(file))
     return builtin_norms() if file is None else read_norms(Path(file))
 
 

@@ -1,5 +1,6 @@
 """Band edges and cuts estimated from a sample, and how sure they are."""
 
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -12,6 +13,7 @@ Values = NDArray[np.float64]
 
 RESAMPLES = 1000
 DECIMALS: dict[Factor, int] = {"sdnn": 2, "b1": 4, "mean_nn": 1}
+_RESAMPLES_AT_ONCE = 50
 _BOOTSTRAP_SEED = 848
 _INTERVAL = (2.5, 97.5)
 _RISK_OF_NOBODY_BEYOND = 0.05
@@ -58,18 +60,23 @@ def estimate_scale(factor: Factor, values: Values, cut_percentile: float) -> Sca
 
 def bootstrap_interval(values: Values, percentile: float) -> Values:
     """The 95 % interval of a pooled percentile. People are drawn whole, since their stages resemble one another."""
-    random = np.random.default_rng(_BOOTSTRAP_SEED)
-    people = len(values)
     known = np.isfinite(values)
     order = np.argsort(values[known])
     ordered, owners = values[known][order], np.nonzero(known)[0][order]
-    estimates = np.empty(RESAMPLES)
-    for number in range(RESAMPLES):
-        times_drawn = np.bincount(random.integers(people, size=people), minlength=people)
-        up_to = np.cumsum(times_drawn[owners])
-        estimates[number] = ordered[np.searchsorted(up_to, up_to[-1] * percentile / 100)]
-    interval: Values = np.percentile(estimates, _INTERVAL)
+    places = []
+    for times_drawn in np.split(_times_drawn(len(values)), RESAMPLES // _RESAMPLES_AT_ONCE):
+        up_to = np.cumsum(times_drawn.take(owners, axis=1), axis=1, dtype=np.int32)
+        places.append((up_to < up_to[:, -1:] * percentile / 100).sum(axis=1))
+    interval: Values = np.percentile(ordered[np.concatenate(places)], _INTERVAL)
     return interval
+
+
+@lru_cache(maxsize=1)
+def _times_drawn(people: int) -> NDArray[np.uint8]:
+    """Resamples by people. Every factor and window length takes the same draws."""
+    random = np.random.default_rng(_BOOTSTRAP_SEED)
+    draws = (np.bincount(random.integers(people, size=people), minlength=people) for _ in range(RESAMPLES))
+    return np.array([counts.astype(np.uint8) for counts in draws])
 
 
 def _edges(factor: Factor, pooled: Values) -> tuple[float, ...]:

@@ -16,6 +16,7 @@ from norms.sets import DEFAULT_CUT_PERCENTILE
 from norms.states import FACTORS
 from screening.hrv.windows import BASE_LENGTH
 from screening.simulation.cohorts import write_simulated_cohort
+from screening.support.cache import forget_cached
 
 FEW, MANY = 85, 848
 _SAMPLING_S = 0.05
@@ -28,6 +29,7 @@ def run() -> list[Figure]:
         write_simulated_cohort(many, MANY)
         _timed_build(lab, few)  # so that the imports count in neither
         before, (large, build), after = (_timed_build(lab, folder) for folder in (few, many, few))
+        forget_cached(lab.archive.folder)
         outputs = ("--lab", lab.archive.folder, "--pdf", Path(scratch, "norms.pdf"))
         peak = _peak_megabytes("norms", "build", many, "--name", "many", "--simulated", "--jobs", 2, *outputs)
     return [
@@ -39,6 +41,7 @@ def run() -> list[Figure]:
 
 
 def _timed_build(lab: Lab, folder: Path) -> tuple[float, Build]:
+    forget_cached(lab.archive.folder)
     start = time.process_time()
     build = build_norms(lab, "trial", CohortSource(folder, Selection(simulated=True), jobs=1), store=False)
     return time.process_time() - start, build

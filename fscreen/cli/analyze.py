@@ -28,9 +28,10 @@ def analyze_files(
     sex: SexOption = None,
     age: AgeOption = None,
     windows_csv: WindowsCsv = None,
+    standard: Annotated[bool, option("context.standard_option", "--standard")] = False,
 ) -> None:
     from fscreen.api import analyze
-    from fscreen.cli.results import show_stages, warn_of
+    from fscreen.cli.results import show_stages, show_standard, warn_of
     from reports.public_json import to_json
     from reports.tables import window_rows, write_table
     from screening.results import Person
@@ -54,6 +55,9 @@ def analyze_files(
             show_json(to_json(result, lang=lang))
         else:
             show_stages({name: result}, lang)
+            if standard:
+                show()
+                show_standard({name: result}, lang)
             show()
         warn_of(name, result, lang)
         classified += result.state is not None

@@ -83,9 +83,12 @@ class AnalysisOptions:
     stationarity: Annotated[Literal["runs", "spearman"], option("cli.stationarity", "--stationarity")] = "runs"
     flip_resp: Annotated[bool, option("cli.flip_resp", "--flip-resp")] = False
     pr_ms: Annotated[float | None, option("cli.pr_ms", "--pr-ms", metavar="MS", min=50, max=400)] = None
+    detrend: Annotated[
+        float | None, option("context.detrend_option", "--detrend", metavar="LAMBDA", min=1, max=100_000)
+    ] = None
 
     def __post_init__(self) -> None:
-        _check_positive({"--pr-ms": self.pr_ms})
+        _check_positive({"--pr-ms": self.pr_ms, "--detrend": self.detrend})
 
     @property
     def settings(self) -> "Settings":
@@ -93,7 +96,13 @@ class AnalysisOptions:
         from screening.visit import Settings
 
         coupling = CouplingOptions(flip_respiration=self.flip_resp, pr_ms=self.pr_ms)
-        return Settings(window=self.window, clean=not self.no_clean, stationarity=self.stationarity, coupling=coupling)
+        return Settings(
+            window=self.window,
+            clean=not self.no_clean,
+            stationarity=self.stationarity,
+            coupling=coupling,
+            detrend_lambda=self.detrend,
+        )
 
 
 def _check_positive(values: dict[str, float | None]) -> None:

@@ -20,7 +20,7 @@ _SHORTNESS_POWER: dict[Factor, float] = {"sdnn": 0.2, "b1": 0.25, "mean_nn": 0.1
 _USUAL_VARIATION, _LEAST_VARIATION, _VARIATION_POWER = 0.055, 0.035, 0.6
 _LINK_ERROR = 0.05  # what each halving of the window adds when two lengths are compared
 # In spreads. The pulse's move that the protocol looks for gets the largest part of the false alarms.
-_BEYOND, _BEYOND_IF_EXPECTED = 2.6, 1.9
+_BEYOND, _BEYOND_IF_EXPECTED = 2.5, 1.8
 
 
 def changes_of(stages: Mapping[Stage, StageResult]) -> Changes:

@@ -54,7 +54,7 @@ def test_a_folder_is_measured_once_wherever_it_lies_until_a_file_changes(lab, me
 
 def test_an_edit_is_measured_anew(lab, measured):
     before = run_study(lab)
-    lab.edit_beats(1, "pre", [Edit(action="exclude", time_s=1, to_s=60)])
+    lab.edit_beats(1, "pre", [Edit(kind="exclude", time_s=1, to_s=60)])
     after = run_study(lab)
     assert len(measured) == 4
     assert before != after == afresh(lab)

@@ -52,8 +52,8 @@ def test_wilcoxon_is_two_sided_and_takes_rounding_for_no_difference():
 
 
 def test_each_length_is_classed_on_its_own_norms():
-    # 0.6 is under the built-in cut of b1 at 256 and 128 intervals, and over it at the shorter lengths.
-    by_length = study(Cohort([member("a", [[60, 0.6, 900]])])).classes_by_length["supine"]
+    # 0.65 is under the built-in cut of b1 at 256 and 128 intervals, and over it at the shorter lengths.
+    by_length = study(Cohort([member("a", [[60, 0.65, 900]])])).classes_by_length["supine"]
     assert {length: paired.other["FS3"] for length, paired in by_length.items()} == {128: 0, 64: 1, 32: 1, 16: 1}
     assert all(paired.base["FS1"] == 1 for paired in by_length.values())
 
