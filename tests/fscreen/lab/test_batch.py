@@ -1,12 +1,14 @@
+import gzip
 import random
 import subprocess
 import time
+import zipfile
 
 import openpyxl
 import pytest
 from pypdf import PdfReader
 
-from fscreen import Lab
+from fscreen import Lab, Person
 from fscreen.lab.batch import run_batch
 from reports.wording import text
 from tests.command_line import FSCREEN, run
@@ -110,3 +112,53 @@ def test_a_batch_says_when_two_people_have_one_recording(folder, tmp_path):
     (source / "p1_pre.txt").write_bytes((source / "p0_pre.txt").read_bytes())
     done = run("batch", source, "--out", tmp_path / "out")
     assert f"p1: {text('archive.filed_elsewhere', 'en')}" in done.stderr
+    assert "p1: This recording is filed under someone else: p0, screening 1" in done.stderr
+
+
+def test_a_batch_never_redates_a_screening(folder, tmp_path):
+    source, lab = folder(1), Lab()
+    for day in ("3.6.2024", "2.12.2024"):
+        (source / "r.csv").write_text(f"id,date\np0,{day}")
+        summary = run_batch(lab, source / "r.csv", tmp_path / "out", jobs=1)
+    assert [failure.message.key for failure in summary.failures] == ["archive.other_date"]
+    assert [str(found.date) for found in lab.screenings()] == ["2024-06-03"]
+
+
+@pytest.mark.parametrize(
+    ("row", "failures", "notes"),
+    [
+        ("р0,", ["roster.alike_in_archive"], []),
+        ("P-00,Ёлкина А.", ["roster.alike_in_archive"], []),
+        ("р0,Сосна Пётр", [], ["archive.look_alike"]),
+        ("77,Ёлкина Анна", [], ["archive.look_alike"]),
+    ],
+)
+def test_an_id_like_one_in_the_archive_never_passes_silently(folder, tmp_path, row, failures, notes):
+    lab = Lab()
+    lab.add_person(Person(id="p0", name="Ёлкина Анна"))
+    (folder(1) / "r.csv").write_text(f"id,name,pre\n{row},p0_pre.txt", encoding="utf-8")
+    summary = run_batch(lab, tmp_path / "Записи" / "r.csv", tmp_path / "out", jobs=1)
+    assert [[one.message.key for one in found] for found in (summary.failures, summary.notes)] == [failures, notes]
+    assert len(lab.people()) == (1 if failures else 2)
+
+
+def test_a_batchs_group_yields_to_the_rosters_and_a_second_run_ignores_its_own_summary(folder):
+    source = folder(2)
+    (source / "r.csv").write_text("id,name,group,department\np0,A,March,Shop 2\np1,B,,")
+    for _ in range(2):
+        assert run("batch", source, "--out", source, "--group", "April").exit_code == 0
+    assert sorted((row.id, row.group, row.department) for row in Lab().journal()) == [
+        ("p0", "March", "Shop 2"),
+        ("p1", "April", None),
+    ]
+
+
+def test_packed_recordings_are_paired_and_read(folder, tmp_path):
+    source = folder(1)
+    (source / "p0_pre.txt.gz").write_bytes(gzip.compress((source / "p0_pre.txt").read_bytes()))
+    with zipfile.ZipFile(source / "p0_post.zip", "w") as packed:
+        packed.write(source / "p0_post.txt", "rr.txt")
+    for stage in ("pre", "post"):
+        (source / f"p0_{stage}.txt").unlink()
+    (screening,) = run_batch(Lab(), source, tmp_path / "out", jobs=1, save=False).screenings
+    assert [stage.state for stage in screening.stages.values()] == ["FS1", "FS4", "FS3"]
