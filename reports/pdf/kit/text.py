@@ -35,6 +35,12 @@ class Text(Flowable):
             rest[0] = opening.pop() + rest[0]
         return cls(opening + rest, look)
 
+    @classmethod
+    def run_in(cls, items: Sequence[tuple[str, str]], look: Look) -> "Text":
+        """Pairs of a bold lead and its words, one after another with no line breaks."""
+        rows = [row for lead, words in items for row in (*_rows(lead, BOLD), *_rows(words, look.font))]
+        return cls([[word for row in rows for word in row]], look)
+
     def wrap(self, available_width: float, available_height: float) -> tuple[float, float]:
         if available_width != self.width:
             self._lines = [line for row in self._rows for line in _broken(row, available_width, self._look.size)]

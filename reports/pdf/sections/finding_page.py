@@ -7,8 +7,9 @@ from reports.finding import Finding, findings, scales_key
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, Command, columns, heading, paragraph, typeset
 from reports.pdf.kit.dates_and_shares import day
-from reports.pdf.kit.flow import Flowable, Spacer, least_height
+from reports.pdf.kit.flow import Flowable, OnOnePage, Spacer, least_height
 from reports.pdf.kit.style import Look
+from reports.pdf.kit.text import Text
 from reports.pdf.sections.class_cards import class_cards
 from reports.pdf.sections.notes import Note, notes
 from reports.pdf.sections.scales import Scales
@@ -19,6 +20,7 @@ from screening.results import Person, Screening
 
 _TITLE_COLUMN = 78
 _SEPARATOR = "\xa0\xa0·\xa0 "
+_LEAST_SCALE = 0.92
 _LONG_NAME = 36  # characters
 
 
@@ -27,15 +29,16 @@ class _Density(NamedTuple):
     small: Look
     scale_row: float
     gap: float  # between the parts of the page
-    spare: float  # room that has to be left over
+    runs_in: bool = False  # the warnings make one paragraph
 
 
 _COMPACT = Look(8.5, 10.8)
 _DENSITIES = (
-    _Density(style.BODY, style.SMALL, scale_row=12, gap=4, spare=17),
-    _Density(_COMPACT, style.FINE, scale_row=10.4, gap=1, spare=0),
-    _Density(style.SMALL, style.FINE, scale_row=9.2, gap=-2, spare=0),
-    _Density(style.FINE, style.FINE, scale_row=8.4, gap=-4, spare=0),
+    _Density(style.BODY, style.SMALL, scale_row=12, gap=4),
+    _Density(_COMPACT, style.FINE, scale_row=10.4, gap=1),
+    _Density(_COMPACT, style.FINE, scale_row=9.4, gap=-2, runs_in=True),
+    _Density(style.SMALL, style.FINE, scale_row=9.2, gap=-3, runs_in=True),
+    _Density(style.FINE, style.FINE, scale_row=8.4, gap=-4, runs_in=True),
 )
 
 
@@ -59,8 +62,10 @@ def finding_page(screening: Screening, lang: Language) -> list[Flowable]:
     )
     for density in _DENSITIES:
         story = _story(screening, content, lang, density)
-        if least_height(story) + density.spare < style.HEIGHT:
+        if least_height(story) < style.HEIGHT:
             return story
+    if least_height(story) * _LEAST_SCALE < style.HEIGHT:
+        return [OnOnePage(story)]
     return _story(screening, content, lang, _DENSITIES[0])
 
 
@@ -74,7 +79,7 @@ def _story(screening: Screening, content: _Content, lang: Language, density: _De
     if any(result.state for result in screening.stages.values()):
         story += [Spacer(0, 8 + gap), Scales(screening, lang, row=density.scale_row), content.scales_key]
         story += [Spacer(0, gap), heading(text("report.finding", lang)), _findings(content.findings, density)]
-    if others := _bullets([note for note in content.notes if not note.beside_class], density.small):
+    if others := _bullets([note for note in content.notes if not note.beside_class], density):
         story += [Spacer(0, gap), heading(text("report.warnings", lang)), *others]
     return [*story, Spacer(0, gap), *conclusion_and_signature(screening, lang, density.body)]
 
@@ -138,7 +143,10 @@ def _findings(found: list[Finding], density: _Density) -> Flowable:
     return columns(rows, [_TITLE_COLUMN, style.WIDTH - _TITLE_COLUMN], commands=spaced)
 
 
-def _bullets(warnings: list[Note], look: Look) -> list[Flowable]:
+def _bullets(warnings: list[Note], density: _Density) -> list[Flowable]:
+    look = density.small
+    if warnings and density.runs_in:
+        return [Text.run_in([(f"•\xa0{note.lead}".strip("\xa0"), typeset(note.text)) for note in warnings], look)]
     rows = [[paragraph("•", look), paragraph(typeset(note.text), look, lead=note.lead)] for note in warnings]
     spaced = [("TOPPADDING", (0, 1), (-1, -1), 1)]
     return [columns(rows, [8, style.WIDTH - 8], commands=spaced)] if rows else []
