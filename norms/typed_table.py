@@ -28,7 +28,7 @@ _NAMED_LENGTH = re.compile(
     rf"(?:{_WINDOW_WORD.pattern})\D{{0,15}}(\d+)|(\d{{1,4}})[ -]?(?:r-?r|beat|interval|удар|интервал)"
 )
 _CUT_WORD = re.compile(f"(cut|cutoff|threshold|порог|граница){_UNIT}")
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?")
 
 
 @dataclass(frozen=True)

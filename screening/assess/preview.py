@@ -1,12 +1,13 @@
 """What was read from a file, for the user to see before anything is assessed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from norms.messages import Message, UserError
 from screening.assess.loading import load_recording
+from screening.formats import readings_of
 from screening.formats.doubt import Choice, Doubt, Holds, few_seconds, first_beats
 from screening.protocol import Stage
 from screening.recording import Reading, Recording, Source
@@ -37,7 +38,11 @@ def preview_file(path: Path, reading: Reading | None = None, *, stage: Stage | N
     try:
         return preview_of(load_recording(path, reading, stage=stage))
     except UserError as error:
-        return preview_of(error)
+        preview = preview_of(error)
+    if preview.problem and preview.problem.key == "detection.no_heartbeat":  # it may be in another channel
+        others = readings_of(path, reading or Reading())
+        return replace(preview, choices=others if len(others) > 1 else ())
+    return preview
 
 
 def preview_of(loaded: Recording | UserError) -> FilePreview:

@@ -1,7 +1,8 @@
 """A file that can be read in several ways: the question, and the readings among which the user chooses."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -10,7 +11,7 @@ from norms.messages import Message, UserError, say
 from screening.recording import Reading
 from screening.support.arrays import Floats
 
-Holds = Literal["intervals", "beat_times", "sample_numbers", "ecg", "ppg"]
+Holds = Literal["intervals", "along_rows", "down_columns", "beat_times", "sample_numbers", "ecg", "ppg"]
 
 _PICTURED_BEATS = 300
 _PICTURED_S = 6
@@ -36,11 +37,19 @@ class Choice:
 class Doubt(UserError):
     """The command line prints it as any error, whose message names the option; a page shows the choices."""
 
-    choices: tuple[Choice, ...] = ()
+    _find: Callable[[], Iterable[Choice]] = tuple
 
-    def among(self, choices: Iterable[Choice]) -> "Doubt":
-        self.choices = tuple(choices)
+    def among(self, find: Callable[[], Iterable[Choice]]) -> "Doubt":
+        """The choices are found only if they are asked for, since picturing every channel takes long."""
+        self._find = find
         return self
+
+    @cached_property
+    def choices(self) -> tuple[Choice, ...]:
+        try:
+            return tuple(self._find())
+        except (UserError, OSError):  # the file has changed since
+            return ()
 
 
 def amended(reading: Reading, **options: Any) -> Reading:

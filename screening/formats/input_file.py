@@ -1,14 +1,15 @@
 """A file on its way in: its first bytes, its lines, the user's options, and the errors that any reader can meet."""
 
+import io
 import logging
 import stat
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from norms.messages import UserError, printable
 from screening.formats import limits
@@ -22,14 +23,46 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 
 
 @dataclass(frozen=True)
+class Member:
+    """A file inside a zip or gz. It is never unpacked to disk, where a copy of a person's data could be left behind."""
+
+    name: str
+    size: int
+    open: Callable[[], IO[bytes]]
+    beside: Callable[[str], "Member | None"]
+
+
+@dataclass(frozen=True)
 class InputFile:
     path: Path
     reading: Reading = field(default_factory=Reading)
     stage: Stage | None = None
     respiration_only: bool = False  # the file was given for its respiration, and needs no heartbeat
+    member: Member | None = None  # what is read in place of `path`, which messages still name
+    asking: bool = False  # raise the choices even where one of them clearly wins
+
+    @property
+    def name(self) -> Path:
+        return Path(self.member.name) if self.member else self.path
+
+    def open(self) -> IO[bytes]:
+        return self.member.open() if self.member else self.path.open("rb")
+
+    def beside(self, name: str) -> "InputFile | None":
+        """The file of that name in the same folder, if there is one."""
+        if self.member:
+            member = self.member.beside(name)
+            return member and replace(self, member=member)
+        path = self.path.parent / name
+        return replace(self, path=path) if path.is_file() else None
+
+    def with_options(self, **options: Any) -> "InputFile":
+        return replace(self, reading=self.reading.model_copy(update=options))
 
     @cached_property
     def size(self) -> int:
+        if self.member:
+            return self.member.size
         status = self.path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise UserError("formats.folder", file=self.path)
@@ -42,7 +75,7 @@ class InputFile:
     def head(self) -> bytes:
         if not self.size:
             raise UserError("formats.empty", file=self.path)
-        with self.path.open("rb") as stream:
+        with self.open() as stream:
             return stream.read(_HEAD_BYTES)
 
     @cached_property
@@ -67,7 +100,7 @@ class InputFile:
         """Every line, read piece by piece, since a day of ECG as text does not fit in memory."""
         limits.check_size(self.path, self.size, limit)
         rest = ""
-        with self.path.open(encoding=self.encoding, errors="replace") as stream:
+        with io.TextIOWrapper(self.open(), self.encoding, "replace") as stream:
             while piece := stream.read(_HEAD_BYTES):
                 if "\0" in piece:  # what a crash leaves where data was never written
                     raise UserError("formats.damaged", file=self.path)
@@ -118,7 +151,9 @@ def library_errors(path: Path, library: str) -> Iterator[None]:
             yield
     except (UserError, MemoryError, PermissionError):
         raise
-    except Exception as error:
+    except BaseException as error:
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":  # from a library in Rust
+            raise
         raise UserError("formats.damaged", file=path) from error
     finally:
         logger.handlers = handlers

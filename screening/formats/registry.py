@@ -6,19 +6,24 @@ from pathlib import Path
 from typing import Protocol
 
 from norms.messages import UserError, printable
+from screening.formats.doubt import Choice, Doubt
 from screening.formats.foreign import refusal
 from screening.formats.input_file import InputFile, system_errors
 from screening.formats.readers import (
     biopac,
+    brainvision,
     edf,
     empatica,
     fit,
     journal,
     labchart,
+    matlab,
     opensignals,
+    packed,
     polar_hrm,
     rrg,
     suunto,
+    suunto_sml,
     text_table,
     wfdb_record,
     workbook,
@@ -40,15 +45,18 @@ class Format(Protocol):
 FORMATS: tuple[Format, ...] = (
     journal,
     wfdb_record,
+    brainvision,
     edf,
     xdf,
     fit,
     workbook,
+    matlab,
     biopac,
     opensignals,
     labchart,
     polar_hrm,
     suunto,
+    suunto_sml,
     rrg,
     empatica,
     text_table,
@@ -79,10 +87,20 @@ def read_recording(path: Path, reading: Reading = _NO_OPTIONS, *, stage: Stage |
     return replace(recording, source=recording.source.model_copy(update=details))
 
 
+def readings_of(path: Path, reading: Reading = _NO_OPTIONS) -> tuple[Choice, ...]:
+    """Every column, channel or sheet that can be taken, also where one clearly wins. A device's own list has none."""
+    try:
+        with system_errors(path):
+            _read(InputFile(path, reading.model_copy(update={"channel": None}), asking=True))
+    except UserError as error:
+        return error.choices if isinstance(error, Doubt) else ()
+    return ()
+
+
 def companion_files(path: Path) -> list[Path]:
     """The other files that belong to the same recording."""
     with system_errors(path):
-        return [part for part in wfdb_record.record_files(path) if part != path]
+        return [part for part in _record_files(path) if part != path]
 
 
 def _read(file: InputFile) -> Recording:
@@ -90,13 +108,19 @@ def _read(file: InputFile) -> Recording:
         for known in FORMATS:
             if known.recognizes(file):
                 return known.read(file)
+        if packed.recognizes(file):
+            return packed.read(file, _read)
     raise refusal(file)
+
+
+def _record_files(path: Path) -> list[Path]:
+    return wfdb_record.record_files(path) or brainvision.record_files(path)
 
 
 def _checksum(path: Path) -> str:
     """SHA-256 of the file; of a record in several files, of them all in turn, whichever was named."""
     digest = hashlib.sha256()
-    for part in wfdb_record.record_files(path) or [path]:
+    for part in _record_files(path) or [path]:
         with part.open("rb") as stream:
             while piece := stream.read(2**20):
                 digest.update(piece)

@@ -31,7 +31,7 @@ def recognizes(file: InputFile) -> bool:
 
 def read(file: InputFile) -> Recording:
     bioread = import_extra("bioread", extra="biopac")
-    with library_errors(file.path, "bioread"), file.path.open("rb") as stream:
+    with library_errors(file.path, "bioread"), file.open() as stream:
         reader = bioread.reader.Reader.read_headers(stream)
         data = reader.datafile
         if data is None:
@@ -62,7 +62,7 @@ def _starts_segment(marker: Any) -> bool:
 
 def _samples(bioread: Any, file: InputFile, place: int, joins_s: list[float]) -> Floats:
     """The recorder stood still between segments. Blanking each join keeps the times that AcqKnowledge shows."""
-    with library_errors(file.path, "bioread"), file.path.open("rb") as stream:
+    with library_errors(file.path, "bioread"), file.open() as stream:
         channel = bioread.read(stream, channel_indexes=[place]).channels[place]
         if len(channel.data) != channel.point_count:
             raise UserError("formats.truncated", file=file.path)

@@ -36,7 +36,7 @@ class _Records:
 
 
 def recognizes(file: InputFile) -> bool:
-    head = file.head
+    head = file.head[:_BLOCK].replace(b"\0", b" ")
     dated = re.fullmatch(rb"[\d ]{2}\D[\d ]{2}\D[\dy ]{2}[\d ]{2}\D[\d ]{2}\D[\d ]{2}", head[168:184])
     one_line = not re.search(rb"[\r\n]", head[:_BLOCK])
     return head.startswith(_BDF) or (head.startswith(b"0       ") and one_line and bool(dated or len(head) < _BLOCK))
@@ -56,7 +56,7 @@ def read(file: InputFile) -> Recording:
 
 
 def _records(file: InputFile, *, sample_bytes: int) -> _Records:
-    head = file.head
+    head = file.head.replace(b"\0", b" ")
     if len(head) < _BLOCK or file.size < _BLOCK * (int(head[252:256]) + 1):
         raise UserError("formats.truncated", file=file.path)
     signals, stated = int(head[252:256]), int(head[236:244])
@@ -65,17 +65,35 @@ def _records(file: InputFile, *, sample_bytes: int) -> _Records:
     start, edges = _BLOCK * (signals + 1), np.cumsum([0, *sizes]).tolist()
     if min(sizes) < 0 or int(head[184:192]) != start:
         raise UserError("formats.damaged", file=file.path)
-    count = (file.size - start) // edges[-1]
+    count, stray = divmod(file.size - start, edges[-1])
+    if count > stated > 0 and (stray or _is_padding(file, start + stated * edges[-1], edges[-1])):
+        count = stated  # whole records past the stated count are data that the header was not told of; this is not
     if count < max(stated, 1):  # a recorder that was never stopped leaves -1
         raise UserError("formats.truncated", file=file.path)
     notes = [slice(*edges[place : place + 2]) for place, label in enumerate(labels) if label[1:15] == b"DF Annotations"]
     return _Records(start, edges[-1], count, notes)
 
 
+def _is_padding(file: InputFile, position: int, length: int) -> bool:
+    with file.open() as stream:
+        stream.seek(position)
+        return len(set(stream.read(length))) == 1
+
+
+def _mended(header: bytes) -> bytes:
+    """Recorders pad fields with NULs, and write numbers with the decimal comma of their Windows."""
+    header = header.replace(b"\0", b" ")
+    signals = int(header[252:256])
+    mended = bytearray(header)
+    for numbers in (slice(244, 252), slice(_BLOCK + 104 * signals, _BLOCK + 136 * signals)):  # duration; ranges
+        mended[numbers] = header[numbers].replace(b",", b".")
+    return bytes(mended)
+
+
 def _annotations(file: InputFile, records: _Records) -> tuple[Floats, list[Mark]]:
     """The onset of each record, and the marks, in whatever encoding they were written."""
     onsets, found = [], []
-    with file.path.open("rb") as stream:
+    with file.open() as stream:
         for record in range(records.count if records.annotations else 0):
             for span in records.annotations:
                 stream.seek(records.start + record * records.size + span.start)
@@ -115,8 +133,8 @@ def _piece(file: InputFile, records: _Records, first: int, count: int) -> Any:
     """Some records under the file's header. Given a whole day at once, edfio needs several times its size."""
     import edfio
 
-    with file.path.open("rb") as stream:
-        header = stream.read(records.start)
+    with file.open() as stream:
+        header = _mended(stream.read(records.start))
         stream.seek(records.start + first * records.size)
         content = header[:236] + b"%-8d" % count + header[244:] + stream.read(count * records.size)
     return (edfio.read_bdf if header.startswith(_BDF) else edfio.read_edf)(content, header_encoding="latin-1")

@@ -2,9 +2,9 @@
 
 import re
 
+from screening.formats.foreign import known_foreign
 from screening.formats.input_file import InputFile
-from screening.formats.tables.meaning import recording_of
-from screening.formats.tables.parsing import parse_table
+from screening.formats.tables.stacked import read_lines
 from screening.recording import Recording
 
 # The general reader needs nothing special for these; their first line only gives the format's name.
@@ -16,11 +16,10 @@ _KNOWN_EXPORTS = {
 
 
 def recognizes(file: InputFile) -> bool:
-    """Documents, JSON and XML hold numbers too, but not in columns."""
-    return file.is_text and not "".join(file.first_lines[:1]).startswith(("%PDF", "{", "[{", "<?xml", "<!"))
+    return file.is_text and not known_foreign(file)
 
 
 def read(file: InputFile) -> Recording:
     first_line = "".join(file.first_lines[:1]).lower().lstrip('"')
     name = next((name for name, start in _KNOWN_EXPORTS.items() if re.match(start, first_line)), None)
-    return recording_of(file, parse_table(file.path, file.lines()), format_name=name)
+    return read_lines(file, file.lines(), format_name=name)

@@ -25,7 +25,7 @@ _SAMPLE_BYTES = {"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4, 
 
 
 def recognizes(file: InputFile) -> bool:
-    return bool(record_files(file.path))
+    return file.member is None and bool(record_files(file.path))
 
 
 def record_files(path: Path) -> list[Path]:

@@ -1,89 +1,128 @@
-"""Excel workbooks. Each sheet is a table like any other; the stage or --channel picks among several."""
+"""Excel and OpenDocument workbooks. Each sheet is a table like any other; the stage or --channel picks among them."""
 
 import re
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
-from typing import Any
+from functools import partial
+from itertools import pairwise
+from typing import IO, Any
 
 from norms.messages import UserError
 from screening.formats import limits
 from screening.formats.input_file import InputFile, library_errors
-from screening.formats.tables.meaning import recording_of
-from screening.formats.tables.parsing import parse_table
-from screening.protocol import stage_named
+from screening.formats.parts import read_one
+from screening.formats.tables.stacked import read_lines
+from screening.formats.text.cells import is_number
 from screening.recording import Recording
-from screening.support.folding import fold
 
-_NOTHING_THERE = ("formats.no_numbers", "formats.no_data", "formats.no_such_channel", "formats.heart_rate")
+Sheets = Iterator[tuple[str, Iterable[Sequence[Any]]]]
+
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_SPACER_SHARE = 0.3  # so many empty rows only space the values out
 _ESCAPED_CONTROL = re.compile(r"_x00[01][0-9A-F]_")  # openpyxl leaves Excel's _x000D_ for a carriage return as it is
 _DAY_AFTER_ZERO = date(1900, 1, 1)  # a time of day that has run past midnight is given this date
 
 
 def recognizes(file: InputFile) -> bool:
-    named = file.path.suffix.lower() in (".xlsx", ".xlsm")
-    return file.head.startswith(b"PK\x03\x04") and (named or b"xl/work" in file.head)
+    ending = file.name.suffix.lower()
+    if file.head.startswith(_COMPOUND):
+        return ending != ".doc"
+    named = ending in (".xlsx", ".xlsm", ".xlsb", ".ods")
+    return file.head.startswith(_ZIP) and (
+        named or _is_open_document(file) or (ending != ".zip" and b"xl/work" in file.head)
+    )
 
 
 def read(file: InputFile) -> Recording:
-    every_sheet = sheets(file)
-    file, names = _chosen_sheets(file, list(every_sheet))
-    found: dict[str, Recording] = {}
-    errors: list[UserError] = []
-    for name in names:
-        lines = ("\t".join(" ".join(cell.replace('"', "").split()) for cell in row) for row in every_sheet[name])
-        try:
-            found[name] = recording_of(file, parse_table(file.path, lines, separator="\t"), format_name="Excel")
-        except UserError as error:
-            errors.append(error)
-    faults = [error for error in errors if error.message.key not in _NOTHING_THERE]
-    if len(found) + len(faults) > 1:
-        raise UserError("formats.which_sheet", file=file.path, sheets=names)
-    if not found:
-        raise (faults or errors or [UserError("formats.empty", file=file.path)])[0]
-    name, recording = found.popitem()
-    if len(every_sheet) == 1:
-        return recording
-    channel = "!".join(filter(None, (name, recording.source.channel)))
-    return replace(recording, source=recording.source.model_copy(update={"channel": channel}))
+    name = "OpenDocument" if _is_open_document(file) else "Excel"
+    parts = {title: partial(_read_sheet, rows, name) for title, rows in sheets(file).items()}
+    return read_one(file, parts, question="formats.which_sheet")
 
 
 def sheets(file: InputFile) -> dict[str, list[list[str]]]:
-    """The rows of each visible sheet that has data. Formulas give the value that Excel last saved."""
+    """The rows of each visible sheet that has data. Formulas give the value that was last saved."""
     import zipfile
 
-    import openpyxl
-
-    with library_errors(file.path, "openpyxl"), file.path.open("rb") as stream:
-        with zipfile.ZipFile(stream) as archive:
-            limits.check_size(file.path, sum(part.file_size for part in archive.infolist()), limits.WORKBOOK_BYTES)
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
+    limits.check_size(file.path, file.size, limits.WORKBOOK_BYTES)
+    with library_errors(file.path, "openpyxl"), file.open() as stream:
+        inside = []
+        if file.head.startswith(_ZIP):
+            with zipfile.ZipFile(stream) as archive:
+                limits.check_size(file.path, sum(part.file_size for part in archive.infolist()), limits.WORKBOOK_BYTES)
+                inside = archive.namelist()
+        stream.seek(0)
+        other = not inside or {"content.xml", "xl/workbook.bin"} & set(inside)
         found, cell_count = {}, 0
-        for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-            sheet.reset_dimensions()  # some programs state a wrong size
+        for title, cells in _other_sheets(file, stream) if other else _xlsx_sheets(stream):
             rows = []
-            for row in sheet.iter_rows(values_only=True):
+            for row in cells:
                 cell_count += len(row) + 1
                 limits.check_count(file.path, cell_count, limits.WORKBOOK_CELLS)
                 rows.append(row)
             if any(map(any, texts := _texts(rows))):
-                found[sheet.title] = texts
+                found[title] = texts
     return found
 
 
-def _chosen_sheets(file: InputFile, names: list[str]) -> tuple[InputFile, list[str]]:
-    """--channel may be `Sheet` or `Sheet!Column`."""
-    sheet, _, column = (file.reading.channel or "").partition("!")
-    if named := [name for name in names if fold(name) == fold(sheet)]:
-        return replace(file, reading=file.reading.model_copy(update={"channel": column or None})), named
-    if file.stage and len(names) > 1 and any(map(stage_named, names)):
-        for stage in (file.stage, None):
-            if staged := [name for name in names if stage_named(name) == stage]:
-                return file, staged
-        raise UserError("formats.which_sheet", file=file.path, sheets=names)
-    return file, names
+def _is_open_document(file: InputFile) -> bool:
+    return b"opendocument.spreadsheet" in file.head[:100]
 
 
-def _texts(rows: list[tuple[Any, ...]]) -> list[list[str]]:
+def _xlsx_sheets(stream: IO[bytes]) -> Sheets:
+    """Row by row, whereas calamine would first lay out the whole rectangle up to a sheet's farthest cell."""
+    import openpyxl
+
+    for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False).worksheets:
+        if sheet.sheet_state == "visible":
+            sheet.reset_dimensions()  # some programs state a wrong size
+            yield sheet.title, sheet.iter_rows(values_only=True)
+
+
+def _other_sheets(file: InputFile, stream: IO[bytes]) -> Sheets:
+    import python_calamine as calamine
+
+    try:
+        book = calamine.CalamineWorkbook.from_filelike(stream)
+    except calamine.CalamineError as error:
+        cause = (
+            "old_workbook"
+            if isinstance(error, calamine.PasswordError) or file.head.startswith(_COMPOUND)
+            else "damaged"
+        )
+        raise UserError(f"formats.{cause}", file=file.path) from error
+    for about in book.sheets_metadata:
+        if about.visible == calamine.SheetVisibleEnum.Visible and about.typ == calamine.SheetTypeEnum.WorkSheet:
+            sheet = book.get_sheet_by_name(about.name)
+            last_row, last_column = sheet.end or (0, 0)
+            limits.check_count(file.path, (last_row + 1) * (last_column + 1), limits.WORKBOOK_CELLS)
+            yield about.name, sheet.to_python(skip_empty_area=False)
+
+
+def _read_sheet(rows: list[list[str]], format_name: str, file: InputFile) -> Recording:
+    lines = ["\t".join(" ".join(cell.replace('"', "").split()) for cell in row) for row in rows]
+    for place, column in _emptied_cells(lines):
+        lines[place] = "\t" * column + "NaN"
+    return read_lines(file, lines, separator="\t", format_name=format_name)
+
+
+def _emptied_cells(lines: list[str]) -> list[tuple[int, int]]:
+    """The row and the column of each value that was deleted from a lone column. Beats are missing there."""
+    filled = [place for place, line in enumerate(lines) if line.strip()]
+    runs = [
+        (above, below)
+        for above, below in pairwise(filled)
+        if below > above + 1 and is_number(lines[above].strip()) and is_number(lines[below].strip())
+    ]
+    if len(runs) > max(3, _SPACER_SHARE * len(filled)):
+        return []
+    return [
+        (place, len(lines[above]) - len(lines[above].lstrip("\t")))
+        for above, below in runs
+        for place in range(above + 1, below)
+    ]
+
+
+def _texts(rows: list[Sequence[Any]]) -> list[list[str]]:
     """Excel has one type for dates and moments, so only its column tells a date from a stamp at midnight."""
     timed = {place for row in rows for place, value in enumerate(row) if _has_time_of_day(value)}
     return [[_text(value, timed=place in timed) for place, value in enumerate(row)] for row in rows]

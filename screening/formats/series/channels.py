@@ -1,6 +1,6 @@
 """Choosing among a file's channels: the leads in which to look for beats, and the respiration."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -8,14 +8,18 @@ import numpy as np
 
 from norms.messages import UserError
 from screening.formats import limits
+from screening.formats.doubt import Choice, Doubt, amended, few_seconds
 from screening.formats.input_file import InputFile
 from screening.formats.series.names import Role, matching, role_of, words
-from screening.formats.series.series_kind import is_pulse_wave
+from screening.formats.series.series_kind import known
+from screening.formats.series.waves import heart_cycles, is_pulse_wave
 from screening.formats.text.cells import LARGEST
 from screening.recording import Mark, Recording, Signal, SignalKind
 from screening.support.arrays import Floats
 
 _LEAD_BUDGET = 40_000_000  # samples of all candidate leads together; a day-long recording gets its best lead alone
+_USUAL_BEAT_S = 0.85
+_MOST_LISTED = 16
 _RATE_TOLERANCE = 0.02
 _RATES_HZ = (0.1, 100_000)
 
@@ -51,6 +55,9 @@ def signal_recording(
     if file.respiration_only:
         return Recording(file.source(format_name), respiration=respiration)
     chosen, kind = _leads(file, list(channels))
+    if chosen[0].rate_hz is None and file.reading.rate is None:
+        doubt = Doubt("formats.needs_rate", file=file.path, option="--rate")
+        raise doubt.among(lambda: signal_choices(file, channels, chosen))
     leads = tuple(_signal(file, channel, kind or "ecg") for channel in _within_budget(chosen))
     if kind is None and is_pulse_wave(leads[0].samples, leads[0].rate_hz):
         leads = (replace(leads[0], kind="ppg"),)
@@ -81,16 +88,51 @@ def pick(file: InputFile, names: list[str], wanted: str) -> int:
 def listed(names: list[str]) -> list[str]:
     """Names for a one-line message."""
     short = [" ".join(name.split())[:40] for name in names]
-    return short if len(short) <= 16 else [*short[:16], "…"]
+    return short if len(short) <= _MOST_LISTED else [*short[:6], "…", *short[6 - _MOST_LISTED :]]
+
+
+def option_for(names: list[str], place: int) -> str:
+    """What --channel must say to pick this one."""
+    return names[place] if matching(names, names[place]) == [place] else str(place + 1)
+
+
+def signal_choices(file: InputFile, channels: Sequence[Channel], offered: Sequence[Channel]) -> Iterator[Choice]:
+    """Those of `offered` that can hold a heartbeat, the clearest first."""
+    names, budget, pictured = [channel.name for channel in channels], _LEAD_BUDGET, []
+    # Within the budget, from the end: an ECG is most often the last of many EEG channels.
+    possible = [channel for channel in reversed(offered) if channel.role != "resp" and channel.length]
+    for channel in sorted(possible, key=lambda channel: (channel.role not in ("ecg", "ppg"), bool(channel.role))):
+        budget -= channel.length
+        samples = np.asarray(channel.load(), dtype=np.float64) if budget >= 0 else np.zeros(0)
+        samples = np.where(np.abs(samples) < LARGEST, samples, np.nan)
+        cycles, rate_hz = heart_cycles(known(samples)), channel.rate_hz or file.reading.rate
+        if channel.role not in (None, "ecg", "ppg") and not cycles.are_clear:
+            continue
+        likely_hz = rate_hz or cycles.samples / _USUAL_BEAT_S
+        is_ppg = channel.role == "ppg" or (channel.role != "ecg" and is_pulse_wave(samples, likely_hz))
+        place = next(place for place, other in enumerate(channels) if other is channel)
+        alone = len(channels) == 1
+        reading = file.reading if alone else amended(file.reading, channel=option_for(names, place))
+        name = None if alone and channel.name.isdecimal() else channel.name
+        holds = file.reading.signal or ("ppg" if is_ppg else "ecg")
+        choice = Choice(holds, name, reading, few_seconds(samples, likely_hz), needs_rate=not rate_hz)
+        pictured.append((-cycles.clarity, place, choice))
+    return (choice for *_, choice in sorted(pictured))
 
 
 def _leads(file: InputFile, channels: list[Channel]) -> tuple[list[Channel], SignalKind | None]:
     """The channels to search, and what they hold if a name or the user tells."""
     reading, names = file.reading, [channel.name for channel in channels]
     kinds: tuple[SignalKind, ...] = ("ppg", "ecg") if reading.signal == "ppg" else ("ecg", "ppg")
+    doubt = Doubt("formats.no_data", file=file.path, channels=listed(names) or "—")
+    doubt.among(lambda: signal_choices(file, channels, channels))
+    if file.asking:
+        raise doubt
     if reading.channel:
         channel = channels[pick(file, names, reading.channel)]
-        return [channel], next((kind for kind in kinds if kind == channel.role), reading.signal)
+        return [channel], reading.signal or next((kind for kind in kinds if kind == channel.role), None)
+    if reading.signal and len(channels) == 1:
+        return channels, reading.signal
     for kind in kinds:
         if named := [channel for channel in channels if channel.role == kind and channel.length]:
             return named, kind
@@ -99,7 +141,7 @@ def _leads(file: InputFile, channels: list[Channel]) -> tuple[list[Channel], Sig
     others = [channel for place, channel in enumerate(channels) if place not in breath and channel.role != "resp"]
     if len(others) == 1 and others[0].role is None:
         return others, reading.signal
-    raise UserError("formats.no_data", file=file.path, channels=listed(names) or "—")
+    raise doubt
 
 
 def _within_budget(channels: list[Channel]) -> list[Channel]:

@@ -7,13 +7,15 @@ import numpy as np
 from norms.messages import Message, UserError, say
 from screening.formats import limits
 from screening.formats.input_file import InputFile
-from screening.formats.series.timing import beat_timing
+from screening.formats.series.series_kind import SeriesKind, seems_interpolated
+from screening.formats.series.timing import beat_timing, with_missing_times
 from screening.formats.text.cells import number
 from screening.recording import Intervals, Recording, Source, Unit
 from screening.support.arrays import Flags, Floats, Integers
 
 _LONGEST_MS = 3_600_000
 _IMPOSSIBLE_SHARE = 0.05
+_TIMED_SHARE = 0.9
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,8 @@ def interval_list(
     if not len(rows):
         raise UserError("formats.no_intervals", file=file.path)
     rr_s = rr_ms[rows] / 1000
-    if times_s is not None and np.isfinite(times_s[rows]).all():
-        timing = beat_timing(rr_s, times_s[rows])
+    if times_s is not None and np.isfinite(times_s[rows]).mean() > _TIMED_SHARE:
+        timing = beat_timing(rr_s, with_missing_times(rr_s, times_s[rows]))
         gaps_s = timing.missing_s
         gaps_s[0] = 0 if zero_s is None else max(0, timing.first_start_s - zero_s)
     else:
@@ -60,6 +62,17 @@ def interval_list(
     limits.check_duration(file.path, end_s[-1])
     intervals = Intervals.of(rr_ms[rows], end_s=end_s, rejected=None if rejected is None else rejected[rows])
     return IntervalList(intervals, rows, warnings)
+
+
+def check_beat_to_beat(file: InputFile, values: Floats, kind: SeriesKind) -> tuple[Message, ...]:
+    """Refuses what the values show to be no intervals, and warns where they only raise a doubt."""
+    if kind == "heart_rate" and not file.reading.unit:
+        raise UserError("formats.heart_rate", file=file.path)
+    if kind == "from_heart_rate":
+        raise UserError("formats.from_heart_rate", file=file.path)
+    if kind == "resampled":
+        raise UserError("formats.resampled", file=file.path)
+    return (say("formats.maybe_resampled"),) if seems_interpolated(values) else ()
 
 
 def listed_values(file: InputFile, lines: list[tuple[int, str]]) -> Floats:

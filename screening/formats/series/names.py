@@ -1,6 +1,8 @@
 """What the name of a column or a channel says that it holds, in English and Russian."""
 
 import re
+from functools import lru_cache
+from itertools import pairwise
 from typing import Literal
 
 from screening.support.folding import fold
@@ -13,20 +15,46 @@ _UNITS = {
     "us": "us|μs|мкс",
     "ns": "ns|нс",
     "min": "min|minutes?|мин",
-    "signal": "[munμ]?v|(?:micro|milli)?volts?|мк?в|bpm|уд|mmhg|hz|гц|au|hh|mm|ss",
+    "signal": "[munμ]?v|(?:micro|milli)?volts?|мк?в|bpm|уд|mmhg|hz|гц|au|hh|mm|ss"
+    "|units?|counts|adc|(?:un)?cal|k?ohms?|kpa|deg|ед",
 }
+_BEAT = "(?:r ?r|nn|ibi|bbi|ки)"
+_AVERAGE = r"(?:mean|avg|average|median|sd|std|средн\w+|ср|медиана|mittel\w*)"
+# What is computed from many beats.
+_INDEX = re.compile(
+    rf"\b(?:sdnn|sdrr|sdsd|sdann|(?:ln ?)?r ?mssd|pnn|avnn|rrnn|m(?:rr|nn)|{_AVERAGE} ?{_BEAT}|{_BEAT} ?{_AVERAGE}"
+    r"|u?v?lf|hf|tinn|dfa|sampen|(?:stress|pns|sns) index|амо|ин|индекс напряжения|мода|ско)\b"
+)
+_FLAG = re.compile(
+    r"\b(?:flag\w*|флаг|blocker|art[ie]fa[ck]t\w*|артефакт\w*|ectopic|(?:in)?valid|outliers?|выброс\w*|bad|брак"
+    r"|reject\w*|exclude\w*|исключ\w+|noisy|is (?:normal|good|ok))\b"
+)
+_CORRECTED = re.compile(
+    r"(?<!not )(?<!non )\b(?:correct\w+|korrigiert\w*|corrig\w+|clean\w*|filter\w+|edited|interpolat\w+"
+    r"|исправл\w+|с?корректир\w+|откорректир\w+|очищен\w+|(?:от)?фильтрован\w+)"
+)
+_NEUTRAL = re.compile(
+    r"values?|val|data|durations?|length|period|x|y|v|var|col|column|unnamed|raw|series|segment|hrv|of|the|in"
+    r"|значени[ея]|данные|длительность|столбец|ряд|сегмент|wert|dauer"
+)
+_OPTICAL = r"ppg\w*|bvp|(?:photo)?pleth\w*|optical|фпг|(?:фото)?плетизм\w+|оптическ\w+|oximet\w+|пульсоксиметр\w*"
+_OPTICAL_DEVICES = r"verity sense|empatica|labfront|em ?wave|inner balance|finapres|portapres|finometer"
+_ELECTRODE = r"(?:fp|af|f[ct]?|cp?|tp?|po?|o|i|a|m)(?:\d\d?|z)"
+_EEG = re.compile(rf"{_ELECTRODE} ?- ?(?:{_ELECTRODE}|ref|avg?)")  # "P3-P4" is no PP interval
 # The first role that matches wins: "RR from ECG" is an interval, "Resp rate" is not a breathing curve.
 _ROLES: dict[Role, str] = {
     "other": r"sdnn|rmssd|p?nn ?50|hrv|qtc?|pq|pr|qrs (?:dur\w*|width)|ptt|eda|gsr|sc[lr]?|кгр|emg|эмг|ээг|eog"
     r"|acc|accel\w*|temp\w*|темп\w*|spo|sao|[asdn]?bp|sys\w*|dia\w*|pressure|[сд]?ад|давлени\w+|trigger|markers?"
     r"|status|estimate|annotations|age|возраст|(?:resp\w*|breath\w*|rsp) (?:rate|freq\w*)|чдд?|частота дыхания|diff"
-    r"|(?<!blood )volume|eeg(?! e[ck]g)",  # EEG machines label their ECG lead "EEG EKG"
-    "flag": r"flag\w*|флаг|blocker|art[ie]facts?|артефакт\w*|ectopic|valid|invalid",
-    "interval": r"r ?ri?s?|rr ?intervals?|n ?ni?|ibis?|p ?pi?|inter ?beat|intervals?|heart period|tachogram"
-    r"|ки|р ?р|кардиоинтервал\w*|интервал\w*|кардиоцикл\w*|ритмограмм\w+",
+    r"|(?<!blood )volume|eeg(?! e[ck]g)"  # "EEG EKG" is an ECG lead
+    r"|quality|confidence|качество|amplitudes?|амплитуд\w+|rt|reaction|response|latency|реакци\w+|латентн\w+"
+    r"|(?:inter)?stimulus|scores?|балл\w*|spectrum|psd|спектр\w*|histogram|гистограмм\w+",
+    "interval": r"r ?ri?s?|rr ?intervals?|n ?ni?|[ib]bis?|p ?pi?|inter ?beat|beat to beat|intervall\w*"
+    r"|intervals?|heart period|tachogram|ки|р ?р|кардиоинтервал\w*|интервал\w*|кардиоцикл\w*|ритмограмм\w+",
+    "flag": _FLAG.pattern,
     "rate": r"hr|heart ?rate|pulse ?rate|bpm|чсс|чп|уд мин|частота (?:пульса|сердечных)",
-    "time": r"t|times?|time ?stamps?|datetime|elapsed|since start|onset|(?:r ?)?peaks?|время|времени|момент",
-    "index": r"n|no|nr|num|number|index|idx|beat|samples?|n ?seq|counter|номер|п п|отсчет\w*",
+    "time": r"t|time[sr]?|zeit|time ?stamps?|datetime|elapsed|since start|onset|(?:r ?)?peaks?|время|времени|момент",
+    "index": r"n|no|nr|num|number|index|idx|beat|samples?|n ?seq|counter|tic?k?s|номер|п п|отсчет\w*",
     "person": r"subject|participant|person|patient|name|id|фио|фамилия|испытуемый|обследуемый|пациент",
     "ppg": r"ppg\w*|pleth\w*|bvp|photopleth\w*|pulse|фпг|фотоплетизм\w+|плетизм\w+|пульс\w*",
     "resp": r"resp|respir\w*|rsp|breath\w*|pzt|rip|thor|thorax|thoracic|abdo?|abdom\w+|(?:air)?flow"
@@ -34,7 +62,7 @@ _ROLES: dict[Role, str] = {
     "ecg": r"e[ck]g\w*|electrocardio\w+|экг|(?:электро)?кардиограмм\w+|lead|отведение|отв",
 }
 _PATTERNS = {role: re.compile(rf"\b(?:{pattern})\b") for role, pattern in _ROLES.items()}
-_LEAD = re.compile(r"(?:ml|d)?i{1,3}|av[rlf]|(?:m?v|mcl|cm|cc|cs)")
+_LEAD = re.compile(r"(?:ml|d)?i{1,3}|av[rlf]|m?v|mcl|cm|cc|cs")
 
 
 def words(name: str) -> list[str]:
@@ -42,11 +70,14 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name[:200])))
 
 
+@lru_cache(maxsize=1024)
 def role_of(name: str) -> Role | None:
     parts = words(name)
     text = " ".join(parts)
     if name.strip() == "#" or name.lstrip().startswith("№") or parts[:1] == ["номер"]:
         return "index"
+    if is_index(name) or _EEG.fullmatch(name.strip().lower()):
+        return "other"
     if re.search(r"\b(?:(?:rr|r|beat) ?time(?:stamp)?s?)\b", text) and "interval" not in text:
         return "time"
     for role, pattern in _PATTERNS.items():
@@ -55,7 +86,9 @@ def role_of(name: str) -> Role | None:
             if role in ("index", "person") and any(_PATTERNS[kind].search(text) for kind in ("ecg", "ppg", "resp")):
                 continue
             return "interval" if role == "ppg" and unit_of(name) == "ms" else role
-    if parts and _LEAD.fullmatch(parts[0]) and all(map(_unit, parts[1:])) and name.strip().lower() != "mv":
+    # I1 and I2 are EEG electrodes: a lead with a Roman number has no other.
+    lead = parts and _LEAD.fullmatch(parts[0]) and not re.match(r"(?i)\W*d?i\d", name)
+    if lead and all(map(_unit, parts[1:])) and name.strip().lower() != "mv":
         return "ecg"
     return "time" if parts and _unit(parts[0]) == "s" and len(parts[0]) > 2 and len(parts) == 1 else None
 
@@ -74,7 +107,41 @@ def is_unit(cell: str) -> bool:
 
 
 def is_optical(name: str) -> bool:
-    return bool(re.search(r"\b(?:p ?pi?|ppg|bvp|pleth|фпг)\b", " ".join(words(name))))
+    return bool(re.search(rf"\b(?:p ?pi?|prv|{_OPTICAL})\b", _spaced(name)))
+
+
+def tells_of_optical_sensor(title: list[str]) -> bool:
+    """Where the lines above a table speak of an ECG too, they do not tell which sensor gave the intervals."""
+    text = " ".join(map(_spaced, title))
+    return bool(re.search(rf"\b(?:{_OPTICAL}|{_OPTICAL_DEVICES})\b", text)) and not _PATTERNS["ecg"].search(text)
+
+
+def is_index(name: str) -> bool:
+    """SDNN, mean RR and the like."""
+    return bool(_INDEX.search(_spaced(name)) or re.match(rf"(?i)(?:min|max)[ _]?{_BEAT}|{_BEAT}_?m(?:in|ax)", name))
+
+
+def mentions_flag(name: str) -> bool:
+    return bool(_FLAG.search(_spaced(name)))
+
+
+def is_corrected(name: str) -> bool:
+    return bool(_CORRECTED.search(_spaced(name)))
+
+
+def is_neutral(name: str) -> bool:
+    """A name such as `value` or `Column 2 (ms)`, which says no more than no name."""
+    return all(_NEUTRAL.fullmatch(word) or _unit(word) in ("s", "ms") for word in words(name))
+
+
+def are_labels(texts: list[str]) -> bool:
+    """Whether each row has a name of its own, unlike the stage or the kind of a beat, which many rows share."""
+    changes = sum(bool(text) and text != before for before, text in pairwise(texts))
+    return len({text for text in texts if len(text) > 1}) > 3 and changes > 0.7 * (len(texts) - 1)
+
+
+def is_telling(name: str) -> bool:
+    return role_of(name) in ("interval", "ecg", "ppg")
 
 
 def matching(names: list[str], wanted: str) -> list[int]:
@@ -90,5 +157,10 @@ def matching(names: list[str], wanted: str) -> list[int]:
     ]
 
 
+def _spaced(name: str) -> str:
+    return " ".join(words(name))
+
+
+@lru_cache(maxsize=1024)
 def _unit(word: str) -> str | None:
     return next((unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, word)), None)

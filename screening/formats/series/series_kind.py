@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from screening.formats.series.waves import heart_cycles
 from screening.recording import Unit
 from screening.support.arrays import Floats
 
@@ -17,9 +18,9 @@ _LONGEST_IN_SECONDS = 10
 _HEART_RATES = (30, 220)
 _LOOKED_AT = 32_768
 _FEWEST = 100
+_FEWEST_IN_TURN = 20
 _FEWEST_RESAMPLED = 300
 _STRETCH = 1024
-_QRS_BAND_HZ = (9, 26)
 _SLOW_RESAMPLING_HZ = 2
 _BEATS_A_BREATH = 17  # at most: six breaths a minute at a pulse of 100
 
@@ -62,10 +63,10 @@ def kind_of(values: Floats) -> SeriesKind:
         return "waveform"
     present = present[present > 0]
     if _HEART_RATES[0] <= typical(present) <= _HEART_RATES[1]:
-        return "waveform" if _has_spikes(present) else "heart_rate"
+        return "waveform" if _is_signal(present) else "heart_rate"
     if len(present) < _FEWEST:
         return "intervals"
-    if _has_spikes(present) or _has_complexes(present) or _has_cycles(present):
+    if _is_signal(present):
         return "waveform"
     milliseconds = present * (1000 if unit_by_size(present) == "s" else 1)
     if _from_whole_rates(milliseconds):
@@ -77,17 +78,22 @@ def kind_of(values: Floats) -> SeriesKind:
     return "resampled" if thinned and _bends_at_beats(milliseconds) else "intervals"
 
 
-def is_pulse_wave(samples: Floats, rate_hz: float) -> bool:
-    """A pulse wave rises faster than it falls, and its slopes have next to no power in the band of the QRS complex."""
-    slopes, length = np.diff(samples[np.isfinite(samples[: 8 * _LOOKED_AT]).nonzero()]), round(4 * rate_hz)
-    if rate_hz < _QRS_BAND_HZ[1] - 1 or len(slopes) < length:
+def follows_on(values: Floats) -> bool:
+    """Whether each value owes something to those before it, as a heart's intervals do and people's means do not."""
+    present = known(values)[known(values) > 0]
+    if len(present) < _FEWEST_IN_TURN:
         return False
-    slopes = _stretches(slopes, length)
-    power = np.abs(np.fft.rfft(slopes * np.hanning(length))) ** 2
-    hertz = np.fft.rfftfreq(length, 1 / rate_hz)
-    quick, whole = (power[:, (hertz > low) & (hertz < _QRS_BAND_HZ[1])].sum(axis=1) for low in (_QRS_BAND_HZ[0], 0.5))
-    rises_faster = (slopes**3).mean(axis=1) > 0.3 * slopes.std(axis=1) ** 3
-    return bool(np.sum(rises_faster & (quick < 0.06 * whole)) > 0.6 * np.sum(whole > 0))
+    swings = np.clip(present, *np.percentile(present, [5, 95]))
+    swings = swings - swings.mean()
+    likeness = max(abs(swings[lag:] @ swings[:-lag]) for lag in (1, 2))
+    return bool(likeness > max(0.2, 3.3 / np.sqrt(len(swings))) * (swings @ swings) and np.ptp(swings) > 0)
+
+
+def is_erratic(values: Floats) -> bool:
+    """Wilder from one value to the next than even a fibrillating heart."""
+    present = known(values)[known(values) > 0]
+    wild = len(present) >= _FEWEST_IN_TURN and np.abs(np.diff(present)).mean() > 0.3 * present.mean()
+    return bool(wild and np.median(np.abs(np.diff(present))) > 0.28 * typical(present) and not follows_on(present))
 
 
 def seems_interpolated(values: Floats) -> bool:
@@ -103,10 +109,14 @@ def _stretches(values: Floats, length: int) -> Floats:
     return values[: len(values) // length * length].reshape(-1, length)
 
 
+def _is_signal(values: Floats) -> bool:
+    """An uneven heartbeat has no clear cycles, but its complexes still stand out."""
+    uneven = len(values) > 2 * _STRETCH and (_has_spikes(values) or _has_complexes(values))
+    return uneven or heart_cycles(values).are_clear
+
+
 def _has_complexes(values: Floats) -> bool:
     """As `_has_spikes`, for small complexes on a restless line: nearly every stretch has its smooth, steep slope."""
-    if len(values) <= 2 * _STRETCH:
-        return False
     steps = _stretches(np.diff(values), _STRETCH)
     smooth = (steps[:, 1:] * steps[:, :-1]).sum(axis=1) > 0.45 * (steps**2).sum(axis=1)
     rises = np.abs(sliding_window_view(steps, 6, axis=1).sum(axis=2))  # over several samples, hum cancels out
@@ -116,26 +126,12 @@ def _has_complexes(values: Floats) -> bool:
 
 def _has_spikes(values: Floats) -> bool:
     """A QRS complex is many rare, steep slopes of several samples each; an artefact in RR jumps there and back."""
-    if len(values) < 1000:
-        return False
     steps = np.diff(values)
     power = np.sort(steps**2)
     rare_and_steep = power[-len(power) // 10 :].sum() > 0.75 * power.sum()
     steepest = [np.abs(part).max() for part in np.array_split(steps, 16)]
     throughout = np.percentile(steepest, 25) > 0.4 * np.percentile(steepest, 75)
     return bool(rare_and_steep and throughout and steps[1:] @ steps[:-1] > 0.2 * power.sum())
-
-
-def _has_cycles(values: Floats) -> bool:
-    """The slopes of a signal repeat with each heartbeat, dozens of samples apart; breathing takes only a few beats."""
-    steps = np.diff(values)
-    if len(steps) < 3 * _STRETCH or steps[1:] @ steps[:-1] <= -0.2 * (steps @ steps):
-        return False
-    slopes = np.abs(_stretches(steps, _STRETCH))
-    spectra = np.abs(np.fft.rfft(slopes - slopes.mean(axis=1, keepdims=True), 2 * _STRETCH)) ** 2
-    likeness = np.fft.irfft(spectra)
-    cycle, nearby = likeness[:, 35 : _STRETCH // 2].max(axis=1), likeness[:, 10:26].max(axis=1)
-    return bool(np.mean((cycle > 0.25 * likeness[:, 0]) & (cycle > 1.5 * nearby)) > 0.5)
 
 
 def _from_whole_rates(milliseconds: Floats) -> bool:

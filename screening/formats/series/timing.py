@@ -15,6 +15,7 @@ from screening.support.arrays import Floats, Integers
 
 _EXACT_S = 0.02
 _RESTART_S = 10
+_DRIFT_S = 3
 _BEFORE, _AFTER = 20, 40  # rows over which a delay must last, to be lost time and not a late packet
 _SETTLING_S = 5
 
@@ -38,12 +39,43 @@ def beat_timing(rr_s: Floats, times_s: Floats) -> BeatTiming:
     if np.mean(excess < -_EXACT_S) < 0.005 and np.mean(np.abs(excess) <= _EXACT_S) > 0.3:
         missing = np.where(excess > _EXACT_S, excess, 0)
     else:
-        missing = _lasting_delays(excess, float(np.median(rr_s)))
+        missing = lasting_delays(excess, float(np.median(rr_s)))
     missing[restarts] = np.median(rr_s)
     return BeatTiming(np.append(0, missing), float(times_s[0] - (rr_s[0] if ends else 0)))
 
 
-def _lasting_delays(excess: Floats, beat_s: float) -> Floats:
+def with_missing_times(rr_s: Floats, times_s: Floats) -> Floats:
+    """A row with no time adjoins the next that has one, or else the last."""
+    timed = np.flatnonzero(np.isfinite(times_s))
+    if len(timed) == len(times_s):
+        return times_s
+    ends = np.cumsum(rr_s)
+    sums = min((ends, ends - rr_s), key=lambda sums: np.minimum(np.abs(np.diff((times_s - sums)[timed])), 0.1).sum())
+    nearest = timed[np.searchsorted(timed, np.arange(len(times_s))).clip(max=len(timed) - 1)]
+    return np.where(np.isfinite(times_s), times_s, sums + (times_s - sums)[nearest])
+
+
+def keeps_pace(times_s: Floats, rr_s: Floats) -> bool:
+    """Rows at a steady pace are beats if the intervals add up to it, apart from long gaps."""
+    excess = np.nan_to_num(np.diff(times_s) - rr_s[1:])
+    lag = np.cumsum(np.where(np.abs(excess) > 1.5 * np.median(rr_s), 0, excess))
+    return bool(np.ptp(lag) < _DRIFT_S + 0.001 * np.nansum(rr_s))
+
+
+def come_evenly(times: Floats) -> bool:
+    """Whether rows come by the clock, not by the beat."""
+    steps = np.diff(times)
+    middle = float(np.median(steps)) if len(steps) >= 10 else 0
+    return middle > 0 and bool(np.mean(np.abs(steps - middle) < 0.1 * middle) > 0.9)
+
+
+def are_beat_times(times_s: Floats, rr_s: Floats) -> bool:
+    """Whether the time moves on by each interval exactly, which proves the series beat to beat."""
+    steps = np.diff(times_s)
+    return len(steps) > 0 and any(np.mean(np.abs(steps - beats) < 0.003) > 0.8 for beats in (rr_s[1:], rr_s[:-1]))
+
+
+def lasting_delays(excess: Floats, beat_s: float) -> Floats:
     """A late packet is followed by early ones. After lost beats, the clock stays ahead of the intervals' sum."""
     lag = np.append(0, np.cumsum(excess))
     jitter = float(np.percentile(np.abs(excess), 75))

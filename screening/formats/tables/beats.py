@@ -5,26 +5,27 @@ from dataclasses import replace
 import numpy as np
 
 from norms.messages import Message, UserError, say
+from screening.formats.doubt import Choice, Doubt, amended, first_beats
 from screening.formats.input_file import InputFile
 from screening.formats.series.channels import pick
-from screening.formats.series.interval_list import IntervalList, interval_list
-from screening.formats.series.names import is_optical, unit_of, words
+from screening.formats.series.interval_list import IntervalList, check_beat_to_beat, interval_list
+from screening.formats.series.names import is_corrected, is_optical, tells_of_optical_sensor, unit_of, words
 from screening.formats.series.series_kind import (
     is_numbering,
     is_rising,
     kind_of,
     known,
-    seems_interpolated,
     typical,
     unit_by_size,
 )
+from screening.formats.series.timing import are_beat_times, keeps_pace
 from screening.formats.tables import clocks, notes
 from screening.formats.tables.parsing import Column, Table
 from screening.recording import Recording, Signal, Unit
 from screening.support.arrays import Flags, Floats
 
 _NEAR_ZERO_S = 60  # a clock that starts later than this did not start with the recording
-_DRIFT_S = 3
+_RESTING_MS = (600, 1400)  # outside these, whole steps are as likely samples at 500 or 2000 Hz
 _BREATH_RATE_HZ = 10.0
 _MIXED_SHARE = 0.05
 
@@ -44,7 +45,10 @@ def beats_recording(file: InputFile, table: Table, column: Column, format_name: 
     """`alone` says that no other column holds intervals, so every flag and clock in the table is this column's."""
     notes.check_cells(file, table, column)
     notes.check_one_person(file, table)
-    flagged = notes.disowned(table) if alone else np.zeros(len(column.values), dtype=bool)
+    # Flags beside a corrected series tell what was corrected, in rows that may no longer be the same.
+    flagged = (
+        notes.disowned(table) if alone and not is_corrected(column.name) else np.zeros(len(column.values), dtype=bool)
+    )
     if holds_beat_times(column):
         found, unit = _from_beat_times(file, table, column, flagged)
     else:
@@ -55,7 +59,7 @@ def beats_recording(file: InputFile, table: Table, column: Column, format_name: 
         format_name,
         channel=column.name or (column.title if len(table.columns) > 1 else None),
         unit=unit,
-        optical=is_optical(column.name) or file.reading.signal == "ppg",
+        optical=is_optical(column.name) or tells_of_optical_sensor(table.heading_lines) or file.reading.signal == "ppg",
         respiration=respiration and respiration.name,
         started_at=clocks.start_of(table),
     )
@@ -77,7 +81,9 @@ def _from_intervals(
     rr_s = values / (1000 if unit == "ms" else 1)
     times_s, exact_clock, warnings = _times(file, table, column, rr_s, alone=alone)
     if not exact_clock:
-        warnings += _check_beat_to_beat(file, column, values)
+        warnings += check_beat_to_beat(
+            file, values, column.kind if np.array_equal(values, column.values) else kind_of(values)
+        )
     zero_s = None
     if times_s is not None:
         zero_s = 0.0 if 0 <= known(times_s)[0] <= _NEAR_ZERO_S else None
@@ -120,32 +126,13 @@ def _times(
         even = clocks.is_even(replace(clock, values=clock.values[filled]))
         if scale is not None:
             times_s = clocks.seconds(clock, scale)
-            steps, beats_s = np.diff(times_s[filled]), rr_s[filled]
-            exact = max(np.mean(np.abs(steps - beats) < 0.003) for beats in (beats_s[1:], beats_s[:-1])) > 0.8
-            if exact or not even or _keeps_pace(times_s[filled], beats_s):
-                return times_s, bool(exact), ()
+            exact = are_beat_times(times_s[filled], rr_s[filled])
+            if exact or not even or keeps_pace(times_s[filled], rr_s[filled]):
+                return times_s, exact, ()
         if alone and even:
             raise UserError("formats.even_times", file=file.path, column=clock.title)
     named = [clock.title for clock in candidates if clock.role == "time" and alone and len(rr_s) > 2]
     return None, False, tuple(say("formats.times_ignored", column=title) for title in named[:1])
-
-
-def _keeps_pace(times_s: Floats, rr_s: Floats) -> bool:
-    """Rows at a steady pace are beats if the intervals add up to it, apart from long gaps."""
-    excess = np.nan_to_num(np.diff(times_s) - rr_s[1:])
-    lag = np.cumsum(np.where(np.abs(excess) > 1.5 * typical(rr_s), 0, excess))
-    return bool(np.ptp(lag) < _DRIFT_S + 0.001 * np.nansum(rr_s))
-
-
-def _check_beat_to_beat(file: InputFile, column: Column, values: Floats) -> tuple[Message, ...]:
-    kind = column.kind if np.array_equal(values, column.values) else kind_of(values)
-    if kind == "heart_rate" and not file.reading.unit:
-        raise UserError("formats.heart_rate", file=file.path)
-    if kind == "from_heart_rate":
-        raise UserError("formats.from_heart_rate", file=file.path)
-    if kind == "resampled":
-        raise UserError("formats.resampled", file=file.path)
-    return (say("formats.maybe_resampled"),) if seems_interpolated(values) else ()
 
 
 def _in_one_unit(file: InputFile, values: Floats) -> Floats:
@@ -173,10 +160,7 @@ def _from_beat_times(file: InputFile, table: Table, column: Column, flagged: Fla
     unit = file.reading.unit or unit_by_size(np.diff(values))
     per_second = 1000.0 if unit == "ms" else 1.0
     if unit == "ms" and not file.reading.unit and unit_of(column.name) != "ms":
-        counts_samples = any(word.startswith(("sample", "отсчет", "index")) for word in words(column.name))
-        if counts_samples and not file.reading.rate:
-            raise UserError("formats.needs_rate", file=file.path, option="--rate")
-        per_second = max(file.reading.rate or per_second, 1.0)
+        per_second = _whole_steps_a_second(file, table, column)
     present = np.isfinite(values)
     normal, beat = notes.beat_labels(table) or (present, present)
     rows = np.flatnonzero(present)
@@ -188,6 +172,26 @@ def _from_beat_times(file: InputFile, table: Table, column: Column, flagged: Fla
     rejected[rows[1:]] |= unsound[rows[:-1]]
     zero_s = 0.0 if 0 <= times_s[0] <= _NEAR_ZERO_S else None
     return interval_list(file, rr_ms, "ms", times_s=values / per_second, zero_s=zero_s, rejected=rejected), unit
+
+
+def _whole_steps_a_second(file: InputFile, table: Table, column: Column) -> float:
+    """Beats counted in ms and beats counted in samples look alike."""
+    values, name = known(column.values), words(column.name)
+    if file.reading.rate:
+        return max(file.reading.rate, 1.0)
+    counts_samples = any(word.startswith(("sample", "отсчет", "index", "idx", "ind", "loc")) for word in name)
+    named_time = any(word.startswith(("time", "врем", "момент")) for word in name) or values[0] > 1e11
+    if not counts_samples and (named_time or np.any(values % 1)):
+        return 1000.0
+    if stated := clocks.stated_rate(table):
+        return stated
+    if not counts_samples and _RESTING_MS[0] <= typical(np.diff(values)) <= _RESTING_MS[1]:
+        return 1000.0
+    steps, channel = first_beats(np.diff(values)), column.name or None
+    choices = [Choice("sample_numbers", channel, file.reading, steps, needs_rate=True)]
+    if not counts_samples:
+        choices.append(Choice("beat_times", channel, amended(file.reading, unit="ms"), steps))
+    raise Doubt("formats.samples_or_ms", file=file.path, step=round(typical(np.diff(values)))).among(lambda: choices)
 
 
 def _respiration(file: InputFile, table: Table, found: IntervalList) -> Signal | None:

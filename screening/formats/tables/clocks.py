@@ -6,8 +6,8 @@ from datetime import datetime
 import numpy as np
 
 from screening.formats.series.names import unit_of
-from screening.formats.series.series_kind import is_numbering, is_rising, known
-from screening.formats.series.timing import usual_step
+from screening.formats.series.series_kind import is_numbering, is_rising, known, typical
+from screening.formats.series.timing import come_evenly, usual_step
 from screening.formats.tables.parsing import Column, Table
 from screening.formats.text.cells import moment, number, unix_moment
 from screening.support.arrays import Floats
@@ -16,8 +16,13 @@ _SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 _DAY_S = 86_400.0
 _SAMPLE_STEPS_S = (5e-5, 0.05)  # 20 Hz to 20 kHz: just under a thousandfold, so that only one unit fits
 _STATED_RATE = re.compile(
-    r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|частота (?:дискретизации|оцифровки|опроса)|\bfs(?:_hz)?\b|\brate of)"
+    r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|частота (?:дискретизации|оцифровки|опроса)|abtast(?:rate|frequenz)"
+    r"|\b(?:fs(?:_hz)?|srate)\b|\brate of)"
     r"[^\d\n]{0,12}(\d+(?:[.,]\d+)?) ?(k(?=hz)|к(?=гц))?"
+)
+_STATED_STEP = re.compile(
+    r"(?i)(?:sampl\w*[ _]?(?:interval|period|time)|(?:период|шаг) дискретизации)[^\d\n]{0,6}(\d+(?:[.,]\d+)?) ?"
+    r"(ms|msec|мс|s|sec|с)\b|(\d+(?:[.,]\d+)?) ?(msec|ms|sec)/sample"
 )
 
 
@@ -56,10 +61,7 @@ def beat_scale(column: Column, rr_s: Floats) -> float | None:
 
 
 def is_even(column: Column) -> bool:
-    """Whether rows come by the clock, not by the beat."""
-    steps = np.diff(known(seconds(column, 1)))
-    middle = float(np.median(steps)) if len(steps) >= 10 else 0
-    return middle > 0 and bool(np.mean(np.abs(steps - middle) < 0.1 * middle) > 0.9)
+    return come_evenly(known(seconds(column, 1)))
 
 
 def sample_clock(table: Table, *, any_rate: bool = False) -> tuple[Column, float] | None:
@@ -91,9 +93,24 @@ def _has_signal(table: Table) -> bool:
 
 
 def stated_rate(table: Table) -> float | None:
-    found = _STATED_RATE.search("\n".join(table.title))
-    rate = number(found[1]) if found else None
-    return rate * (1000 if found[2] else 1) if found and rate and rate > 0 else None
+    title = "\n".join(table.heading_lines)
+    if (found := _STATED_RATE.search(title)) and (rate := number(found[1])) and rate > 0:
+        return rate * (1000 if found[2] else 1)
+    if (found := _STATED_STEP.search(title)) and (step := number(found[1] or found[3])) and step > 0:
+        return round(1 / (step * _SECONDS_IN[unit_of(found[2] or found[4]) or "s"]), 6)
+    return None
+
+
+def evident_scale(column: Column) -> float | None:
+    """Seconds in the unit of a clock or of Unix time, which need no heading to tell it."""
+    if column.is_clock:
+        return 1.0
+    return next((scale for scale in (1.0, 1e-3) if unix_moment(typical(column.values) * scale)), None)
+
+
+def is_guessed(column: Column, scale: float) -> bool:
+    """Whether only the size of its steps tells the unit, so that it may as well count a device's own ticks."""
+    return scale != 1 and unit_of(column.name) not in _SECONDS_IN and not unix_moment(typical(column.values) * scale)
 
 
 def start_of(table: Table) -> datetime | None:

@@ -3,10 +3,10 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Literal
 
-from screening.formats.series.names import is_unit, role_of, words
+from screening.formats.series.names import is_telling, is_unit, role_of, words
 from screening.formats.text.cells import clock, is_number, is_value, number
 from screening.formats.text.separators import SPACES, declared_separator, is_comment, split
 from screening.protocol import stage_named
@@ -40,11 +40,15 @@ def find_layout(lines: list[str], separator: str) -> Layout | None:
     for earlier, later in pairwise(data[:_STRAY_ROWS]):
         if any(_is_header(row, kinds) for row in rows[earlier + 1 : later]):
             start = later
-    width = max(Counter(len(rows[place]) for place in data).most_common(1)[0][0], max(kinds) + 1)
+    start = _with_mistyped_row(rows, start, kinds)
+    if any(map(is_value, chain.from_iterable(rows[:start]))):  # numbers above the data make no column
+        kinds = _kinds(rows[start:]) or kinds
+    width = max(Counter(len(rows[place]) for place in data if place >= start).most_common(1)[0][0], max(kinds) + 1)
     above = {
         place: _header_cells(line, separator, width)
         for place, line in enumerate(lines[:start])
-        if any(rows[place]) or (is_comment(line) and not declared_separator(line))
+        if (any(rows[place]) and not _is_log_line(rows[place], width))
+        or (is_comment(line) and not declared_separator(line))
     }
     names, last = _names(dict(list(above.items())[-_HEADER_DEPTH:]), kinds)
     return Layout(separator, kinds, start, [name.replace("'", "") for name in names], last + 1)
@@ -73,6 +77,21 @@ def _is_data(row: list[str], kinds: dict[int, Kind]) -> bool:
     return readable and any(is_value(cell) for cell, _ in cells)
 
 
+def _with_mistyped_row(rows: list[list[str]], start: int, kinds: dict[int, Kind]) -> int:
+    """A first row with a word for its time or number is still data, if its other values are like those under it."""
+    if start == 0 or len(kinds) < 2 or len(rows[start - 1]) != len(rows[start]) or len(rows[start]) <= max(kinds):
+        return start
+    pairs = [(number(rows[start - 1][place]), number(rows[start][place])) for place in list(kinds)[1:]]
+    alike = all(one is not None and other is not None and abs(one - other) <= 0.3 * abs(other) for one, other in pairs)
+    heading = rows[start - 2][min(kinds) :][:1] if start > 1 else []
+    return start - 1 if alike and {*map(role_of, heading)} & {"time", "index"} else start
+
+
+def _is_log_line(row: list[str], width: int) -> bool:
+    """A time and a message, under the names of the columns."""
+    return width > 1 and is_value(row[0]) and not any(map(is_value, row[1:2]))
+
+
 def _is_header(row: list[str], kinds: dict[int, Kind]) -> bool:
     named = any(role_of(cell) in ("interval", "ecg", "ppg") or stage_named(cell) for cell in row)
     return named and len(row) > max(kinds) and not any(map(is_value, row))
@@ -83,15 +102,20 @@ def _header_cells(line: str, separator: str, width: int) -> list[str]:
     if is_comment(line) and role_of(split(line, separator)[0]) != "index":
         line = line.lstrip(' \t"#/%')
     if width == 1:
+        if re.fullmatch(r"[^\d;,|\t]+[;,|\t] *[\d.,]+[;,|\s]*", line) and not is_telling(line):
+            return [""]  # a setting and its value
         return [" ".join(filter(None, split(line, separator)))]
     if separator != SPACES:
         cells = split(line, separator)
         return _join_units(cells, ", ") if len(cells) > width and separator == "," else cells
-    for cells in (re.split(r"\s*\t\s*| {2,}", line.strip()), split(line, SPACES)):
+    aligned = re.split(r"\s*\t\s*| {2,}", line.strip())
+    for cells in (aligned, split(line, SPACES)):
         if len(cells) == width:
             return cells
     cells = _join_units(split(re.sub(r"(?i)\b(r-?r|nn|pp) (?=interval|интервал)", r"\1-", line), SPACES), " ")
-    return cells if len(cells) == width else [line.strip()]
+    if len(cells) == width:
+        return cells
+    return aligned if len(aligned) > width else [line.strip()]  # the last columns are empty, as those for events are
 
 
 def _join_units(cells: list[str], joint: str) -> list[str]:
@@ -115,7 +139,7 @@ def _names(above: dict[int, list[str]], kinds: dict[int, Kind]) -> tuple[list[st
     names = above[header]
     if units and units[-1] > header:
         last = units[-1]
-        names = _stacked(names, above[last])
+        names = _stacked(names, [re.sub(r"(?i)^no[ _]units?$", "", unit) for unit in above[last]])
     stages = [row for place, row in above.items() if place < header and len({*map(stage_named, row)} - {None}) > 1]
     if stages:  # a merged cell names the stage of all columns under it
         spread = [next(filter(None, reversed(stages[-1][: place + 1])), "") for place in range(len(names))]
@@ -129,7 +153,8 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
 
 def _is_units(row: list[str]) -> bool:
     filled = [cell for cell in row if words(cell)]
-    return bool(filled) and sum(map(is_unit, filled)) > len(filled) / 2 and not {*map(role_of, row)} & {"interval"}
+    units = sum(is_unit(re.sub(r"(?i)^no[ _]|\^\d", "", cell)) for cell in filled)  # `no_units`, `ms^2`
+    return bool(filled) and units > len(filled) / 2 and not {*map(role_of, row)} & {"interval"}
 
 
 def _fits(row: list[str], kinds: dict[int, Kind]) -> bool:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from norms.messages import Message, UserError, say
 from screening.formats.input_file import InputFile
-from screening.formats.series.names import is_unit, role_of, words
+from screening.formats.series.names import is_unit, mentions_flag, role_of, words
 from screening.formats.tables.parsing import Column, Note, Table
 from screening.formats.text.separators import is_comment
 from screening.protocol import stage_named
@@ -18,7 +19,10 @@ from screening.support.folding import fold
 _NORMAL_BEATS = frozenset("NLR")
 _BEAT_LABEL = re.compile(r"[A-Za-z/|~]")
 _NO_BEAT = frozenset("XU|~")
-_DISOWNED = re.compile(r"art[ie]fact|noise|bad|invalid|rejected|gap|артефакт|шум|помеха|брак")
+_DISOWNED = re.compile(r"art[ie]fact|noise|bad|invalid|rejected|outlier|gap|артефакт|шум|помеха|брак|выброс")
+_YES, _NO = frozenset(("true", "yes", "y", "да", "истина")), frozenset(("false", "no", "n", "нет", "ложь"))
+_SOUND = frozenset(("valid", "normal", "good", "ok"))  # a flag of this name is raised for the sound rows
+_TRUST = frozenset(("quality", "confidence", "качество"))
 _MISTYPED = re.compile(r"[^\s:]{0,3}\d{2}[^\s:]{0,8}|\d[^\s:]\d|[\d\s.,;+-]+")
 _DATE = re.compile(r"\d{1,2}[./]\d{1,2}[./]\d{4}|\d{4}-\d\d-\d\d")
 _RARE = 0.2
@@ -70,15 +74,25 @@ def beat_labels(table: Table) -> tuple[Flags, Flags] | None:
 def disowned(table: Table) -> Flags:
     """The rows that a flag or a word marks as unsound."""
     flagged = np.zeros(len(table.columns[0].values), dtype=bool)
-    for column in (column for column in table.columns if column.role == "flag"):
-        raised, name = np.nan_to_num(column.values) != 0, words(column.name)
-        if "valid" in name:
+    for column in table.columns:
+        name = set(words(column.name))
+        if column.role == "flag":
+            raised = np.nan_to_num(column.values) != 0
+            if name & _SOUND:
+                flagged |= column.values == 0
+            elif not any(word.startswith(("flag", "флаг")) for word in name) or raised.mean() < _RARE:
+                flagged |= raised  # of a mere "flag", only the rare value can be the bad one
+        elif name & _TRUST and np.isin(column.values, (0, 1)).all() and column.values.mean() > 0.5:
             flagged |= column.values == 0
-        elif not any(word.startswith(("flag", "флаг")) for word in name) or raised.mean() < _RARE:
-            flagged |= raised  # of a mere "flag", only the rare value can be the bad one
-    for notes in _text_columns(table).values():
-        flagged |= _spread(table, notes, lambda text: bool(_DISOWNED.fullmatch(fold(text))))
+    for place, notes in _text_columns(table).items():
+        heading = table.layout.name(place)
+        answers = (_NO if set(words(heading)) & _SOUND else _YES) if mentions_flag(heading) else frozenset()
+        flagged |= _spread(table, notes, partial(_disowns, answers))
     return flagged
+
+
+def _disowns(answers: frozenset[str], text: str) -> bool:
+    return fold(text) in answers or bool(_DISOWNED.fullmatch(fold(text)))
 
 
 def marks_of(table: Table, time_before: Callable[[int], float]) -> list[Mark]:
@@ -96,7 +110,7 @@ def marks_of(table: Table, time_before: Callable[[int], float]) -> list[Mark]:
             continue
         for note, end in zip(notes, [*(note.row for note in notes[1:]), rows], strict=True):
             start_s = time_before(note.row)
-            if note.text and not is_unit(note.text) and note.text != "normal":
+            if note.text and not is_unit(note.text) and fold(note.text) not in {"normal", *_YES, *_NO}:
                 marks.append(Mark(start_s, note.text, time_before(end) - start_s if end - note.row > 2 else None))
     return sorted(marks, key=lambda mark: mark.time_s)
 

@@ -6,23 +6,26 @@ from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, takewhile, zip_longest
 from pathlib import Path
 
 import numpy as np
 
 from norms.messages import UserError
 from screening.formats import limits
-from screening.formats.series.names import Role, role_of
-from screening.formats.series.series_kind import SeriesKind, kind_of
+from screening.formats.series.names import Role, is_corrected, mentions_flag, role_of
+from screening.formats.series.series_kind import SeriesKind, kind_of, known
 from screening.formats.tables.layout import Layout, find_layout
 from screening.formats.text.cells import LARGEST, clock, is_number, number
 from screening.formats.text.separators import SPACES, TOKEN, WHOLE_LINE, find_separator, is_comment, split
 from screening.support.arrays import Floats
 
 _SAMPLE_LINES = 600
+_LONGEST_PREAMBLE = 3000
 _BLOCK_LINES = 20_000
 _LONG_ROW = 20
+_MOST_CODES = 6
+_FIRST_ROWS = 60
 _PLAIN_NUMBER = re.compile(r"\d{1,9}(?:\.\d{1,30})?", re.ASCII)
 _SUMMARY = re.compile(
     r"(?i)(mean|average|avg|median|sd|std|stdev|sdnn|rmssd|min|max|minimum|maximum|sum|total|count"
@@ -40,7 +43,16 @@ class Column:
 
     @cached_property
     def role(self) -> Role | None:
-        return "time" if self.is_clock else None if self.is_titled else role_of(self.name)
+        """By the name; but only the values tell `RR artefact`, a flag, from `Artefact corrected RR`."""
+        if self.is_clock or self.is_titled:
+            return "time" if self.is_clock else None
+        role = role_of(self.name)
+        if role not in ("other", "person") and (mentions_flag(self.name) or is_corrected(self.name)):
+            codes = np.unique(known(self.values))
+            if len(codes) <= _MOST_CODES and np.all((codes % 1 == 0) & (codes < 100)) and role not in ("ecg", "ppg"):
+                return "flag"
+            return None if role == "flag" and is_corrected(self.name) else role
+        return role
 
     @cached_property
     def kind(self) -> SeriesKind:
@@ -71,15 +83,38 @@ class Table:
     notes: list[Note]
     layout: Layout
     title: list[str]  # the lines above the data
-    first_row: list[str]
+    first_rows: list[list[str]]  # the cells of the first lines of data
+    preamble: list[str] = field(default_factory=list)  # the lines that come before the table's own
+
+    @classmethod
+    def of(cls, named: Iterable[tuple[str, Floats]], *, preamble: Iterable[str] = ()) -> "Table":
+        """Of series that come as numbers, not as text."""
+        columns = [Column(place, name, values) for place, (name, values) in enumerate(named)]
+        layout = Layout(SPACES, dict.fromkeys(range(len(columns)), "number"), 0, [one.name for one in columns], 0)
+        return cls(columns, [], layout, [], [[]], list(preamble))
+
+    @property
+    def first_row(self) -> list[str]:
+        return self.first_rows[0]
+
+    @property
+    def heading_lines(self) -> list[str]:
+        return [*self.preamble, *self.title]
 
 
 def parse_table(path: Path, lines: Iterable[str], *, separator: str | None = None, first_line: int = 1) -> Table:
     rest = iter(lines)
     sample = list(islice(rest, _SAMPLE_LINES))
-    if len(sample) > 1 and all(map(_PLAIN_NUMBER.fullmatch, sample)):  # the commonest file has no layout to find
+    plain = sum(1 for _ in takewhile(_PLAIN_NUMBER.fullmatch, reversed(sample)))
+    if plain == len(sample) > 1:  # the commonest file has no layout to find
         return _table(path, sample, rest, Layout(separator or SPACES, {0: "number"}, 0, [], 0), first_line)
-    separator = separator or find_separator(sample)
+    if plain > (needed := 2 * (len(sample) - plain) + _LONG_ROW):  # more of the same would tell nothing new
+        rest, sample = chain(sample[needed - plain :], rest), sample[: needed - plain]
+    while sample and len(sample) < _LONGEST_PREAMBLE and _ends_in_preamble(sample):
+        sample += (more := list(islice(rest, _SAMPLE_LINES)))
+        if not more:
+            break
+    separator = separator or find_separator(sample[-_SAMPLE_LINES:] if len(sample) > _SAMPLE_LINES else sample)
     if len(sample) < _SAMPLE_LINES and (turned := _turned(sample, separator)):
         sample, rest, separator = turned[:_SAMPLE_LINES], iter(turned[_SAMPLE_LINES:]), "\t"
     if any(len(split(line, separator)) > limits.COLUMNS for line in sample if len(line) > limits.COLUMNS):
@@ -93,13 +128,19 @@ def parse_table(path: Path, lines: Iterable[str], *, separator: str | None = Non
     return _table(path, sample, rest, layout, first_line)
 
 
+def _ends_in_preamble(lines: list[str]) -> bool:
+    last = lines[-_SAMPLE_LINES // 2 :]
+    return sum(is_comment(line) or not re.search(r"\d", line) for line in last) > 0.9 * len(last)
+
+
 def _table(path: Path, sample: list[str], rest: Iterable[str], layout: Layout, first_line: int) -> Table:
     body = _Body(path, layout, first_line + layout.start)
     rest = chain(sample[layout.start :], rest)
     while block := list(islice(rest, _BLOCK_LINES)):
         body.add(block)
-    first_row = split(sample[layout.start], layout.separator)
-    return Table(body.columns(), body.notes, layout, sample[: layout.start], first_row)
+    first = sample[layout.start :][: _FIRST_ROWS if len(layout.names) > 1 or max(layout.kinds) else 1]
+    first_rows = [split(line, layout.separator) for line in first]
+    return Table(body.columns(), body.notes, layout, sample[: layout.start], first_rows)
 
 
 def _turned(lines: list[str], separator: str) -> list[str] | None:
@@ -174,7 +215,9 @@ class _Body:
         cells = [] if is_comment(line) else self._cells(line)
         cells += [""] * (max(kinds) + 1 - len(cells))
         values = {place: (number if kind == "number" else clock)(cells[place]) for place, kind in kinds.items()}
-        if self._names_an_event(values):
+        if self.rows and self._names_an_event(values):
+            values = dict.fromkeys(values)
+        if self._is_log_line(values):
             values = dict.fromkeys(values)
         if not any(value is not None and not math.isnan(value) for value in values.values()):
             if any(cells[place] and values[place] is not None for place in kinds):
@@ -201,6 +244,11 @@ class _Body:
         """In `Marker;1`, text stands for the row's number or time, so the number beside it is no interval."""
         place, value = next(iter(values.items()))
         return value is None and role_of(self.layout.name(place) or "index") in ("index", "time")
+
+    def _is_log_line(self, values: dict[int, float | None]) -> bool:
+        """A time and then words, which between spaces fall into the columns of values."""
+        later = list(values.values())[1:]
+        return self.layout.separator == SPACES and len(later) > 2 and later[:2] == [None, None]
 
     def _cells(self, line: str) -> list[str]:
         cells = split(line, self.layout.separator)

@@ -1,5 +1,6 @@
 """Columns of samples -> a Recording, at the rate that the time column, the title or the user gives."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -7,34 +8,61 @@ import numpy as np
 from screening.formats.input_file import InputFile
 from screening.formats.series.channels import Channel, signal_recording
 from screening.formats.series.names import unit_of
-from screening.formats.series.series_kind import is_numbering, known
+from screening.formats.series.series_kind import is_numbering, is_rising, known
 from screening.formats.series.timing import Grid, even_grid, sample_grid, usual_step
+from screening.formats.series.waves import heart_cycles
 from screening.formats.tables import clocks, notes
 from screening.formats.tables.parsing import Column, Table
 from screening.recording import Recording
 from screening.support.arrays import Floats, Integers
 
+_PULSES_BPM = (30, 160)
+
 
 def signals_recording(file: InputFile, table: Table, format_name: str) -> Recording:
+    channels, time_before = channels_of(file, table)
+    marks = notes.marks_of(table, time_before)
+    return signal_recording(file, format_name, channels, marks=marks, started_at=clocks.start_of(table))
+
+
+def channels_of(file: InputFile, table: Table) -> tuple[list[Channel], Callable[[int], float]]:
+    """The table's signals, and the time at which each row starts."""
     rate_hz = clocks.stated_rate(table)
     grid = even_grid(rate_hz or file.reading.rate or 1)
     timed: Integers | None = None  # the rows that have a time, unless all do
+    timing = clocks.time_columns(table)
+    signals = [column for column in table.columns if column not in timing and not _counts_rows(column)]
     if clock := clocks.sample_clock(table, any_rate=file.respiration_only):
         times_s = clocks.seconds(*clock)
         if np.isnan(times_s).any():
             timed = np.flatnonzero(np.isfinite(times_s))
             times_s = times_s[timed]
-        if (step_s := usual_step(times_s)) > 0:
+        step_s = usual_step(times_s)
+        if step_s > 0 and clocks.is_guessed(*clock):
+            told_hz = file.reading.rate or rate_hz
+            if told_hz and told_hz > 0 and abs(told_hz * step_s - 1) > 0.1:
+                times_s, step_s = times_s / (told_hz * step_s), 1 / told_hz
+            elif not told_hz and not _gives_a_pulse(signals, step_s):
+                step_s = 0
+        if step_s > 0:
             grid = sample_grid(file.path, times_s, step_s)
             rate_hz = grid.rate_hz
-    timing = clocks.time_columns(table)
     channels = [
         _channel(file, column, column.values if timed is None else column.values[timed], grid, rate_hz)
-        for column in table.columns
-        if column not in timing and not is_numbering(column.values)
+        for column in signals
     ]
-    marks = notes.marks_of(table, lambda row: grid.time_s(row if timed is None else int(timed.searchsorted(row))))
-    return signal_recording(file, format_name, channels, marks=marks, started_at=clocks.start_of(table))
+    return channels, lambda row: grid.time_s(row if timed is None else int(timed.searchsorted(row)))
+
+
+def _counts_rows(column: Column) -> bool:
+    return is_numbering(column.values) or (column.role == "index" and is_rising(column.values))
+
+
+def _gives_a_pulse(signals: list[Column], step_s: float) -> bool:
+    """False where the heartbeats that are seen would be too quick or too slow at this step."""
+    found = (heart_cycles(known(column.values)) for column in signals[:16] if column.role in (None, "ecg", "ppg"))
+    pulses = [60 / (cycles.samples * step_s) for cycles in found if cycles.are_clear]
+    return not pulses or any(_PULSES_BPM[0] < pulse < _PULSES_BPM[1] for pulse in pulses)
 
 
 def _channel(file: InputFile, column: Column, values: Floats, grid: Grid, rate_hz: float | None) -> Channel:

@@ -6,7 +6,7 @@ from screening.formats import limits
 from screening.formats.input_file import InputFile
 
 Section = list[tuple[int, str]]  # numbered lines
-_HEADING = re.compile(r"\[(\w+)\]")
+_HEADING = re.compile(r"\[([\w ]+)\]")
 
 
 def has_section(file: InputFile, name: str) -> bool:

@@ -67,6 +67,8 @@ def _commas_part_cells(body: list[str], lines: list[str]) -> bool:
     pairs = [pair for line in body if (pair := _COMMA_PAIR.fullmatch(line.strip()))]
     if len(pairs) < 0.9 * len(body):
         return False
+    if sum(abs(int(pair[1]) * int(pair[2]) / 60_000 - 1) < 0.1 for pair in pairs) > max(20, 0.9 * len(pairs)):
+        return True  # an interval and its heart rate
     if any(pair[2][0] == "0" and len(pair[2]) > 1 for pair in pairs):
         return False
     if any(_names_two_columns(line) for line in lines[:50]):

@@ -39,6 +39,15 @@ SEEDS = {
     "xdf": lambda: samples.xdf(("a", "ECG", 100, TIMES[:30], ECG[:30]), ("b", "Markers", 0, [1], ["pre"])),
     "xdf intervals": lambda: samples.xdf(("a", "RR", 0, ENDS[:40], FEW)),
     "acq": lambda: samples.acq(ECG=ECG, RESP=ECG),
+    "xls": lambda: samples.xls(a=[["RR"], *([value] for value in FEW)]),
+    "ods": lambda: samples.ods(a=[[value] for value in FEW]),
+    "gz": lambda: samples.gzipped(rows(FEW)),
+    "zip": lambda: samples.zipped({"pre.txt": rows(FEW), "post.txt": rows(FEW + 9)}, 0),
+    "mat": lambda: samples.mat(rr=FEW, fs=250),
+    "sml": lambda: samples.sml(FEW),
+    "two tables": lambda: "SDNN;RMSSD\n50;40\n\n" + rows(FEW, header="RR") + rows(FEW + 9, header="\nRR 2, ms"),
+    "segments": lambda: rows(*RR[:60].reshape(3, -1), header="1,2,3"),
+    "results": lambda: rows(stamps(np.arange(40) * 86400), FEW, FEW // 20, header="date,AVNN,SDNN"),
     "xlsx": lambda: samples.xlsx(a=[[value] for value in FEW]),
 }
 PIECES = [
@@ -84,6 +93,7 @@ def check(path, chance):
         recording = read_recording(path, Reading(**chance.choice(READINGS)), stage=chance.choice([None, "pre"]))
     except UserError as error:
         assert all(len(render(error.message, lang).split("\n")) == 1 for lang in LANGUAGES)
+        assert all(np.isfinite(choice.values).all() for choice in getattr(error, "choices", ()))
         return
     if (intervals := recording.intervals) is not None:
         assert len(intervals) and np.all(intervals.rr_ms > 0)
@@ -117,3 +127,13 @@ def test_a_damaged_wfdb_record_gives_a_sound_recording_or_a_clear_error(tmp_path
         chance = random.Random(f"{suffix} {round_number}")
         path.write_bytes(damaged(seed, chance))
         check(path, chance)
+
+
+@pytest.mark.parametrize("name", ["r1.vhdr", "r1.vmrk"])
+def test_a_damaged_brainvision_recording_gives_a_sound_recording_or_a_clear_error(tmp_path, name):
+    files = samples.brainvision(markers=["Comment,pre,500,1,0", "New Segment,,900,1,0"])
+    for round_number in range(ROUNDS):
+        chance = random.Random(f"{name} {round_number}")
+        for part, content in files.items():
+            (tmp_path / part).write_bytes(damaged(content, chance) if part == name else content)
+        check(tmp_path / "r1.vhdr", chance)

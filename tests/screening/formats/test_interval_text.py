@@ -68,6 +68,7 @@ SPELLINGS = {
     "Excel's own first line": rows(NUMBERS, commas(RR / 1000), separator=";", header="sep=;\n№;NN"),
     "units row": rows(commas(ENDS), RATES, RR, separator=";", header="Опыт 1;;\n;;\nВремя;ЧСС;КИ\nс;уд/мин;мс"),
     "summary rows": rows(NUMBERS, RR, separator=";", header="№;Кардиоинтервал") + "Среднее;880\nSD;55\n",
+    "ten to a line": rows(*RR.reshape(-1, 10).T, separator=" "),
     "count on top": rows([len(RR), *RR]),
     "title that starts with a number": rows(RR, header="17 Иванов"),
     "interval's number": rows(NUMBERS, RR, separator=";", header="№ интервала;Длительность, мс"),
@@ -181,11 +182,10 @@ NOT_BEATS = {
     "zeros": (rows([0] * 50), "no_intervals"),
     "negative": (rows(-RR[:50]), "impossible"),
     "mixed units": (rows([*RR[:200], *RR[200:] / 1000]), "mixed_units"),
-    "two series": (rows(RR, RR[::-1]), "which_column"),
-    "ten to a line": (rows(*RR.reshape(-1, 10).T, separator=" "), "which_column"),
+    "two series": (rows(RR, RR[::-1]), "which_or_all"),
     "two people": (rows(["Иванов"] * 200 + ["Петров"] * 200, RR, header="ФИО,RR"), "several_people"),
     "two kinds of comma": (rows(NUMBERS, commas(RR / 1000), header="n,rr"), "two_kinds_of_comma"),
-    "JSON": (f'{{"rr": {RR.tolist()}}}', "unknown"),
+    "JSON": (f'{{"rr": {RR.tolist()}}}', "foreign"),
     "never written": (rows(RR) + "\0" * 4096, "damaged"),
 }
 
@@ -272,7 +272,7 @@ def test_labelled_beat_times_keep_normal_pairs_and_pass_over_fillers(read):
 
 def test_beats_as_sample_numbers_need_the_rate(read, refusal):
     text = rows(np.cumsum([0, *RR]) * 2, header="R peak sample")
-    assert refusal(text).key == "formats.needs_rate"
+    assert refusal(text).key == "formats.samples_or_ms"
     assert read(text, rate=2000).intervals.rr_ms.tolist() == RR.tolist()
 
 
@@ -317,7 +317,7 @@ def test_a_missing_file_a_folder_and_foreign_files_are_named_as_such(refusal, tm
 
 def test_reading_intervals_imports_no_heavy_package(tmp_path):
     (path := tmp_path / "a.csv").write_text(SPELLINGS["beside others"], encoding="utf-8")
-    heavy = {"scipy", "pandas", "openpyxl", "edfio", "pyxdf", "fitdecode", "wfdb", "bioread"}
+    heavy = {"scipy", "pandas", "openpyxl", "edfio", "pyxdf", "fitdecode", "wfdb", "bioread", "python_calamine"}
     script = "import sys, pathlib, screening.formats as f; f.read_recording(pathlib.Path(sys.argv[1]));"
     script += f"sys.exit(sorted({heavy} & set(sys.modules)) or 0)"
     assert subprocess.run([sys.executable, "-c", script, path], cwd=Path(__file__).parents[3]).returncode == 0
