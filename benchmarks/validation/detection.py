@@ -46,7 +46,7 @@ def run(data: Path) -> list[Figure]:
     negative_ms = max(map(_against_negative, [*resting, *(record.recording for record in arrhythmia)]))
     pulse = [_pulse_against_ecg(path) for path in sorted((data / "ecg_ppg").glob("*.csv"))]
     return [
-        figure(f"MIT-BIH Arrhythmia, {len(arrhythmia)} records: F1", "f1", 0.994),
+        figure(f"MIT-BIH Arrhythmia, {len(arrhythmia)} records: F1", "f1", 0.997),
         figure("MIT-BIH Arrhythmia: precision", "precision", None),
         figure("MIT-BIH Arrhythmia: sensitivity", "sensitivity", None),
         figure("MIT-BIH Arrhythmia: normal intervals within 10 ms of the labels'", "steady", 0.97),

@@ -1,6 +1,6 @@
 """Every peak of QRS energy in an ECG, with the measures that tell a beat from a P wave, a T wave or an artefact."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -8,14 +8,16 @@ from scipy.ndimage import uniform_filter1d
 
 from screening.beats.detection.peaks import FEWEST_BEATS, Peaks
 from screening.beats.detection.prepared_signal import Trace, around
-from screening.beats.detection.shapes import Match, kinship, match, usual_shape
+from screening.beats.detection.shapes import Match, kinship, match, unit_rows, usual_shape
 from screening.support.arrays import Flags, Floats
 
 ENERGY_BAND_HZ = (9.0, 26.0)
 SHAPE_BAND_HZ = (3.0, 32.0)
 ENERGY_S = 0.09
+ENERGY_STEP = 2  # the energy is smooth, and needs only every second sample
 APART_S = 0.2
 COMPLEX_REACH_S = 0.1
+CORE_REACH_S = 0.07
 BEAT_REACH_S = 0.2
 SLACK_S = 0.06
 FLOOR_REACH_S = 0.6
@@ -42,13 +44,15 @@ class Complexes:
 
     @classmethod
     def of(cls, trace: Trace) -> Self | None:
-        power = uniform_filter1d(trace.band(*ENERGY_BAND_HZ) ** 2, trace.count(ENERGY_S) | 1)
-        energy = np.sqrt(np.maximum(power, 0))
-        peaks = Peaks.of(energy, trace, apart_s=APART_S)
+        thinned = trace.thinned(ENERGY_STEP)
+        power = uniform_filter1d(trace.band(*ENERGY_BAND_HZ, step=ENERGY_STEP) ** 2, thinned.count(ENERGY_S) | 1)
+        energy = np.sqrt(np.abs(power))
+        peaks = Peaks.of(energy, thinned, apart_s=APART_S)
         clear = peaks.heights > CLEAR_HEIGHT
         if clear.sum() < FEWEST_BEATS:
             return None
-        floors = _quantile_around(energy, peaks, trace, FLOOR_REACH_S, FLOOR_QUANTILE) * peaks.heights / peaks.sizes
+        floors = _quantile_around(energy, peaks, thinned, FLOOR_REACH_S, FLOOR_QUANTILE) * peaks.heights / peaks.sizes
+        peaks = replace(peaks, places=ENERGY_STEP * peaks.places)
         # The model comes from the quieter half, so that long noise cannot outvote a short ECG.
         models = peaks.places[clear & (floors <= np.median(floors[clear]))]
         wave, slack = trace.band(*SHAPE_BAND_HZ), trace.count(SLACK_S)
@@ -65,6 +69,12 @@ class Complexes:
     def usual(self) -> Flags:
         gains = self.found.gains
         return (self.found.likeness > USUAL_LIKENESS) & (gains > USUAL_GAINS[0]) & (gains < USUAL_GAINS[1])
+
+    def core_likeness(self, chosen: Flags) -> Floats:
+        """Of the complexes' bends to the template's. Slow waves under a beat, as in flutter, hardly change it."""
+        middle, reach = len(self.template) // 2, self.trace.count(CORE_REACH_S)
+        rows = around(self.wave, np.rint(self.found.places[chosen]).astype(np.intp), reach)
+        return unit_rows(np.diff(rows, 2)) @ unit_rows(np.diff(self.template[middle - reach : middle + reach + 1], 2))
 
     @property
     def unrest(self) -> Floats:

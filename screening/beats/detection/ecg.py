@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from screening.beats.detection.beats import Beats
-from screening.beats.detection.complexes import CLEAR_HEIGHT, SLACK_S, USUAL_LIKENESS, Complexes
+from screening.beats.detection.complexes import CLEAR_HEIGHT, ENERGY_STEP, SLACK_S, USUAL_LIKENESS, Complexes
 from screening.beats.detection.impostors import is_impostor
 from screening.beats.detection.peaks import FEWEST_BEATS, intruders, running_median, search_back, usual_steps
 from screening.beats.detection.prepared_signal import Trace, around
@@ -43,9 +43,10 @@ FEWEST_OF_A_SHAPE = 5
 
 BEYOND_DOUBT_LIKENESS = 0.95
 BEYOND_DOUBT_KINSHIP = 0.98
+WHOLE_CORE = 0.93
 OFF_RHYTHM = 0.15
 CALM_QUANTILE = 0.2
-RESTLESS = 1.5
+RESTLESS = 1.8
 MOSTLY = 0.5
 NOISE_REACH_S = 10.0
 DOUBT_REACH_S = 1.0
@@ -98,14 +99,14 @@ def _are_racing(complexes: Complexes) -> Flags:
 
 def _are_t_waves(complexes: Complexes) -> Flags:
     """A late T wave is the size of a small ectopic beat, but follows nearly every beat at the same delay."""
-    peaks, reach = complexes.peaks, complexes.trace.count(LATE_T_WAVE_S)
+    peaks, reach = complexes.peaks, complexes.trace.count(LATE_T_WAVE_S / ENERGY_STEP)
     beats = peaks[complexes.usual & (peaks.heights > CLEAR_HEIGHT)]
     if len(beats) < FEWEST_BEATS:
         return np.zeros(len(peaks), dtype=bool)
-    wakes = around(complexes.energy, beats.places, reach)[:, reach:] / beats.sizes[:, None]
-    wake = np.sort(wakes, axis=0)[int(ALWAYS_QUANTILE * len(beats))]
+    wakes = complexes.energy.take(beats.places // ENERGY_STEP + np.arange(reach + 1)[:, None], mode="clip") / beats.sizes
+    wake = np.sort(wakes, axis=1)[:, int(ALWAYS_QUANTILE * len(beats))]
     last = np.maximum(np.searchsorted(beats.places, peaks.places) - 1, 0)
-    delays = peaks.places - beats.places[last]
+    delays = (peaks.places - beats.places[last]) // ENERGY_STEP
     limits = np.minimum(T_WAVE_SPREAD * wake[np.clip(delays, 0, reach)], WAVE_SHARE) * beats.sizes[last]
     return np.asarray((delays > 0) & (delays < reach) & (peaks.sizes < limits) & ~complexes.usual)
 
@@ -160,10 +161,13 @@ def _are_noisy(complexes: Complexes, known: Flags) -> Flags:
 
 def _are_doubtful(complexes: Complexes) -> Flags:
     """Odd in shape, off the rhythm and on a disturbed line. An ectopic beat is the first two, but not the third."""
-    times_s, unrest = complexes.peaks.times_s, complexes.unrest
     odd = (complexes.found.likeness < BEYOND_DOUBT_LIKENESS) & (complexes.kinship < BEYOND_DOUBT_KINSHIP)
+    if not odd.any():
+        return odd
+    times_s, unrest = complexes.peaks.times_s, complexes.unrest
     uneven = np.pad(np.abs(np.diff(times_s) / usual_steps(times_s) - 1) > OFF_RHYTHM, 1)
     # Where most beats are odd, no part of the line is calm enough to compare with.
     calm = 0 if odd.mean() > MOSTLY else np.quantile(unrest, CALM_QUANTILE)
     disturbed = (complexes.floors > QUIET_FLOOR) & (unrest > RESTLESS * calm)
+    odd[odd] = complexes.core_likeness(odd) < WHOLE_CORE
     return np.asarray(odd & (uneven[:-1] | uneven[1:]) & disturbed)

@@ -8,6 +8,7 @@ from screening.support.arrays import Floats
 
 REACH_S = 0.2
 TYPICAL_QUANTILE = 0.75
+MOST_AVERAGED = 24
 STEP_S = 0.025
 STEP_SHARE = 0.75
 QRS_BAND_HZ = (7, 20)
@@ -19,6 +20,7 @@ UNEVEN = 0.15
 def is_impostor(trace: Trace, found: Match) -> bool:
     """Whether the events found, seen unfiltered, are no heart's."""
     typical = found.places[found.likeness >= np.quantile(found.likeness, TYPICAL_QUANTILE)]
+    typical = typical[:: max(1, len(typical) // MOST_AVERAGED)]
     rows = around(trace.samples, np.rint(typical).astype(np.intp), trace.count(REACH_S))
     event = np.median(rows - rows.mean(axis=1, keepdims=True), axis=0)
     # A pacemaker's spike is a click too, but keeps time.

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.ndimage import median_filter
 from scipy.signal import find_peaks
 
 from screening.beats.detection.prepared_signal import Trace
@@ -55,9 +54,11 @@ class Peaks:
 
 
 def running_median(values: Floats, count: int) -> Floats:
-    # Padded here: scipy's own mirroring fails on fewer values than the window.
-    padded = np.pad(values, count // 2, mode="reflect")
-    return np.asarray(median_filter(padded, count)[count // 2 : count // 2 + len(values)])
+    """Of an odd `count` of values, mirrored past the ends."""
+    period = max(2 * len(values) - 2, 1)
+    places = np.arange(-(count // 2), len(values) + count // 2) % period
+    padded = values[np.minimum(places, period - places)]
+    return np.sort(padded[np.arange(len(values))[:, None] + np.arange(count)], axis=1)[:, count // 2]
 
 
 def usual_steps(times_s: Floats) -> Floats:

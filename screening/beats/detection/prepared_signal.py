@@ -1,12 +1,15 @@
 """A piece of a signal, brought to one range of rates and cleared of missing samples."""
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
-from scipy.signal import butter, resample_poly, sosfilt
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy.fft import irfft, rfft, rfftfreq
+from scipy.signal import resample_poly
 
 from screening.recording import Signal
 from screening.support.arrays import Flags, Floats, Integers, true_runs
@@ -15,7 +18,8 @@ LOWEST_WORKING_HZ = 200
 BRIDGED_S = 0.02  # missing samples up to this long cannot hide a beat
 FLAT_S = 1.5  # a living signal never stays at one value for so long
 EDGE_S = 0.06  # a complex this near to missing samples is cut short
-FILTER_PAD_S = 0.5
+FILTER_BLOCK = 16384
+FILTER_MARGIN_S = 4.0  # the slowest filter has settled by then
 LONGEST_INTERVAL_S = 3.0
 
 
@@ -61,14 +65,28 @@ class Trace:
         left = values[before]
         return np.asarray(left + (places - before) * (values[before + 1] - left))
 
-    def band(self, low_hz: float, high_hz: float) -> Floats:
-        """Filtered both ways, so that no wave moves."""
-        pad, sections = self.count(FILTER_PAD_S), _band_filter(low_hz, high_hz, self.rate_hz)
-        values = np.pad(self.samples, pad, mode="reflect")
-        # As sosfiltfilt, at half its cost: a band-pass filter is already settled on a signal that starts at zero.
-        for _ in range(2):
-            values = sosfilt(sections, values - values[0])[::-1]
-        return np.ascontiguousarray(values[pad:-pad])
+    def band(self, low_hz: float, high_hz: float, *, step: int = 1) -> Floats:
+        """Filtered with no change of phase, so that no wave moves. With a `step` of 2, every second sample."""
+        margin, bins = self._margin // step, FILTER_BLOCK // step // 2 + 1
+        gains = _band_gains(low_hz, high_hz, self.rate_hz)[:bins] / step
+        blocks = irfft(self._spectra[:, :bins] * gains, overwrite_x=True)
+        return np.asarray(blocks[:, margin:-margin].ravel()[: -(-len(self.samples) // step)])
+
+    def thinned(self, step: int) -> Self:
+        """The clock of a band that has every so many samples."""
+        return replace(self, samples=self.samples[::step], rate_hz=self.rate_hz / step)
+
+    @property
+    def _margin(self) -> int:
+        return 2 * self.count(FILTER_MARGIN_S / 2)
+
+    @cached_property
+    def _spectra(self) -> NDArray[np.complex128]:
+        """Of overlapping blocks. All bands share them, which makes filtering several times quicker than sosfiltfilt."""
+        margin = self._margin
+        hop = FILTER_BLOCK - 2 * margin
+        padded = np.pad(self.samples, (margin, margin + -len(self.samples) % hop), mode="reflect")
+        return np.asarray(rfft(sliding_window_view(padded, FILTER_BLOCK)[::hop]))
 
     def is_whole(self, places: Integers) -> Flags:
         """Whether each place lies clear of the blanks and of both ends."""
@@ -84,11 +102,14 @@ class Trace:
 
 def around(values: Floats, places: Integers, reach: int, *, step: int = 1) -> Floats:
     """A row of values for each place, `reach` to either side of it, mirrored past the ends."""
-    last, offsets = len(values) - 1, np.arange(-reach, reach + 1, step)
-    indices = places[:, None] + offsets
+    last, width = len(values) - 1, 2 * reach + 1
     near_end = (places < reach) | (places > last - reach)
-    indices[near_end] = last - np.abs(last - np.abs(indices[near_end]))
-    return values.take(indices, mode="clip")
+    mirrored = last - np.abs(last - np.abs(places[near_end, None] + np.arange(-reach, reach + 1, step)))
+    if near_end.all():
+        return values.take(mirrored, mode="clip")
+    rows = sliding_window_view(values, width)[:, ::step][np.where(near_end, 0, places - reach)]
+    rows[near_end] = values.take(mirrored, mode="clip")
+    return rows
 
 
 def _flat(samples: Floats, rate_hz: float) -> Flags:
@@ -116,7 +137,8 @@ def _resample(samples: Floats, rate_hz: float) -> tuple[Floats, float, float]:
 
 
 @lru_cache(maxsize=32)
-def _band_filter(low_hz: float, high_hz: float, rate_hz: float) -> Floats:
-    """Gentle below, so that it hardly rings; steep above, against mains hum."""
-    high_pass = butter(2, low_hz, "highpass", fs=rate_hz, output="sos")
-    return np.vstack([high_pass, butter(4, high_hz, fs=rate_hz, output="sos")])
+def _band_gains(low_hz: float, high_hz: float, rate_hz: float) -> Floats:
+    """Of a Butterworth filter run both ways: gentle below, so that it hardly rings; steep above, against mains hum."""
+    warped = np.tan(np.pi * rfftfreq(FILTER_BLOCK))
+    above, below = (warped / np.tan(np.pi * hertz / rate_hz) for hertz in (low_hz, high_hz))
+    return np.asarray(above**4 / (1 + above**4) / (1 + below**8))

@@ -69,8 +69,12 @@ def kinship(rows: Floats, *, relatives: int) -> Floats:
     shapes = unit_rows(rows).astype(np.float32)
     sizes = np.linalg.norm(rows, axis=1).astype(np.float32)
     comparable = sizes[:, None] < KIN_SIZE_RATIO * sizes
-    correlations = shapes @ shapes.T * (comparable & comparable.T)
-    return np.partition(correlations, -relatives - 1, axis=1)[:, -relatives - 1].astype(np.float64)
+    correlations = shapes @ shapes.T.copy()
+    correlations *= comparable & (KIN_SIZE_RATIO * sizes[:, None] > sizes)
+    every = np.arange(len(rows))
+    for _ in range(relatives):  # itself and the nearer relatives; for so few, quicker than a partition
+        correlations[every, correlations.argmax(axis=1)] = -1
+    return np.asarray(correlations.max(axis=1), dtype=np.float64)
 
 
 def unit_rows(rows: Floats) -> Floats:

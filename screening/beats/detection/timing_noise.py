@@ -5,6 +5,7 @@ same resemblance is measured beside the beat, in what it does not share with the
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from screening.beats.detection.outlines import TINY
 from screening.beats.detection.peaks import running_median
@@ -26,7 +27,6 @@ def timing_noise_ms(rows: Floats, *, step_s: float, reach: int) -> Floats:
     slopes = np.gradient(rows, axis=1)[:, core]
     steepness = np.maximum(slopes @ kernel, LEAST_GAIN * slope @ kernel + TINY)
     changes = np.diff(rows / steepness[:, None], axis=0)
-    lags = rows.shape[1] - width + 1
-    sliding = np.array([np.pad(kernel, (lag, lags - 1 - lag)) for lag in range(lags)])
-    variances = np.mean((changes @ sliding.T) ** 2, axis=1) / 2
+    shifts = np.einsum("blw,w->bl", sliding_window_view(changes, width, axis=1), kernel)
+    variances = np.mean(shifts**2, axis=1) / 2
     return 1000 * step_s * np.sqrt(MEDIAN_TO_MEAN * running_median(np.r_[variances[0], variances], NEARBY_BEATS))
