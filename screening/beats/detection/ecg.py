@@ -103,7 +103,9 @@ def _are_t_waves(complexes: Complexes) -> Flags:
     beats = peaks[complexes.usual & (peaks.heights > CLEAR_HEIGHT)]
     if len(beats) < FEWEST_BEATS:
         return np.zeros(len(peaks), dtype=bool)
-    wakes = complexes.energy.take(beats.places // ENERGY_STEP + np.arange(reach + 1)[:, None], mode="clip") / beats.sizes
+    wakes = (
+        complexes.energy.take(beats.places // ENERGY_STEP + np.arange(reach + 1)[:, None], mode="clip") / beats.sizes
+    )
     wake = np.sort(wakes, axis=1)[:, int(ALWAYS_QUANTILE * len(beats))]
     last = np.maximum(np.searchsorted(beats.places, peaks.places) - 1, 0)
     delays = (peaks.places - beats.places[last]) // ENERGY_STEP

@@ -21,7 +21,7 @@ FEWEST_TO_READ = 8  # the median of fewer beats is too noisy to show a P wave
 MOST_AVERAGED = 64
 
 LATE_PEAK_S, VERY_LATE_PEAK_S = 0.095, 0.11
-NO_P_WAVE, FAINT_P_WAVE = 0.015, 0.035
+FLAT, NO_P_WAVE, FAINT_P_WAVE = 0.008, 0.015, 0.035
 ABRUPT, FULL_SPEED = 0.45, 0.9
 STEADY = 0.08
 BROAD = 2.2  # a narrow complex has about 1.5
@@ -92,7 +92,9 @@ def _own_origin(kind: Kind, traces: Sequence[Trace], times_s: Floats) -> Origin:
     at_full_speed = outline.abruptness > FULL_SPEED and outline.breadth > BROAD
     wide = outline.last_peak_s >= LATE_PEAK_S or at_full_speed
     beyond_any_block = outline.last_peak_s >= VERY_LATE_PEAK_S and outline.abruptness > ABRUPT
-    if not wide or outline.p_wave > (FAINT_P_WAVE if beyond_any_block else NO_P_WAVE):
+    if not wide:
+        return "ventricular" if outline.breadth > BROAD and outline.p_wave < FLAT else "unknown"
+    if outline.p_wave > (FAINT_P_WAVE if beyond_any_block else NO_P_WAVE):
         return "unknown"
     return "paced" if outline.abruptness > ABRUPT else "ventricular"
 

@@ -18,12 +18,12 @@ MOST_STRETCH = 0.2  # the same complex, conducted a little more slowly
 LEAST_NOISE = 0.06  # of a complex: however clean the line, breathing changes a beat by this much
 
 # A beat's oddity is its distance from the nearest conducted kind, in units of the noise around it.
-SLIGHTLY_ODD, ODD, VERY_ODD = 2.2, 2.5, 3.3
+SLIGHTLY_ODD, ODD, VERY_ODD, UNMISTAKABLE = 2.2, 2.5, 3.3, 6.0
 SUDDEN = 2.0  # times a neighbour's oddity
 # Correlations: of a beat's sharp part with the conducted one's, and of what is left over with other beats' leftovers.
 CORE_LOST, CORE_CHANGED, CORE_TOUCHED = 0.7, 0.85, 0.98
-RECURRING, FAITHFUL = 0.8, 0.97
-RELATIVES = 2
+RECURRING, FAITHFUL, IDENTICAL = 0.8, 0.97, 0.99
+RELATIVES, MANY_RELATIVES = 2, 8
 
 
 def find_odd_beats(rows: Floats, traces: Sequence[Trace], times_s: Floats) -> tuple[Flags, Flags]:
@@ -59,13 +59,15 @@ def _are_ventricular(oddity: Floats, early: Flags, *, rests: Floats, cores: Floa
     A fusion beat keeps much of the conducted complex, so it must recur faithfully, and more suddenly than a breath.
     """
     suspect = oddity > SLIGHTLY_ODD
-    recurrence = np.zeros(len(oddity))
-    recurrence[suspect] = kinship(rests.reshape(len(rests), -1)[suspect], relatives=RELATIVES)
+    recurrence, habit = np.zeros((2, len(oddity)))
+    leftovers = rests.reshape(len(rests), -1)[suspect]
+    recurrence[suspect], habit[suspect] = (kinship(leftovers, relatives=count) for count in (RELATIVES, MANY_RELATIVES))
     beside = np.pad(oddity, 1, mode="reflect")
     sudden = oddity > SUDDEN * np.minimum(beside[:-2], beside[2:])
     premature = early & (oddity > ODD) & (cores < CORE_CHANGED)
-    on_time = (oddity > VERY_ODD) & (recurrence > RECURRING) & (cores < CORE_LOST)
-    fused = (recurrence > FAITHFUL) & (sudden | early | (oddity > VERY_ODD)) & (cores < CORE_TOUCHED)
+    on_time = (oddity > np.where(recurrence > RECURRING, VERY_ODD, UNMISTAKABLE)) & (cores < CORE_LOST)
+    faithful = ((recurrence > FAITHFUL) & (cores < CORE_TOUCHED)) | (habit > IDENTICAL)
+    fused = faithful & (sudden | early | (oddity > VERY_ODD))
     return np.asarray(premature | on_time | fused)
 
 

@@ -18,8 +18,8 @@ LOWEST_WORKING_HZ = 200
 BRIDGED_S = 0.02  # missing samples up to this long cannot hide a beat
 FLAT_S = 1.5  # a living signal never stays at one value for so long
 EDGE_S = 0.06  # a complex this near to missing samples is cut short
-FILTER_BLOCK = 16384
-FILTER_MARGIN_S = 4.0  # the slowest filter has settled by then
+FILTER_BLOCK = 8192
+FILTER_MARGIN_S = 3.0  # the slowest filter has settled by then
 LONGEST_INTERVAL_S = 3.0
 
 
@@ -69,8 +69,8 @@ class Trace:
         """Filtered with no change of phase, so that no wave moves. With a `step` of 2, every second sample."""
         margin, bins = self._margin // step, FILTER_BLOCK // step // 2 + 1
         gains = _band_gains(low_hz, high_hz, self.rate_hz)[:bins] / step
-        blocks = irfft(self._spectra[:, :bins] * gains, overwrite_x=True)
-        return np.asarray(blocks[:, margin:-margin].ravel()[: -(-len(self.samples) // step)])
+        blocks: NDArray[np.float32] = irfft(self._spectra[:, :bins] * gains, overwrite_x=True)
+        return blocks[:, margin:-margin].astype(np.float64).ravel()[: -(-len(self.samples) // step)]
 
     def thinned(self, step: int) -> Self:
         """The clock of a band that has every so many samples."""
@@ -81,11 +81,15 @@ class Trace:
         return 2 * self.count(FILTER_MARGIN_S / 2)
 
     @cached_property
-    def _spectra(self) -> NDArray[np.complex128]:
+    def _spectra(self) -> NDArray[np.complex64]:
         """Of overlapping blocks. All bands share them, which makes filtering several times quicker than sosfiltfilt."""
         margin = self._margin
         hop = FILTER_BLOCK - 2 * margin
-        padded = np.pad(self.samples, (margin, margin + -len(self.samples) % hop), mode="reflect")
+        # Single precision is twice as quick, and enough once the offset is gone.
+        centred = np.subtract(
+            self.samples, np.median(self.samples[::margin]), out=np.empty(len(self.samples), np.float32)
+        )
+        padded = np.pad(centred, (margin, margin + -len(self.samples) % hop), mode="reflect")
         return np.asarray(rfft(sliding_window_view(padded, FILTER_BLOCK)[::hop]))
 
     def is_whole(self, places: Integers) -> Flags:
@@ -137,8 +141,8 @@ def _resample(samples: Floats, rate_hz: float) -> tuple[Floats, float, float]:
 
 
 @lru_cache(maxsize=32)
-def _band_gains(low_hz: float, high_hz: float, rate_hz: float) -> Floats:
+def _band_gains(low_hz: float, high_hz: float, rate_hz: float) -> NDArray[np.float32]:
     """Of a Butterworth filter run both ways: gentle below, so that it hardly rings; steep above, against mains hum."""
     warped = np.tan(np.pi * rfftfreq(FILTER_BLOCK))
     above, below = (warped / np.tan(np.pi * hertz / rate_hz) for hertz in (low_hz, high_hz))
-    return np.asarray(above**4 / (1 + above**4) / (1 + below**8))
+    return np.asarray(np.round(above**4 / (1 + above**4) / (1 + below**8), 12), dtype=np.float32)

@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
+from edfio import Edf, EdfSignal
 from playwright.sync_api import expect
 
+from reports.wording import text
 from screening.archive import screenings
 from screening.simulation.intervals import simulate_rr
+from screening.simulation.signals import simulate_ecg
 from tests.fscreen.web.steps import downloaded, drag, follow, keys, pdf_text, point, press, screened, settled, write_ecg
 from tests.simulated import STAGE_FACTORS, stage_files, write_rr
 
@@ -138,3 +141,27 @@ def test_a_conclusion_is_questioned_once_a_class_changes_and_the_older_result_st
     assert "manual edits" not in pdf_text(downloaded(page, "Download PDF"))
     follow(page, "Show the current one")
     expect(page.locator("[data-stage=pre]")).to_contain_text("manual edits: 1")
+
+
+@pytest.mark.parametrize("lang", ["en", "ru"])
+def test_a_ventricular_beat_is_shown_with_all_tools_on_a_laptops_screen(page, lab, tmp_path, lang):
+    times = 1 + np.cumsum(simulate_rr(**STAGE_FACTORS["pre"], seconds=200)) / 1000
+    leads = [simulate_ecg(times, rate_hz=250, duration_s=205, ventricular=odd).samples for odd in ([], [60])]
+    Edf([EdfSignal(lead, 250, label=f"ECG {name}") for name, lead in zip(("I", "II"), leads, strict=True)]).write(
+        tmp_path / "a.edf"
+    )
+    screened(lab, {"pre": tmp_path / "a.edf"})
+    page.set_viewport_size({"width": 1366, "height": 640})  # what a browser leaves of 768
+    open_review(page)
+    if lang == "ru":
+        page.get_by_role("button", name="Русский").click()
+        expect(page.locator("html")).to_have_attribute("lang", "ru")
+        settled(page)
+    keys(page, "n")
+    expect(page.locator("#selected")).to_contain_text(text("web_review.fault_ventricular", lang))
+    expect(page.locator("#signal .annotation")).to_have_text([text("web_review.letter_ventricular", lang)])
+    expect(page.locator("#signal .trace")).to_have_count(2)
+    for shown in page.locator("#review :is([data-action], .chart, input)").all():
+        expect(shown).to_be_in_viewport(ratio=0.99)
+    keys(page, "ArrowRight")
+    expect(page.locator("#selected")).to_contain_text(text("web_review.after_odd", lang))

@@ -3,6 +3,10 @@ from dataclasses import replace
 import numpy as np
 
 from screening.recording import Recording, Source
+from screening.simulation.signals import SINUS_BEAT, Wave, simulate_ecg
+
+BLOCKED_BEAT = (SINUS_BEAT[0], Wave(0, 0.012, 0.9), Wave(0.065, 0.024, -0.6), Wave(0.28, 0.05, 0.3))
+PACED_BEAT = (Wave(0, 0.007, 1.2), Wave(0.1, 0.03, -1.2), Wave(0.33, 0.06, 0.5))
 
 
 def beat_times(count=80, *, mean_s=0.8, spread=0.04, seed=1):
@@ -30,3 +34,12 @@ def recording_of(*leads):
 
 def assert_intervals(beats, times_s, *, within_ms=1.0):
     np.testing.assert_allclose(beats.intervals.rr_ms, 1000 * np.diff(times_s), rtol=0, atol=within_ms)
+
+
+def mixed_ecg(times_s, odd, waves, *, rate_hz=250):
+    """Sinus beats, but for the odd ones, which have these waves."""
+    alike = {"rate_hz": rate_hz, "duration_s": times_s[-1] + 1}
+    sinus = simulate_ecg(times_s[~odd], **alike)
+    return with_samples(
+        sinus, sinus.samples + simulate_ecg(times_s[odd], waves=waves, noise=0, wander=0, **alike).samples
+    )
