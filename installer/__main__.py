@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from installer.bundle import BUNDLE, assemble
+from installer.bundle import assemble
 from installer.tools import BUILD, CHECKOUT, HERE, PYTHON, SETUP, run
 from screening.version import VERSION
 
@@ -42,7 +42,6 @@ def _side_picture() -> Path:
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--quick", action="store_true", help="compress lightly: minutes sooner, and nearly twice the size")
-parser.add_argument("--pack-only", action="store_true", help="take the folder that installer.bundle has left")
-given = parser.parse_args()
-pack(BUNDLE if given.pack_only else assemble(), quick=given.quick)
+parser.add_argument("--quick", action="store_true", help="compress lightly: minutes sooner, and half as large again")
+quick = parser.parse_args().quick
+pack(assemble(), quick=quick)

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from installer.tools import run
 
 ACCOUNT = "Анна Ёлкина"
 _PATIENCE_S = 600
+_LAST_OUTPUT_S = 0.2
 # No .NET, no menus on the host, no debugger to wait for; Python's call to WMI crashes Wine.
 _LEFT_OUT = "mscoree,mshtml=;winemenubuilder.exe,winebrowser.exe,winedbg.exe,wbemprox=d"
 
@@ -34,17 +35,23 @@ class Wine:
         return inherited | own | {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": _LEFT_OUT}
 
     def run(self, *command: object, folder: Path | None = None, **variables: str) -> tuple[int, str]:
-        """The exit status and the output, which goes through a file: Wine's services would hold a pipe open."""
+        """The exit status and the output. Python accepts a pipe from Wine but no file, hence `cat`.
+
+        What the command has started may keep that pipe open, so its end is not waited for.
+        """
         with tempfile.TemporaryFile() as output:
+            copier = subprocess.Popen(["cat"], stdin=subprocess.PIPE, stdout=output, stderr=subprocess.DEVNULL)
             done = subprocess.run(
                 ["wine", *map(str, command)],
                 cwd=folder or self.prefix,
                 env=self.environment | variables,
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=output,
+                input=b"",
+                stdout=copier.stdin,
+                stderr=copier.stdin,
                 timeout=_PATIENCE_S,
             )
+            with suppress(subprocess.TimeoutExpired):
+                copier.communicate(timeout=_LAST_OUTPUT_S)
             output.seek(0)
             return done.returncode, output.read().decode(errors="replace")
 
