@@ -6,6 +6,7 @@ from typing import Annotated
 from fscreen.cli.framework import argument, command, group, option
 from fscreen.cli.options import Common
 from fscreen.cli.output import show, show_table, warn
+from norms.messages import say
 from reports.wording import render, text
 
 app = group("cli.people_about")
@@ -20,8 +21,12 @@ def export(
     from reports.screening_table import screening_rows
     from reports.tables import write_table
 
-    rows = screening_rows(common.lab.screenings(), common.lang, names=not no_names)
-    write_table(file, rows, lang=common.lang)
+    found = common.lab.screenings()
+    write_table(file, screening_rows(found, common.lang, names=not no_names), lang=common.lang)
+    common.lab.log_export(say("archive.export_table_nameless" if no_names else "archive.export_table"))
+    reasons = (screening.stages["supine"].reason for screening in found)
+    if damaged := sum(reason.key == "archive.result_damaged" for reason in reasons if reason):
+        warn(text("web_lab.export_damaged", common.lang, count=damaged))
     warn(text("cli.written", common.lang, file=file))
 
 
@@ -79,8 +84,16 @@ def show_log(
     with common.lab.archive.reading() as db:
         changes = log.changes(db, person=people.get(db, person_id).key if person_id else None)
     lang = common.lang
-    rows = [[f"{change.at:%Y-%m-%d %H:%M}", change.person_id or "", render(change.message, lang)] for change in changes]
-    show_table([[text(key, lang) for key in ("tables.date", "tables.id", "cli.column_change")], *rows])
+    rows = [
+        [
+            f"{change.at:%Y-%m-%d %H:%M}",
+            change.person_id or "",
+            render(change.message, lang),
+            ", ".join(filter(None, (change.worker, change.account))),
+        ]
+        for change in changes
+    ]
+    show_table([[text(key, lang) for key in ("tables.date", "tables.id", "cli.column_change", "web_lab.who")], *rows])
 
 
 @command(app, "lab-name", "cli.people_lab_name")

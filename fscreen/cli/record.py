@@ -1,6 +1,7 @@
 """`record`: a screening from a live source."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -80,10 +81,12 @@ def record(
     unattended: Annotated[bool, option("record.help_yes", "--yes")] = False,
     finish: Annotated[bool, option("record.help_finish", "--finish")] = False,
     discard: Annotated[bool, option("record.help_discard", "--discard")] = False,
+    check: Annotated[Path | None, option("sensor_check.help", "--check", metavar="FILE")] = None,
     pdf: PdfOption = None,
     as_json: AsJson = False,
 ) -> None:
     from fscreen.cli.record_guide import Guide
+    from fscreen.lab.recording_habits import last_plan, remember_plan
     from screening.archive import people
     from screening.results import Person
     from screening.sensors.plan import Plan
@@ -96,6 +99,14 @@ def record(
     if find:
         _list_devices(find, lang)
         return
+    habit = last_plan(lab.archive)
+    # Only the device: a script that gives no lengths expects the usual ten minutes, and never practice unasked.
+    usual = habit.model_copy(update={"seconds": Plan().seconds}) if habit.address else Plan()
+    if check:
+        from fscreen.cli.sensor_check import run_check
+
+        run_check(planned.over(usual, reading, replay=False), check, lang)
+        return
     if not (person_id or "").strip() or (finish and discard):
         raise UsageError("record.finish_or_discard" if finish and discard else "record.no_id")
     person = Person(id=person_id, name=name, sex=sex, age=age, birth_date=parse_date(birth_date))
@@ -103,7 +114,8 @@ def record(
     with lab.archive.writing() as db:  # a wrong option below leaves no new person behind
         known = people.get(db, person.id or "") if finish or discard else people.enrol(db, person)
         folder = Folder(lab.archive, known.key)
-        plan = None if finish or discard else planned.over(Plan.kept_in(folder), reading, replay=bool(files))
+        kept = Plan.kept_in(folder, otherwise=usual)
+        plan = None if finish or discard else planned.over(kept, reading, replay=bool(files))
     with folder:
         if discard:
             folder.discard()
@@ -111,6 +123,8 @@ def record(
             return
         if plan:
             with connected(folder, plan, files) as recorder:
+                if plan.address:
+                    remember_plan(lab.archive, plan)
                 if not Guide(recorder, lang, unattended=unattended).lead():
                     warn(text("record.left_unfinished", lang, id=known.id))
                     raise typer.Exit(FAILED)

@@ -15,7 +15,8 @@ from reports.wording import Language, number, render, text
 from screening.protocol import STAGES, Part
 from screening.sensors.monitor import Live, breathing_in, judge
 from screening.sensors.recorder import Recorder, Status
-from screening.sensors.session import clock_time, instruction, review
+from screening.sensors.session import clock_time, instruction
+from screening.sensors.take_review import review
 
 _REFRESH_S = 0.25
 _POOR_PATIENCE_S = 35  # by the sensor's clock: long enough for the movement of sitting down to leave the check
@@ -95,9 +96,12 @@ class Guide:
             if self.unattended:
                 raise
             self.recorder.interrupt()
-        if failure := self.recorder.status().failure:
+        failure, take = self.recorder.status().failure, self.recorder.folder.finished().get(part)
+        if failure and take == before:
             raise UserError(failure)
-        if (take := self.recorder.folder.finished().get(part)) and take != before:
+        if failure:
+            self._say(failure)
+        if take and take != before:
             counts, reason = review(take)
             self._say(say("record.stage_done", stage=_named(part), counts=counts))
             if reason:

@@ -16,8 +16,10 @@ from screening.archive import backup, known_labs, log, norm_sets, people, restor
 from screening.archive.backup import Backup
 from screening.archive.database import Archive, Connection, migrate
 from screening.archive.lab_card import LabCard, change_card, read_card
+from screening.archive.people import PersonRecord
 from screening.archive.upkeep import catch_up
 from screening.support.files import drop_drafts, write_error, write_file
+from screening.support.ids import plain_id
 from screening.support.scratch import Scratch
 
 KEPT = 7
@@ -116,11 +118,9 @@ class Backups:
     def holding(self, person: int | str) -> list[Path]:
         """The copies that hold the person, and the places that cannot be looked into now."""
         with self._archive.reading() as db:
-            key = people.get(db, person).key
-            known = db.execute("SELECT key, folded_id, folded_name, birth_date FROM people WHERE key = ?", (key,))
-            details = tuple(known.fetchone())
+            known = people.get(db, person)
         away = [self.folder] if self.folder and not self.folder.is_dir() else []
-        return [file for file in self.files() if _may_hold(file, details)] + away
+        return [file for file in self.files() if _may_hold(file, known)] + away
 
     def place_to_keep_current(self) -> Path:
         """A new name outside the lab folder for an archive that is about to be replaced."""
@@ -202,12 +202,15 @@ class Backups:
         return read_card(self._archive.folder) or known_labs.last_card(self._archive.folder) or LabCard()
 
 
-def _may_hold(file: Path, details: tuple[object, ...]) -> bool:
-    """By key too, since the id and the name may have been corrected since."""
-    query = """SELECT 1 FROM people WHERE key = ? OR folded_id = ?
-        OR (folded_name = ? AND folded_name != '' AND birth_date IS ?)"""
+def _may_hold(file: Path, person: PersonRecord) -> bool:
+    """By key and by name too, since the id may have been corrected, or merged with another, since."""
     try:
         with backup.opened(file) as db:
-            return db.execute(query, details).fetchone() is not None
+            rows = db.execute("SELECT key, id, name, birth_date FROM people").fetchall()
     except UserError:
         return True
+    born = person.birth_date and person.birth_date.isoformat()
+    return any(
+        key == person.key or plain_id(lab_id) == plain_id(person.id) or (name and (name, birth) == (person.name, born))
+        for key, lab_id, name, birth in rows
+    )

@@ -1,37 +1,43 @@
 """Placing intervals in time, and finding lost ones, when all that is known is when each packet arrived.
 
-Packets carry no counter. A late packet and a lost one look alike at first, but after a delay the following packets
-catch up and after a loss they do not. So a packet that is out of step is held until one or the other is plain.
+Packets carry no counter, and a late one looks like the one after a loss. So a packet is held until it, or a later one,
+shows that nothing is missing: the intervals add up to the time that passed (see `arrivals`), or, from a device that
+sends on a timer, the packets do. If that does not happen, beats were lost.
 """
 
 from collections import deque
 from collections.abc import Sequence
-from statistics import median
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from screening.formats.readers.journal import joined_intervals
 from screening.recording import Intervals
+from screening.sensors.arrivals import MILLISECONDS_FOR_TICKS, Arrival, clock_is_off_by
+from screening.sensors.time_slices import Rescaling
+from screening.support.arrays import Floats
 
 _USUAL_PERIOD_S = 1.0  # until the device has shown its own
-_LEAST_TO_LEARN = 5
-_REMEMBERED = 60
-_SETTLE_S = 1.5
-_JITTER_S = 0.1
-_SHORTEST_BEAT_S = 0.3
-_LATE_PERIODS = 0.7  # a radio link that saves power delivers up to half a second late, and stays so
+_REMEMBERED = 400  # packets
+_DRIFT = 0.0005  # between the device's clock and the computer's
+_CAUGHT_UP = 0.6  # of the least that a loss would add: a short beat, or a period
+_COUNTED = 6  # the period is not known well enough to count packets further back, or ahead
+# A connection interval close to the timer's period makes the delay creep over a whole interval, for about this long.
+_PATIENCE_S = 120.0
+_BEYOND_ANY_LINK_S = 2.5  # a connection interval of a second, a resend, and some more
+_CATCHING_UP_S = 3.0  # a link that stalled delivers all that it owes within this
+_JITTER_S = 0.15
+_DOUBTFUL_S = 6.0
 _SHORTEST_GAP_S = 0.05
-_USUAL_WITHIN = 0.4
 _LONGEST_MS = 60_000  # beyond it lie the devices' fillers
 
 
-class _Arrival(NamedTuple):
-    time_s: float
-    rr_ms: tuple[float, ...]
+class _Sound(NamedTuple):
+    """A packet that was passed on."""
 
-    @property
-    def beats_s(self) -> float:
-        return sum(self.rr_ms) / 1000
+    arrival: Arrival
+    lag_s: float
 
 
 class IntervalChain:
@@ -41,79 +47,164 @@ class IntervalChain:
     """
 
     def __init__(self, *, whole_packets: bool = True) -> None:
+        self.scale = 1.0
         self._whole_packets = whole_packets
-        self._steps: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED)  # time since the last packet; beats in it
-        self._lags: deque[float] = deque(maxlen=_REMEMBERED)  # from a packet's last beat to its arrival
-        self._held: list[_Arrival] = []
-        self._sends_empty = False
-        self._last_arrival_s = self._trusted_arrival_s = self._end_s = -np.inf
-
-    def cut(self) -> None:
-        """What comes next does not continue what came before."""
-        self._lags.clear()
-        self._held.clear()
+        self._timed = False
+        self._most_held = 0  # of packets that then proved sound
+        self._steps: deque[float] = deque(maxlen=_REMEMBERED // 4)
+        self._run: deque[_Sound] = deque(maxlen=_REMEMBERED)
+        self._lags = np.zeros(1)  # of the run, sorted
+        self._held: list[Arrival] = []
+        self._start_s = self._end_s = -np.inf
 
     def add(self, time_s: float, rr_ms: Sequence[float]) -> Intervals:
         """Take a packet, even an empty one, and give the intervals whose place is now certain."""
         if not all(0 < value < _LONGEST_MS for value in rr_ms):
-            self.cut()
-            return Intervals.of([])
-        arrival = _Arrival(time_s, tuple(rr_ms))
-        self._sends_empty |= not rr_ms
-        if _JITTER_S < time_s - self._last_arrival_s < np.inf:  # packets that catch up say nothing of the pace
-            self._steps.append((time_s - self._last_arrival_s, arrival.beats_s))
-        self._last_arrival_s = time_s
-        self._held.append(arrival)
-        if self._lags and self._in_step():
-            return self._release(self._end_s)
-        if self._lags and time_s - self._held[0].time_s < _SETTLE_S:
-            return Intervals.of([])
-        return self._start_anew(arrival)
+            return self.cut()
+        self._timed |= len(rr_ms) != 1
+        return joined_intervals(self._take([Arrival(time_s, tuple(rr_ms)).scaled(self.scale)]))
 
-    def _start_anew(self, arrival: _Arrival) -> Intervals:
-        """Packets that were held are dropped, because the loss may lie anywhere among them."""
-        self.cut()
+    def cut(self) -> Intervals:
+        """What comes next does not continue what came before. Held packets are judged as they stand."""
+        placed = []
+        while self._held:
+            if self._as_late_as_usual():
+                placed.append(self._release())
+            else:
+                placed += self._take(self._break_off())
+        self._end_run()
+        return joined_intervals(placed)
+
+    def held(self) -> Intervals:
+        """For a live chart: the intervals that are waiting, as if nothing were lost."""
+        rr_ms = [value for arrival in self._held for value in arrival.rr_ms]
+        if not rr_ms:
+            return Intervals.of([])
+        late_s = max(0.0, self._held_lags()[-_COUNTED:].min() - self._floor_s() - _BEYOND_ANY_LINK_S)
+        return Intervals.of(rr_ms, end_s=self._end_s + late_s + np.cumsum(rr_ms) / 1000)
+
+    def correct_scale(self) -> Rescaling | None:
+        """For values read as 1/1024 s: if it has just become plain that they are milliseconds, or after all not."""
+        factor = MILLISECONDS_FOR_TICKS if self.scale == 1 else 1 / MILLISECONDS_FOR_TICKS
+        run = [*(sound.arrival for sound in self._run), *self._held]
+        if not (self._run and clock_is_off_by(factor, run, timed=self._timed)):
+            return None
+        self.scale = MILLISECONDS_FOR_TICKS if factor > 1 else 1.0
+        self._held = [arrival.scaled(factor) for arrival in self._held]
+        for place, (arrival, lag_s) in enumerate(list(self._run)):
+            grown_s = (factor - 1) * (arrival.time_s - lag_s - self._start_s)
+            self._run[place] = _Sound(arrival.scaled(factor), lag_s - grown_s)
+        self._end_s += (factor - 1) * (self._end_s - self._start_s)
+        self._sort_lags()
+        return Rescaling(factor, self._start_s)
+
+    def _take(self, arrivals: list[Arrival]) -> list[Intervals]:
+        placed, waiting = [], deque(arrivals)
+        while waiting:
+            arrival = waiting.popleft()
+            if not self._run:
+                placed.append(self._start_anew(arrival))
+                continue
+            self._held.append(arrival)
+            lags, floor_s = self._held_lags(), self._floor_s()
+            if lags[-1] < self._lags[len(self._lags) // 2] - _BEYOND_ANY_LINK_S:  # more beats than time
+                self._held.clear()
+                self._end_run()
+            elif self._beats_add_up(lags[-1] - floor_s) or self._packets_add_up(lags[-1] - floor_s):
+                placed.append(self._release())
+            else:
+                hopeless = self._first_hopeless()
+                patience_s = _PATIENCE_S if hopeless is None else _CATCHING_UP_S
+                if arrival.time_s - self._held[hopeless or 0].time_s > patience_s:
+                    waiting.extendleft(reversed(self._break_off()))
+        return placed
+
+    def _beats_add_up(self, late_s: float) -> bool:
+        """A timer's phase can stay high for long, and then the floor that was seen is too high by the rest of it."""
+        unseen_s = max(0.0, self._phase_s() - (self._high_s() - self._floor_s()))
+        return bool(self._held[-1].rr_ms) and late_s + unseen_s < _CAUGHT_UP * self._short_beat_s()
+
+    def _packets_add_up(self, late_s: float) -> bool:
+        if not (self._timed and self._whole_packets) or len(self._held) > _COUNTED:
+            return False
+        period_s = self._period_s()
+        if self._held[-1].rr_ms and late_s > (1 + _CAUGHT_UP) * period_s:  # the device itself has left beats out
+            return False
+        before = [sound.arrival.time_s for sound in islice(reversed(self._run), _COUNTED)]
+        due_s = min(time_s + period_s * (back + len(self._held)) for back, time_s in enumerate(before))
+        return self._held[-1].time_s - due_s < _CAUGHT_UP * period_s
+
+    def _break_off(self) -> list[Arrival]:
+        """End the run, and give the held packets that lie after the loss. It may be anywhere among the first ones."""
+        soon = sum(arrival.time_s < self._held[0].time_s + _DOUBTFUL_S for arrival in self._held)
+        hopeless = self._first_hopeless()
+        rest, self._held = self._held[soon if hopeless is None else min(hopeless, soon) :], []
+        self._end_run()
+        return rest
+
+    def _first_hopeless(self) -> int | None:
+        """The held packet from which on all are later than any link makes them."""
+        lowest_to_come = np.minimum.accumulate(self._held_lags()[::-1])[::-1]
+        hopeless = lowest_to_come - self._floor_s() > self._phase_s() + _BEYOND_ANY_LINK_S
+        return int(np.argmax(hopeless)) if hopeless[-1] else None
+
+    def _as_late_as_usual(self) -> bool:
+        """With no later packets to go by: whether the held ones are no later, and no more, than usual on this link."""
+        if len(self._held) > 2 * max(self._most_held, _COUNTED // 2):
+            return False
+        with_beats = self._held_lags()[[bool(arrival.rr_ms) for arrival in self._held]][-_COUNTED:]
+        usual_s = max(self._high_s(), self._floor_s() + self._phase_s())
+        return not len(with_beats) or bool(with_beats.min() < usual_s + _JITTER_S)
+
+    def _end_run(self) -> None:
+        self._run.clear()
+        self._lags = np.zeros(1)
+
+    def _start_anew(self, arrival: Arrival) -> Intervals:
         # A timed packet's last beat fell somewhere in the last period. The earliest time keeps it out of a later stage.
-        start_s = arrival.time_s - arrival.beats_s - (self._period_s() or 0.0)
+        start_s = arrival.time_s - arrival.beats_s - (self._phase_s() if self._steps else _USUAL_PERIOD_S)
         if not arrival.rr_ms or start_s < self._end_s + _SHORTEST_GAP_S:
             return Intervals.of([])
-        self._held.append(arrival)
-        return self._release(start_s)
+        self._start_s = self._end_s = start_s
+        self._held = [arrival]
+        return self._release()
 
-    def _release(self, start_s: float) -> Intervals:
+    def _release(self) -> Intervals:
+        self._most_held = max(self._most_held, len(self._held))
+        for arrival, lag_s in zip(self._held, self._held_lags().tolist(), strict=True):
+            if self._run:
+                self._steps.append(arrival.time_s - self._run[-1].arrival.time_s)
+            self._run.append(_Sound(arrival, lag_s))
         rr_ms = [value for arrival in self._held for value in arrival.rr_ms]
-        self._trusted_arrival_s, self._end_s = self._held[-1].time_s, start_s + sum(rr_ms) / 1000
-        if self._held[-1].rr_ms:
-            self._lags.append(self._trusted_arrival_s - self._end_s)
-        self._held.clear()
+        start_s, self._end_s, self._held = self._end_s, self._end_s + sum(rr_ms) / 1000, []
+        self._sort_lags()
         return Intervals.of(rr_ms, end_s=start_s + np.cumsum(rr_ms) / 1000)
 
-    def _period_s(self) -> float | None:
-        """None for a device that sends on each beat: its arrivals stay closer to the beats than to any timer."""
-        if len(self._steps) < _LEAST_TO_LEARN:
-            return _USUAL_PERIOD_S
-        steps, beats = np.array(self._steps).T
-        usual = np.abs(steps / np.sort(steps)[len(steps) // 2] - 1) < _USUAL_WITHIN
-        steps, beats = steps[usual], beats[usual]
-        off_timer, off_beats = np.cumsum(steps - steps.mean()).std(), np.cumsum(steps - beats).std()
-        on_each_beat = off_beats <= off_timer and np.median(np.abs(steps - beats)) < _JITTER_S
-        return None if on_each_beat and not self._sends_empty else float(steps.mean())
+    def _held_lags(self) -> Floats:
+        times, beats = np.array([(arrival.time_s, arrival.beats_s) for arrival in self._held]).T
+        return times - self._end_s - np.cumsum(beats)
 
-    def _in_step(self) -> bool:
-        elapsed = self._held[-1].time_s - self._trusted_arrival_s
-        rr_s = [value / 1000 for arrival in self._held for value in arrival.rr_ms]
-        lag = self._held[-1].time_s - self._end_s - sum(rr_s)
-        period = self._period_s()
-        if period is None:
-            return bool(abs(lag - median(self._lags)) < _SHORTEST_BEAT_S)
-        behind = lag - min(self._lags)
-        if self._held[-1].rr_ms and (behind > (1 + _LATE_PERIODS) * period or lag < median(self._lags) - 2 * period):
-            return False  # the packets hold fewer beats than the time that has passed, or more
-        if elapsed < (len(self._held) + _LATE_PERIODS) * period:
-            return True
-        if not self._whole_packets and elapsed - sum(rr_s) < _SHORTEST_BEAT_S:
-            return True
-        # Some devices skip a packet that would be empty. Then one interval longer than a period spans the silence.
-        first_burst = (arrival for arrival in self._held if arrival.time_s - self._held[0].time_s < _JITTER_S)
-        spanned = any(value / 1000 > period for arrival in first_burst for value in arrival.rr_ms)
-        return not self._sends_empty and spanned and behind < period + _JITTER_S
+    def _sort_lags(self) -> None:
+        """Those of the packets with beats, each raised by what the clocks may have drifted apart since."""
+        now_s = self._run[-1].arrival.time_s
+        self._lags = np.sort(
+            [lag_s + _DRIFT * (now_s - time_s) for (time_s, rr_ms), lag_s in self._run if rr_ms] or [0]
+        )
+
+    def _floor_s(self) -> float:
+        return float(self._lags[0])
+
+    def _high_s(self) -> float:
+        """The highest usual lag, resent packets aside."""
+        return float(self._lags[int(0.93 * len(self._lags))])
+
+    def _period_s(self) -> float:
+        return sum(self._steps) / len(self._steps) if len(self._steps) >= _COUNTED else _USUAL_PERIOD_S
+
+    def _phase_s(self) -> float:
+        """How long a beat may wait in the device."""
+        return min(self._period_s(), _USUAL_PERIOD_S, 1.1 * self._short_beat_s()) if self._timed else 0.0
+
+    def _short_beat_s(self) -> float:
+        recent = [value for sound in islice(reversed(self._run), 30) for value in sound.arrival.rr_ms]
+        return sorted(recent)[len(recent) // 4] / 1000 if recent else _USUAL_PERIOD_S

@@ -62,6 +62,12 @@ class Amplifier(Sensor):
         self.trouble = say("record.link_lost", device=lost[0]) if lost else None
         return self._since_restart([piece for feed in self._feeds for piece in feed.pieces()])
 
+    def held(self) -> list[Piece]:
+        return self._since_restart([feed.chain.held() for feed in self._feeds])
+
+    def flush(self) -> list[Piece]:
+        return self._since_restart([feed.chain.cut() for feed in self._feeds])
+
     def close(self) -> None:
         for feed in self._feeds:
             feed.close()
@@ -74,20 +80,20 @@ class _Feed:
         self.stream, self._wanted = stream, wanted
         self.lost = False
         self._pylsl = lsl_streams.library()
-        self._chain, self._grid = IntervalChain(whole_packets=False), SampleGrid(stream.rate_hz)
+        self.chain, self._grid = IntervalChain(whole_packets=False), SampleGrid(stream.rate_hz)
         self._arrived: deque[tuple[Floats, Floats] | None] = deque()  # stamps and samples; None is a break
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._keep_connected, daemon=True)
         self._thread.start()
 
     def rewind(self) -> None:
-        self._chain.cut()
+        self.chain.cut()
         self._grid.rewind()
 
     def pieces(self) -> Iterator[Piece]:
         while self._arrived:
             if (arrived := self._arrived.popleft()) is None:
-                self._chain.cut()
+                yield self.chain.cut()
                 self._grid.cut()
             elif None in self._wanted.values():
                 yield from self._intervals(arrived[0], arrived[1][:, 0])
@@ -104,7 +110,7 @@ class _Feed:
         stated = unit_of(next(iter(self._wanted)).unit or "")
         rr_ms = values * (1000 if (stated or unit_by_size(values)) == "s" else 1)
         for packet in np.split(np.arange(len(stamps)), np.flatnonzero(np.diff(stamps) > _ONE_PACKET_S) + 1):
-            yield self._chain.add(float(stamps[packet[-1]]), rr_ms[packet].tolist())
+            yield self.chain.add(float(stamps[packet[-1]]), rr_ms[packet].tolist())
 
     def _keep_connected(self) -> None:
         """liblsl's own recovery is off, because it would join the samples before and after a break."""

@@ -62,11 +62,17 @@ class Monitor:
 
     def clear(self) -> None:
         self._pieces.clear()
+        self._held: list[Piece] = []
         self._now_s = self.reached_s = 0.0
         self._heard_s = SILENCE_S  # the first whole interval after a restart takes longer to come
 
-    def add(self, pieces: list[Piece], now_s: float) -> None:
-        self._now_s = now_s
+    def forget_beats(self) -> None:
+        self._pieces.clear()
+
+    def add(self, pieces: list[Piece], held: list[Piece], now_s: float) -> None:
+        if held and [*map(end_of, held)] != [*map(end_of, self._held)]:
+            self._heard_s = now_s
+        self._now_s, self._held = now_s, held
         self._pieces.extend(pieces)
         for piece in filter(is_heart, pieces):
             self._heard_s, self.reached_s = now_s, end_of(piece)
@@ -74,7 +80,7 @@ class Monitor:
             self._pieces.popleft()
 
     def recent(self, sensor: Sensor) -> Recent:
-        return Recent(tuple(self._pieces), self._now_s, self._now_s - self._heard_s, sensor.trouble)
+        return Recent((*self._pieces, *self._held), self._now_s, self._now_s - self._heard_s, sensor.trouble)
 
 
 def judge(recent: Recent, *, paced: bool = False) -> Live:

@@ -40,12 +40,12 @@ class Plan(Model):
             raise UsageError("record.bad_speed", fastest=FASTEST)
 
     @classmethod
-    def kept_in(cls, folder: Folder) -> "Plan":
-        """The default where none can be read: the stages do not depend on it."""
+    def kept_in(cls, folder: Folder, *, otherwise: "Plan | None" = None) -> "Plan":
+        """Where none can be read, another will do: the stages do not depend on it."""
         try:
             return cls.model_validate_json((folder.path / _FILE).read_bytes())
         except (OSError, ValidationError, UsageError):
-            return cls()
+            return otherwise or cls()
 
     def keep_in(self, folder: Folder) -> None:
         write_file(folder.path / _FILE, self.model_dump_json().encode())

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import ceil
@@ -14,7 +14,9 @@ from screening.protocol import Part
 from screening.sensors.monitor import Monitor, Recent
 from screening.sensors.plan import Plan
 from screening.sensors.sensor import Sensor
-from screening.sensors.unfiled_takes import LONGEST_BREAK_S, Folder, Take, Writer
+from screening.sensors.take_review import is_worse
+from screening.sensors.take_writer import Writer
+from screening.sensors.unfiled_takes import LONGEST_BREAK_S, Folder, Take
 
 Phase = Literal["check", "countdown", "recording"]
 COUNTDOWN_S = 5
@@ -31,6 +33,8 @@ class Status:
     total_s: float  # of the countdown or the stage
     failure: Message | None  # why the last stage stopped by itself
     recent: Recent
+    ended: int = 0  # how many stages have run to their end, for a page to tell when one does
+    may_sleep: bool = False
 
     @property
     def left_s(self) -> int:
@@ -54,6 +58,7 @@ class Recorder:
         self._resumed: Take | None = None
         self._writer: Writer | None = None
         self._failure: Message | None = None
+        self._ended, self._may_sleep = 0, False
         self._refuse_mixing()
         self._check_next()
 
@@ -63,8 +68,9 @@ class Recorder:
         stopping = threading.Event()
 
         def keep_ticking() -> None:
-            while not stopping.wait(TICK_S):
-                self.tick()
+            with self._awake():
+                while not stopping.wait(TICK_S):
+                    self.tick()
 
         thread = threading.Thread(target=keep_ticking, daemon=True)
         thread.start()
@@ -85,7 +91,8 @@ class Recorder:
             elif self._phase == "countdown":
                 elapsed_s, total_s = now_s - self._countdown_from_s, COUNTDOWN_S
             recent = self._monitor.recent(self.sensor)
-            return Status(self._phase, self._part, min(elapsed_s, total_s), total_s, self._failure, recent)
+            times = min(elapsed_s, total_s), total_s
+            return Status(self._phase, self._part, *times, self._failure, recent, self._ended, self._may_sleep)
 
     def start(self, part: Part, *, resume: bool = False) -> None:
         """Count down to a new take of the stage, or to the rest of its interrupted one."""
@@ -110,6 +117,8 @@ class Recorder:
         """Cancel the countdown, or stop the stage and leave it to be resumed, kept or dropped."""
         with self._lock:
             if self._writer:
+                with suppress(UserError):  # a full disk may be why it is interrupted
+                    self._writer.add(self.sensor.flush())
                 self._writer.close()
             self._writer = None
             if self._phase != "check":
@@ -135,8 +144,12 @@ class Recorder:
                 self.interrupt()
 
     def _advance(self) -> None:
+        if (rescaling := self.sensor.rescaling()) and self._writer:
+            self._writer.rescale(rescaling)
+        if rescaling:
+            self._monitor.forget_beats()
         now_s, pieces = self.sensor.now(), self.sensor.poll()
-        self._monitor.add(pieces, now_s)
+        self._monitor.add(pieces, self.sensor.held(), now_s)
         if self._writer:
             self._writer.add(pieces)
             if max(self._monitor.reached_s, now_s - _LATE_BEATS_S) > self._writer.left_s:
@@ -155,10 +168,30 @@ class Recorder:
         self._phase = "recording"
 
     def _finish(self, writer: Writer) -> None:
+        part = writer.header.part
+        writer.add(self.sensor.flush())
+        lost_s = writer.mark_lost_end()
         writer.close()
-        self._writer = None
-        self.folder.keep(writer.header.part)
+        self._writer, self._ended = None, self._ended + 1
+        old, new = self.folder.finished().get(part), self.folder.unfinished().get(part)
+        if old and new and is_worse(new, old):
+            raise UserError("record.worse_take", stage=say(f"terms.{part}"))
+        self.folder.keep(part)
+        if lost_s:
+            self._failure = say("record.lost_end", stage=say(f"terms.{part}"), seconds=round(lost_s))
         self._check_next()
+
+    @contextmanager
+    def _awake(self) -> Iterator[None]:
+        """With the screen on too: many laptops go to sleep when it turns off."""
+        if self.sensor.device.simulated:
+            yield
+            return
+        from wakepy import keep
+
+        with keep.presenting(on_fail="pass") as mode:
+            self._may_sleep = not mode.active
+            yield
 
     def _check_next(self) -> None:
         """Each stage has a signal check of its own, since the person has moved."""

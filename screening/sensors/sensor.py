@@ -2,13 +2,14 @@
 
 import time
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from norms.messages import Message
 from screening.formats.readers.journal import Device, Piece, shifted
 from screening.protocol import Part
-from screening.sensors.time_slices import is_empty, since
+from screening.sensors.time_slices import Rescaling, is_empty, since
 
 Clock = Callable[[], float]
 RETRY_S = 1.0  # between attempts to reconnect
@@ -30,10 +31,12 @@ class Sensor(ABC):
     device: Device
     trouble: Message | None = None  # why nothing usable is coming just now
     length_s: float | None = None  # of a replayed stage
+    paired = sends_milliseconds = False  # what a strap has turned out to need
 
     def __init__(self, *, clock: Clock = time.monotonic, speed: float = 1.0) -> None:
         self._clock, self.speed = clock, speed
         self._zero = clock()
+        self.arrivals_s: deque[float] = deque(maxlen=1000)  # of a strap's last packets
 
     def now(self) -> float:
         return (self._clock() - self._zero) * self.speed
@@ -45,6 +48,18 @@ class Sensor(ABC):
     @abstractmethod
     def poll(self) -> list[Piece]:
         """What has come since the last call. Whatever was lost shows as missing time."""
+
+    def held(self) -> list[Piece]:
+        """What has come, but waits until it is plain that nothing before it was lost."""
+        return []
+
+    def flush(self) -> list[Piece]:
+        """At the end of a stage: what was held, judged as it stands."""
+        return []
+
+    def rescaling(self) -> Rescaling | None:
+        """Ask before each poll."""
+        return None
 
     @abstractmethod
     def close(self) -> None: ...

@@ -1,12 +1,20 @@
-"""Cutting pieces of a recording by time."""
+"""Cutting and stretching pieces of a recording by time."""
 
 from dataclasses import replace
 from math import ceil
+from typing import NamedTuple
 
 from screening.formats.readers.journal import Piece
 from screening.recording import Intervals, Signal
 
 _ROUNDING = 1e-6
+
+
+class Rescaling(NamedTuple):
+    """All intervals so far were wrong by a factor. Those of the present unbroken run count from `from_s`."""
+
+    factor: float
+    from_s: float
 
 
 def since(piece: Piece, time_s: float) -> Piece:
@@ -23,6 +31,11 @@ def between(piece: Piece, from_s: float | None, to_s: float | None) -> Piece:
     first = 0 if from_s is None else _place(piece, from_s)
     last = None if to_s is None else _place(piece, to_s)
     return replace(piece, samples=piece.samples[first:last], start_s=piece.start_s + first / piece.rate_hz)
+
+
+def stretched(run: Intervals, rescaling: Rescaling) -> Intervals:
+    factor, from_s = rescaling
+    return replace(run, rr_ms=factor * run.rr_ms, end_s=from_s + factor * (run.end_s - from_s))
 
 
 def is_empty(piece: Piece) -> bool:

@@ -1,8 +1,6 @@
 """A person's screening while it is being recorded: a journal for each stage, until all are filed or discarded."""
 
-import os
 import shutil
-import sqlite3
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,18 +11,18 @@ from typing import Protocol, Self, TypeVar
 
 from norms.messages import UserError, say
 from screening.formats.readers import journal
-from screening.formats.readers.journal import Header, Journal, Piece, is_heart
+from screening.formats.readers.journal import Header, Journal, is_heart
 from screening.protocol import PARTS, STAGES, Part
 from screening.results import Person
-from screening.sensors.time_slices import between, is_empty
+from screening.sensors.take_writer import LOST_AFTER_S, Writer
 from screening.support.files import rename_over, write_error, write_file
+from screening.support.locks import Lock, try_lock
 from screening.visit import StageInput, Visit
 
 Filed = TypeVar("Filed")
 
 LONGEST_BREAK_S = 300  # after more, the two halves are not one state, and a 10-minute stage is a third gap
 _SHORTEST_BREAK_S = 1.0
-_SYNC_EVERY_S = 0.5
 
 
 class Keeper(Protocol):
@@ -42,14 +40,19 @@ class Take:
     recorded_s: float
     last_s: float
     written_at: float
+    heard_s: float  # of `recorded_s`, with a signal
 
     @property
     def break_s(self) -> float:
         return max(time.time() - self.written_at, _SHORTEST_BREAK_S)
 
     @property
+    def ran_out(self) -> bool:
+        return self.recorded_s >= self.header.seconds - LOST_AFTER_S
+
+    @property
     def resumable(self) -> bool:
-        return self.break_s <= LONGEST_BREAK_S and self.recorded_s < self.header.seconds
+        return self.break_s <= LONGEST_BREAK_S and not self.ran_out
 
 
 class Folder:
@@ -58,25 +61,17 @@ class Folder:
     def __init__(self, keeper: Keeper, person: int) -> None:
         self.path = keeper.unfiled(person) / "recording"
         self._lock_file = self.path.with_suffix(".lock")
-        self._lock: sqlite3.Connection | None = None
+        self._lock: Lock | None = None
         self._seen: dict[Path, tuple[tuple[int, int], Take]] = {}
 
     def __enter__(self) -> Self:
-        """SQLite's lock works on every system, and ends with the process however that ends."""
         try:
             self.path.mkdir(parents=True, exist_ok=True)
+            self._lock = try_lock(self._lock_file)
         except OSError as error:
             raise write_error(self.path, error) from error
-        try:
-            self._lock = sqlite3.connect(self._lock_file, timeout=0, isolation_level=None, check_same_thread=False)
-            self._lock.execute("BEGIN EXCLUSIVE")
-        except sqlite3.DatabaseError as error:
-            self.__exit__()
-            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-                raise UserError("record.in_use") from error
-            if error.sqlite_errorcode == sqlite3.SQLITE_FULL:
-                raise UserError("files.disk_full", file=self._lock_file) from error
-            raise UserError("files.unwritable", file=self._lock_file, cause=error) from error
+        if self._lock is None:
+            raise UserError("record.in_use")
         return self
 
     def __exit__(self, *_: type[BaseException] | BaseException | TracebackType | None) -> None:
@@ -93,14 +88,14 @@ class Folder:
     def takes(self) -> list[Take]:
         return [*self.finished().values(), *self.unfinished().values()]
 
-    def begin(self, header: Header) -> "Writer":
+    def begin(self, header: Header) -> Writer:
         """A finished take of this stage stays until `keep`."""
         self._check_present()
         file = self._unfinished_file(header.part)
         write_file(file, journal.header_line(header))
         return Writer(file, header, offset_s=0.0, left_s=header.seconds)
 
-    def resume(self, take: Take) -> "Writer":
+    def resume(self, take: Take) -> Writer:
         """The break counts on the time axis, where it is a gap, but not towards the stage's length."""
         offset_s = take.last_s + take.break_s
         whole_lines = self._read(take.file).rpartition(b"\n")[0] + b"\n"
@@ -166,7 +161,8 @@ class Folder:
             found = self._parsed(file)
             if found is None or not any(map(is_heart, found.pieces)):
                 return None
-            self._seen[file] = version, Take(file, found.header, found.recorded_s, found.last_s, status.st_mtime)
+            take = Take(file, found.header, found.recorded_s, found.last_s, status.st_mtime, found.heard_s)
+            self._seen[file] = version, take
         return self._seen[file][1]
 
     def _parsed(self, file: Path) -> Journal | None:
@@ -183,33 +179,3 @@ class Folder:
             return b""
         except OSError as error:
             raise write_error(file, error) from error
-
-
-class Writer:
-    """Adds a sensor's pieces to a journal, up to the stage's end. Times are the sensor's, from its restart."""
-
-    def __init__(self, file: Path, header: Header, *, offset_s: float, left_s: float) -> None:
-        self.file, self.header, self.left_s = file, header, left_s
-        self._offset_s = offset_s
-        self._synced_at = time.monotonic()
-        try:
-            self._stream = file.open("ab")
-        except OSError as error:
-            raise write_error(file, error) from error
-
-    def add(self, pieces: list[Piece]) -> None:
-        """With the system at once, which outlives this process; on the disk itself within a second."""
-        within = (between(piece, None, self.left_s) for piece in pieces)
-        placed = (journal.shifted(piece, self._offset_s) for piece in within if not is_empty(piece))
-        try:
-            self._stream.write(b"".join(journal.piece_line(piece, self.header.device) for piece in placed))
-            self._stream.flush()
-            if time.monotonic() - self._synced_at >= _SYNC_EVERY_S:
-                os.fsync(self._stream.fileno())
-                self._synced_at = time.monotonic()
-        except OSError as error:
-            raise write_error(self.file, error) from error
-
-    def close(self) -> None:
-        with suppress(OSError), self._stream:  # `add` has reported it, and what was written stays
-            os.fsync(self._stream.fileno())

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Form, Query, Response
 from fscreen.lab.backups import KEPT, Backups
 from fscreen.web.desk import AtDesk, Typed
 from fscreen.web.transfers import download
+from norms.messages import say
 from reports.screening_table import screening_rows
 from reports.tables import csv_bytes, xlsx_bytes
 from reports.wording import Language, text
@@ -46,12 +47,13 @@ def table(desk: AtDesk, kind: Literal["xlsx", "csv"] = "xlsx", nameless: bool = 
     rows = screening_rows(desk.lab.screenings(), desk.lang, names=not nameless)
     sheets = {text("tables.screenings", desk.lang): rows}
     content = xlsx_bytes(sheets) if kind == "xlsx" else csv_bytes(rows, lang=desk.lang)
+    desk.lab.log_export(say("archive.export_table_nameless" if nameless else "archive.export_table"))
     return download(content, f"fscreen {date.today()}", f".{kind}")
 
 
 @router.get("/lab/log")
-def change_log(desk: AtDesk, skip: Annotated[int, Query(ge=0)] = 0) -> Response:
+def change_log(desk: AtDesk, skip: Annotated[int, Query(ge=0, lt=2**62)] = 0) -> Response:
     with desk.lab.archive.reading() as db:
-        changes = log.changes(db)[::-1]
-    end = skip + _CHANGES_A_PAGE
-    return desk.page("log.html", changes=changes[skip:end], older=end if end < len(changes) else None)
+        changes = log.changes(db, newest_first=True, limit=_CHANGES_A_PAGE + 1, skip=skip)
+    older = skip + _CHANGES_A_PAGE if len(changes) > _CHANGES_A_PAGE else None
+    return desk.page("log.html", changes=changes[:_CHANGES_A_PAGE], older=older)

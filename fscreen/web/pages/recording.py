@@ -1,6 +1,5 @@
 """Recording in the browser. It runs in the server, so pages only look at it and give it orders."""
 
-import tempfile
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -9,13 +8,15 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Depends, FastAPI, Form, Request, Response
 from fastapi.responses import JSONResponse
 
-from fscreen.web.desk import AtDesk, Typed
+from fscreen.lab.recording_habits import last_plan, remember_plan
+from fscreen.web.desk import AtDesk, Desk, Typed
 from fscreen.web.pages.people import ThePerson
 from fscreen.web.pages.recording_view import live_state, stage_rows
 from fscreen.web.state.recording_stations import Stations
 from fscreen.web.transfers import Posted, keep, sent_path, uploads
 from screening.protocol import PARTS, STAGES, Part
 from screening.sensors.plan import FASTEST, PACED_SECONDS, Plan, SourceKind, find_devices, parse_number
+from screening.support.scratch import Scratch
 from screening.visit import StageInput
 
 
@@ -46,6 +47,10 @@ def _typed_plan(
     return Plan(source=source, address=address, breathing=breathing, speed=parse_number(speed), seconds=seconds)
 
 
+def known_devices(desk: Desk) -> dict[str, Plan]:
+    return {kind: last_plan(desk.lab.archive, kind) for kind in ("bluetooth", "lsl")}
+
+
 AtStations = Annotated[Stations, Depends(_stations)]
 ThePart = Annotated[Part, Form()]
 
@@ -57,10 +62,13 @@ def recording_page(desk: AtDesk, stations: AtStations, person: ThePerson) -> Res
     if recorder := stations.recorder(person.key):
         return desk.page("record.html", person=person, recorder=recorder)
     folder = stations.folder(person.key)
-    plan = Plan.kept_in(folder)
+    plan = Plan.kept_in(folder, otherwise=last_plan(desk.lab.archive))
     rows = stage_rows(folder, plan) if folder.takes() else []
     seconds = {**Plan().seconds, "paced": PACED_SECONDS, **plan.seconds}
-    return desk.page("record_setup.html", person=person, plan=plan, rows=rows, seconds=seconds, fastest=FASTEST)
+    known = known_devices(desk) | ({plan.source: plan} if plan.address else {})
+    return desk.page(
+        "record_setup.html", person=person, plan=plan, known=known, rows=rows, seconds=seconds, fastest=FASTEST
+    )
 
 
 @router.get("/live")
@@ -83,13 +91,14 @@ def connect(
     plan: Annotated[Plan, Depends(_typed_plan)],
     form: Posted,
 ) -> Response:
-    with tempfile.TemporaryDirectory(prefix="fscreen-") as scratch:  # a replay reads its files as it opens
+    with Scratch(desk.lab.archive.folder) as scratch:  # a replay reads its files as it opens
         files = {
             part: StageInput(file=keep(upload, Path(scratch, part, sent_path(upload).name)), name=upload.filename)
             for part in PARTS
             for upload in uploads(form, part)
         }
         stations.connect(person.key, plan, files)
+    remember_plan(desk.lab.archive, plan)
     return desk.go("")
 
 

@@ -12,8 +12,11 @@ from screening.protocol import PARTS, Part
 from screening.sensors.monitor import PACER_HZ, SHOWN_S, judge
 from screening.sensors.plan import Plan
 from screening.sensors.recorder import Recorder, Status
-from screening.sensors.session import clock_time, instruction, review
+from screening.sensors.session import clock_time, instruction
+from screening.sensors.take_review import review
 from screening.sensors.unfiled_takes import Folder, Take
+
+_LOST_S = 5  # a slow link is silent for a few seconds now and then, which is no cause for a sound
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,15 @@ def live_state(desk: Desk, person: PersonRecord, recorder: Recorder) -> dict[str
     row = next((row for row in rows if row.part == status.part), None)
     # A stage starts its own chart, and needs no second check for the seconds that this takes to fill.
     starting = (status.phase, live.level) == ("recording", "waiting")
+    lost = status.phase == "recording" and status.recent.silent_s > _LOST_S
     return {
         "step": desk.html("record_step.html", row=row, instruction=row and instruction(row.part), **values),
         "stages": desk.html("record_stages.html", **values),
         "level": live.level,
+        "ended": status.ended,
+        "lost": lost,
+        "failed": status.failure is not None,
+        "title": _title(desk, status, lost=lost),
         "ready": live.level in ("good", "poor"),
         "texts": {
             "verdict": text("record.coming", lang) if starting else render(live.verdict, lang),
@@ -67,6 +75,16 @@ def live_state(desk: Desk, person: PersonRecord, recorder: Recorder) -> dict[str
         "speed": recorder.sensor.speed,
         "pacer_hz": PACER_HZ,
     }
+
+
+def _title(desk: Desk, status: Status, *, lost: bool) -> str:
+    if lost:
+        return text("record.title_lost", desk.lang)
+    if status.phase == "recording":
+        return text("record.title_recording", desk.lang, left=clock_time(status.left_s))
+    if status.phase == "check" and (status.failure or status.ended):
+        return text("record.title_attention" if status.failure else "record.title_ended", desk.lang)
+    return ""
 
 
 def _device_name(desk: Desk, recorder: Recorder) -> str:

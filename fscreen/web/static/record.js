@@ -1,13 +1,15 @@
 // A window on a recording that runs in the server. Any number of tabs may look, and closing one stops nothing.
 import { axis, colour, draw } from "./charts.js";
+import { ring, showInTitle } from "./record_alerts.js";
 import { ask, send, showError } from "./requests.js";
 
 const REFRESH_MS = 500;
+const GONE_AFTER_MS = 10_000;
 const LEAST_RANGE_MS = 200;
 const NOTE_OF_LEVEL = { none: "alert", poor: "alert", waiting: "", good: "done" };
 const element = (id) => document.getElementById(id);
 const shownHtml = {};
-let state, receivedAt, latestRequest, leaving;
+let state, receivedAt, latestRequest, leaving, gone;
 
 /** Left alone while it is the same, so that a button keeps the focus and a refusal stays readable. */
 function fill(id, html) {
@@ -28,7 +30,17 @@ function show() {
   for (const button of document.querySelectorAll("[data-needs-signal]")) button.disabled = !state.ready;
   for (const bar of document.querySelectorAll("progress")) bar.value = state.done;
   element("verdict").className = `note ${NOTE_OF_LEVEL[state.level]}`;
+  showInTitle(state.title);
   drawTachogram(state.tachogram);
+}
+
+/** What was on the page is no longer true, so none of it stays in view. */
+function showGone(line) {
+  if (element("connection").textContent !== line) showError(element("connection"), line);
+  if (!gone && !leaving) ring("lost");
+  gone = element("live").hidden = true;
+  element("gone").hidden = false;
+  showInTitle(element("gone").dataset.title);
 }
 
 function drawTachogram({ end_s, nn_ms, faults, gaps }) {
@@ -66,15 +78,22 @@ function pace() {
 
 async function refresh() {
   const request = (latestRequest = Symbol());
+  const hanging = setTimeout(() => showGone(document.body.dataset.offline), GONE_AFTER_MS);
   try {
     const fresh = await ask(`${location.pathname}/live`);
     if (request !== latestRequest) return;
     if (!fresh) return leaving || location.reload(); // disconnected or finished in another tab
+    if (state && fresh.ended > state.ended) ring("ended");
+    else if (state && (fresh.lost > state.lost || fresh.failed > state.failed)) ring("lost");
     [state, receivedAt] = [fresh, performance.now()];
     showError(element("connection"), "");
+    gone = element("live").hidden = false;
+    element("gone").hidden = true;
     show();
   } catch (error) {
-    if (element("connection").textContent !== error.message) showError(element("connection"), error.message);
+    showGone(error.message);
+  } finally {
+    clearTimeout(hanging);
   }
 }
 

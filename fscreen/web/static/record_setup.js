@@ -9,7 +9,7 @@ function showSettings() {
   for (const setting of form.querySelectorAll("[data-for]")) {
     setting.hidden = setting.disabled = !setting.dataset.for.split(" ").includes(form.elements.source.value);
   }
-  form.elements.paced_minutes.disabled = !withPaced.checked;
+  if (withPaced) form.elements.paced_minutes.disabled = !withPaced.checked;
 }
 
 async function search(button) {

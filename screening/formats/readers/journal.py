@@ -79,6 +79,15 @@ class Journal:
     def recorded_s(self) -> float:
         return self.last_s - self.interrupted_s
 
+    @property
+    def heard_s(self) -> float:
+        return sum(
+            np.isfinite(piece.samples).sum() / piece.rate_hz
+            if isinstance(piece, Signal)
+            else piece.rr_ms[~piece.rejected].sum() / 1000
+            for piece in filter(is_heart, self.pieces)
+        )
+
 
 def recognizes(file: InputFile) -> bool:
     return file.head.startswith(_MAGIC)
@@ -157,7 +166,7 @@ def joined(pieces: Iterable[Piece], source: Source) -> Recording:
     leads = tuple(signal for signal in signals if signal.kind != "resp")
     respiration = next((signal for signal in signals if signal.kind == "resp"), None)
     source = source.model_copy(update={"respiration": respiration.name if respiration else None})
-    return Recording(source, None if leads else _joined_intervals(beats), leads, respiration)
+    return Recording(source, None if leads else joined_intervals(beats), leads, respiration)
 
 
 def _written(line: _Line) -> bytes:
@@ -201,7 +210,7 @@ def _take(line: _Line, journal: Journal, reached: dict[int | None, float]) -> No
     journal.pieces.append(piece)
 
 
-def _joined_intervals(parts: Sequence[Intervals]) -> Intervals:
+def joined_intervals(parts: Sequence[Intervals]) -> Intervals:
     columns = ([getattr(part, name) for part in (Intervals.of([]), *parts)] for name in ("rr_ms", "end_s", "rejected"))
     return Intervals(*map(np.concatenate, columns))
 

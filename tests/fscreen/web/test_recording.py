@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from screening.formats import read_recording
+from screening.sensors import check
 from screening.sensors.unfiled_takes import Folder
 from tests.fscreen.web.steps import LAB_ID, NAME, downloaded, enrolled, follow, keys, pdf_text, press, settled
 from tests.screening.sensors.radio import ADDRESS, Radio, encoded
@@ -42,7 +43,7 @@ def stage_row(page, name):
 
 
 def test_from_an_empty_lab_through_three_recorded_stages_and_an_edit_to_the_pdf(page, lab):
-    follow(page, "Add a person")
+    page.goto("/people/new")
     page.get_by_label("Full name").fill(NAME)
     page.locator("[name=lab_id]").fill(LAB_ID)
     press(page, "Add a person")
@@ -113,6 +114,58 @@ def test_a_strap_is_searched_for_only_on_request_and_its_troubles_are_shown(page
     expect(page.locator("#verdict")).to_contain_text("no contact with the skin")
     expect(page.locator("[data-text=device]")).to_have_text(STRAP)
     expect(page.get_by_role("button", name="Start the stage")).to_be_disabled()
+
+
+COUNTING_NOTES = """
+window.notes = 0;
+const start = OscillatorNode.prototype.start;
+OscillatorNode.prototype.start = function (...when) { window.notes++; start.apply(this, when); };
+"""
+
+
+def test_a_sound_and_the_title_tell_of_a_stages_end_a_lost_signal_and_a_server_that_is_gone(page, server, lab):
+    page.add_init_script(COUNTING_NOTES)
+    page.goto(f"/people/{enrolled(lab)}/record")
+    practise(page, "300")
+    press(page, "Connect")
+    press(page, "Start the stage")
+    expect(page).to_have_title("Stage finished · fscreen")
+    assert page.evaluate("notes") == 2
+    (recorder,) = server.app.state.stations.recorders()
+    recorder.sensor.speed = 5
+    press(page, "Start the stage")
+    expect(page).to_have_title(re.compile("left · fscreen"))
+    recorder.sensor.poll = list
+    expect(page).to_have_title("Signal lost! · fscreen")
+    assert page.evaluate("notes") == 6
+    page.evaluate("() => { window.fetch = () => Promise.reject(new TypeError()); }")
+    expect(page).to_have_title("No connection · fscreen")
+    assert not re.search("Recording now|signal is good", page.locator("main").inner_text())
+    expect(page.locator("#step")).to_be_hidden()
+
+
+def test_the_strap_and_the_lengths_are_remembered_for_the_next_person_even_after_practice(client, lab, monkeypatch):
+    Radio(monkeypatch)
+    first, second, third = (f"/people/{enrolled(lab, lab_id=name, name=name)}/record" for name in "abc")
+    order(client, "connect", at=first, source="bluetooth", address=ADDRESS, minutes=["7", "7", "7"]).raise_for_status()
+    assert ('value="7"' in client.get(second).text, 'value="bluetooth" checked' in client.get(second).text) == (
+        True,
+        True,
+    )
+    order(client, "connect", at=second, source="simulator").raise_for_status()
+    assert ADDRESS in client.get(third).text
+
+
+def test_the_sensor_check_names_a_strap_that_sends_nothing_and_gives_its_report(page, monkeypatch):
+    Radio(monkeypatch)
+    monkeypatch.setattr(check, "_FIRST_BEAT_S", 1)
+    page.goto("/lab/sensor")
+    press(page, "Search")
+    page.locator("[name=address]").wait_for()
+    press(page, "Run the check")
+    page.get_by_text("cannot be used as it is").wait_for()
+    report = downloaded(page, "Download the report").decode()
+    assert ('"verdict": "unsuitable"' in report, ADDRESS in report) == (True, False)
 
 
 def test_the_paced_stage_shows_the_pacer_and_r_xy(page, lab):

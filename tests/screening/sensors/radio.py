@@ -30,11 +30,13 @@ class Radio:
     def __init__(self, monkeypatch):
         self.in_range, self.failure = True, None
         self.characteristics = {0x2A37: None, 0x2A38: bytes([HeartRateService.BodySensorLocation.CHEST])}
+        self.needs_pairing = self.bonded = False
         self.searches = self.connections = 0
         self.link = None  # while subscribed
         client, scanner = (type(kind.__name__, (kind,), {"radio": self}) for kind in (_Client, _Scanner))
         monkeypatch.setattr(bleak, "get_platform_client_backend_type", lambda: (client, "stand-in"))
         monkeypatch.setattr(bleak, "get_platform_scanner_backend_type", lambda: (scanner, "stand-in"))
+        monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "yes")  # or it would talk to the desktop of whoever runs the tests
         monkeypatch.setattr(bluetooth, "SEARCH_S", 0.01)
         monkeypatch.setattr(bluetooth, "RETRY_S", 0.01)
 
@@ -67,6 +69,10 @@ class _Client(BaseBleakClient):
             self.services.add_characteristic(found)
         self.is_connected, self.loop = True, asyncio.get_running_loop()
         self.radio.connections += 1
+        self.radio.bonded |= pair
+
+    async def unpair(self):
+        self.radio.bonded = False
 
     async def disconnect(self):
         self.is_connected, self.radio.link = False, None
@@ -80,9 +86,12 @@ class _Client(BaseBleakClient):
 
     async def start_notify(self, characteristic, callback, **_):
         assert characteristic.handle == 0x2A37
-        self.notify, self.radio.link = callback, self
+        if self.radio.needs_pairing == "refuses" and not self.radio.bonded:
+            raise bleak.BleakError("Protocol Error 0x05: Insufficient Authentication")
+        self.notify = callback if self.radio.bonded or not self.radio.needs_pairing else lambda _: None
+        self.radio.link = self
 
-    pair = unpair = read_gatt_descriptor = write_gatt_char = write_gatt_descriptor = stop_notify = None
+    pair = read_gatt_descriptor = write_gatt_char = write_gatt_descriptor = stop_notify = None
 
 
 class _Scanner(BaseBleakScanner):

@@ -2,11 +2,13 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+import wakepy
 from bleak.exc import BleakBluetoothNotAvailableError, BleakBluetoothNotAvailableReason
 
 from norms.messages import UserError
 from reports.wording import render
 from screening.sensors.bluetooth import Strap
+from screening.sensors.check import check_sensor
 from screening.sensors.monitor import judge
 from screening.sensors.plan import Plan, find_devices
 from screening.sensors.sensor import Found
@@ -99,7 +101,7 @@ def test_a_strap_silent_for_20_seconds_gives_a_warning_at_once_and_a_gap(wearer)
     wearer.run_with(None, 4)
     assert (wearer.live().verdict.key, wearer.live().heart_rate) == ("record.silent", None)
     wearer.run_with(None, 16)
-    assert gap_lengths(wearer.result()) == pytest.approx([22], abs=2)
+    assert gap_lengths(wearer.result()) == pytest.approx([20], abs=2)
 
 
 def test_a_dropped_link_is_reported_reconnected_and_marked_as_a_gap(wearer, radio):
@@ -158,3 +160,57 @@ def test_a_device_without_the_service_is_named_and_a_drivers_error_ends_no_retri
         radio.failure, radio.characteristics = None, {0x2A37: None}
         radio.send(encoded([800]))
         assert strap.trouble is None
+
+
+@pytest.mark.parametrize("unpaired", ["refuses", "silent"])
+def test_a_strap_that_sends_nothing_unpaired_is_paired_and_released_afterwards(radio, unpaired):
+    radio.needs_pairing, clock = unpaired, HandClock()
+    with closing(Strap(ADDRESS, clock=clock)) as strap:
+        if unpaired == "silent":
+            wait_for(lambda: radio.link)
+            clock.time_s += 9
+        wait_for(lambda: radio.bonded and radio.link)
+        radio.send(encoded([800]))
+        assert (strap.trouble, strap.paired) == (None, True)
+    assert not radio.bonded
+
+
+def test_a_strap_that_sends_milliseconds_is_corrected_back_to_the_stages_start(wearer):
+    wearer.encode = lambda rr_ms: encoded(rr_ms / 1.024)
+    wearer.begin("supine")
+    wearer.run_out()
+    stored = wearer.stored("supine")
+    first = np.abs(BEATS[:40] - stored.intervals.rr_ms[0]).argmin()
+    assert stored.intervals.rr_ms == pytest.approx(BEATS[first : first + len(stored.intervals)], abs=0.51)
+    assert (stored.intervals.after_gap.any(), stored.warnings, stored.intervals.end_s[-1] > 98) == (False, (), True)
+
+
+def test_a_connected_strap_keeps_the_computer_awake(wearer):
+    with wearer.recorder.running():
+        wait_for(lambda: wakepy.modecount() == 1)
+        assert not wearer.recorder.status().may_sleep
+    assert wakepy.modecount() == 0
+
+
+@pytest.mark.parametrize(
+    ("fault", "verdict", "findings"),
+    [
+        (None, "suitable", []),
+        ("milliseconds", "suitable", ["sensor_check.milliseconds"]),
+        ("silence", "doubtful", ["sensor_check.lost"]),
+        ("rate only", "unsuitable", ["record.no_intervals"]),
+    ],
+)
+def test_the_sensor_check_gives_a_verdict_and_a_report_without_personal_data(wearer, fault, verdict, findings):
+    faults = {"milliseconds": lambda rr_ms: encoded(rr_ms / 1.024), "rate only": lambda _: encoded(None)}
+    wearer.recorder.tick = lambda: None
+    began_s = wearer.clock()
+
+    def pause():
+        silent = fault == "silence" and 30 < wearer.clock() - began_s < 40
+        wearer.run_with(None if silent else faults.get(fault, encoded), 1)
+
+    found = check_sensor(wearer.recorder.sensor, pause=pause)
+    assert (found.verdict, [finding.key for finding in found.findings]) == (verdict, findings)
+    assert all(render(finding, "ru") for finding in found.findings)
+    assert (ADDRESS in found.model_dump_json(), set(found.packet_steps_ms) <= {1000, 10_000}) == (False, True)

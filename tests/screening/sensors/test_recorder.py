@@ -5,15 +5,16 @@ import time
 import numpy as np
 import pytest
 
+import fscreen
 from norms.messages import UserError
 from screening.assess.loading import load_recording
 from screening.recording import Intervals, Signal
 from screening.results import Person
-from screening.sensors import unfiled_takes as folder_module
+from screening.sensors import take_writer
 from screening.sensors.monitor import judge
 from screening.sensors.plan import Plan
 from screening.sensors.replay import Track, parts_from, simulated_parts
-from screening.sensors.session import review
+from screening.sensors.take_review import review
 from screening.sensors.unfiled_takes import Folder
 from screening.simulation.intervals import simulate_rr
 from screening.simulation.signals import simulate_ecg
@@ -146,6 +147,39 @@ def test_a_take_without_a_single_beat_replaces_nothing(folder):
     assert len(rig.stored("supine").intervals) == len(BEATS)
 
 
+def cut_short(folder, track, heard_s, *, asleep):
+    rig = Rig.replaying(folder, {"supine": track})
+    rig.begin("supine")
+    rig.run(heard_s)
+    rig.recorder.sensor.poll = list
+    if asleep:
+        rig.run(3600, 3600)
+    rig.run_out()
+    return rig
+
+
+@pytest.mark.parametrize("asleep", [False, True])
+@pytest.mark.parametrize("as_ecg", [False, True])
+def test_time_lost_at_the_end_is_a_gap_and_leaves_no_class(folder, asleep, as_ecg):
+    rr_ms = simulate_rr(mean_nn=850, sdnn=60, b1=0.4, seconds=600)
+    track = Track((simulate_ecg(np.cumsum(rr_ms) / 1000, rate_hz=250),), 600) if as_ecg else rr_ms
+    failure = cut_short(folder, track, 240, asleep=asleep).recorder.status().failure
+    assert (failure.key, failure.values["seconds"]) == ("record.lost_end", pytest.approx(360, abs=6))
+    result = fscreen.analyze(folder.finished()["supine"].file)
+    assert (result.state, result.quality.gaps, result.quality.gap_s) == (None, 1, pytest.approx(360, abs=6))
+
+
+@pytest.mark.parametrize("keep", [False, True])
+def test_a_worse_take_replaces_a_better_one_only_when_asked_to(folder, keep):
+    rr_ms = simulate_rr(mean_nn=850, sdnn=60, b1=0.4, seconds=600)
+    Rig.replaying(folder, {"supine": rr_ms}).record("supine")
+    rig = cut_short(folder, rr_ms, 60, asleep=True)
+    assert (rig.recorder.status().failure.key, len(rig.stored("supine").intervals)) == ("record.worse_take", len(rr_ms))
+    assert not folder.unfinished()["supine"].resumable
+    rig.recorder.settle("supine", keep=keep)
+    assert folder.finished()["supine"].heard_s == pytest.approx(60 if keep else 600, abs=6)
+
+
 def test_a_cancelled_countdown_writes_nothing(folder):
     rig = Rig.replaying(folder, {"supine": BEATS})
     rig.run(12)
@@ -187,7 +221,7 @@ def test_a_full_disk_stops_the_stage_says_so_and_keeps_what_was_written(folder, 
     rig = Rig.replaying(folder, {"supine": BEATS})
     rig.begin("supine")
     rig.run(30)
-    monkeypatch.setattr(folder_module, "_SYNC_EVERY_S", 0)
+    monkeypatch.setattr(take_writer, "_SYNC_EVERY_S", 0)
     monkeypatch.setattr(os, "fsync", full)
     rig.run(1)
     assert (rig.recorder.status().phase, rig.recorder.status().failure.key) == ("check", "files.disk_full")

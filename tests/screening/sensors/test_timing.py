@@ -7,17 +7,12 @@ from screening.formats.readers.journal import joined
 from screening.recording import Signal, Source
 from screening.sensors.chain import IntervalChain
 from screening.sensors.grid import SampleGrid
-from screening.simulation.intervals import simulate_rr
+from tests.screening.sensors.links import beats, chained, over_a_link
 from tests.screening.sensors.rig import false_joins
 
 SOURCE = Source(file="", format="")
 STYLES = ["timer", "timer on a slow link", "fast timer", "timer without empty packets", "each beat"]
 MEANS = [480, 700, 900, 1000, 1100, 1400]
-
-
-def beats(mean_nn, seed, seconds=240):
-    rr_ms = simulate_rr(mean_nn=mean_nn, sdnn=0.06 * mean_nn, b1=0.6, seconds=seconds, seed=seed)
-    return rr_ms + np.random.default_rng(seed).uniform(0, 1, len(rr_ms))  # so that no two are equal
 
 
 def packets(rr_ms, style, seed):
@@ -30,11 +25,6 @@ def packets(rr_ms, style, seed):
         times = 0.495 * np.ceil(times / 0.495)
     sent = [(1.0001 * time + random.uniform(0, 0.08), list(held)) for time, held in zip(times, contents, strict=False)]
     return [packet for packet in sent if packet[1] or style != "timer without empty packets"]
-
-
-def chained(arrivals, **options):
-    chain = IntervalChain(**options)
-    return joined([chain.add(*packet) for packet in arrivals], SOURCE).intervals
 
 
 def gaps(intervals):
@@ -104,6 +94,34 @@ def test_a_filler_in_place_of_an_interval_is_a_gap(filler):
     found = chained(sent)
     assert (gaps(found), false_joins(found, rr_ms)) == (1, 0)
     assert np.isfinite(found.end_s).all()
+
+
+@pytest.mark.parametrize("style", ["timer", "fast timer", "each beat"])
+@pytest.mark.parametrize(
+    ("interval_s", "mean_nn"), [(0.03, 1000), (0.42, 700), (0.45, 900), (0.78, 800), (0.9, 650), (1, 950)]
+)
+def test_a_slow_link_that_resends_loses_nothing_and_a_real_loss_on_it_is_found(style, interval_s, mean_nn):
+    rr_ms = beats(mean_nn, seed=mean_nn, seconds=400)
+    sent = over_a_link(rr_ms, style, interval_s, seed=8)
+    whole = chained(sent)
+    assert (gaps(whole), len(whole) > len(rr_ms) - 4) == (0, True)
+    del sent[next(place for place in range(len(sent) // 2, len(sent)) if sent[place][1])]
+    found = chained(sent)
+    assert (gaps(found), false_joins(found, rr_ms)) == (1, 0)
+
+
+@pytest.mark.parametrize("style", ["timer", "fast timer", "each beat"])
+@pytest.mark.parametrize("interval_s", [0.03, 0.5])
+@pytest.mark.parametrize("fault", ["milliseconds", "losses", None])
+def test_milliseconds_are_told_from_the_standard_unit_and_from_losses_of_the_same_sum(style, interval_s, fault):
+    sent = over_a_link(beats(850, seed=9, seconds=200), style, interval_s, seed=9)
+    with_beats = [place for place, (_, held) in enumerate(sent) if held]
+    chain = IntervalChain()
+    for place, (time, held) in enumerate(sent):
+        if not (fault == "losses" and place in with_beats[30::42]):
+            chain.correct_scale()
+            chain.add(time, [value / 1.024 if fault == "milliseconds" else value for value in held])
+    assert chain.scale == (1.024 if fault == "milliseconds" else 1)
 
 
 def gridded(stamps, numbers, chunk, rate_hz):
