@@ -170,7 +170,8 @@ def test_a_labs_norms_place_the_change_among_its_own_people(screening):
 
 
 @pytest.mark.parametrize(
-    ("mean_nn", "expected"), [(1000, "nothing differs"), (1300, "the pulse is faster (supine 46 → 67 bpm). That is more")]
+    ("mean_nn", "expected"),
+    [(1000, "nothing differs"), (1300, "the pulse is faster (supine 46 → 67 bpm). That is more")],
 )
 def test_only_a_large_change_since_the_last_screening_is_named(screening, mean_nn, expected):
     now = with_stages(screening, supine=stage(mean_nn=900))
