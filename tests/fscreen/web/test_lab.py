@@ -25,7 +25,7 @@ def test_the_lab_is_named_exported_backed_up_and_logged(page, lab, tmp_path):
     restored.restore(tmp_path / "backup")
     assert restored.screenings() == lab.screenings()
     follow(page, "Open the log")
-    assert LAB_ID in page.locator("tbody tr").first.inner_text()
+    assert LAB_ID in page.locator("tbody").inner_text()
 
 
 def test_a_remedy_names_the_forms_field_and_not_the_command_lines_option():

@@ -160,7 +160,7 @@ def test_the_sensor_check_names_a_strap_that_sends_nothing_and_gives_its_report(
     Radio(monkeypatch)
     monkeypatch.setattr(check, "_FIRST_BEAT_S", 1)
     page.goto("/lab/sensor")
-    press(page, "Search")
+    press(page, "Search for devices")
     page.locator("[name=address]").wait_for()
     press(page, "Run the check")
     page.get_by_text("cannot be used as it is").wait_for()
