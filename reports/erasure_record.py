@@ -31,6 +31,7 @@ class Erasure:
     results: int
     reports: int
     backups: list[Path]  # those known to the program that still hold the person
+    shared: list[int]  # other people's screenings that have the person's files
 
     def title(self, lang: Language) -> str:
         return text("erasure.title", lang, number=self.number)
@@ -52,6 +53,8 @@ class Erasure:
             "results": str(self.results),
             "reports": str(self.reports),
         }
+        if self.shared:
+            values["shared"] = ", ".join(map(str, self.shared))
         return [(text(f"erasure.row_{name}", lang), value or NO_VALUE) for name, value in values.items()]
 
     def about_backups(self, lang: Language) -> str:

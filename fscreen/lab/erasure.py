@@ -20,14 +20,16 @@ def erase(archive: Archive, person: int, *, screening: int | None = None) -> Era
     forget_cached(archive.folder)
     with archive.writing() as db:
         whose = people.get(db, person).person
-        found = screenings.latest_results(db, person=person, keys=[screening] if screening else None)
+        found = list(screenings.latest_results(db, person=person, keys=[screening] if screening else None))
         dates = [record.summary.date for record in found]
+        shared = [] if screening else erasing.shared_with(db, person, [record.screening for record in found])
         drop_folder(archive.unfiled(person) / ("correction" if screening else ""))
         removed = erasing.erase_screening(db, screening) if screening else erasing.erase_person(db, person)
         by = settings.lab_name(db), log.worker(db), log.account()
     scrub(archive)
     counts = removed.files, removed.results, removed.reports
-    return Erasure(removed.entry, datetime.fromisoformat(log.now()), *by, whose, screening, dates, *counts, backups)
+    at = datetime.fromisoformat(log.now())
+    return Erasure(removed.entry, at, *by, whose, screening, dates, *counts, backups, shared)
 
 
 def drop_folder(folder: Path) -> None:

@@ -36,10 +36,7 @@ class FilingCheck:
     @property
     def questions(self) -> list[Message]:
         return [
-            *(
-                say("archive.filed_under", person=other.person.label, key=other.screening, day=log.day(other.date))
-                for other in self.elsewhere
-            ),
+            *(other.filed_under for other in self.elsewhere),
             *(say("archive.look_alike", person=other.label) for other in self.look_alikes),
         ]
 

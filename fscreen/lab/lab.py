@@ -299,10 +299,10 @@ class Lab:
                 log.record(db, say("archive.log_exported", what=what), person=person)
 
     @worded()
-    def log_report(self, result: int) -> None:
+    def log_report(self, result: int, *, what: str = "archive.export_report") -> None:
         with self.archive.reading() as db:
             screening, person = screenings.whose(db, result)
-        self.log_export(say("archive.export_report", key=screening), person=person)
+        self.log_export(say(what, key=screening), person=person)
 
     @worded()
     def erase(self, person: int | str) -> Erasure:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby
 from typing import Literal, TypeVar
@@ -31,6 +31,12 @@ class Document:
     content: bytes
     entries: list[JournalEntry]  # the screenings that are in it
     failures: list[Failure] = field(default_factory=list)
+
+    def outdated(self, lab: Lab) -> list[JournalEntry]:
+        """Those that have been concluded, corrected or erased since it was made."""
+        keys = tuple(entry.screening or 0 for entry in self.entries)
+        current = {entry.result for entry in lab.journal(JournalFilter(keys=keys))}
+        return [entry for entry in self.entries if entry.result not in current]
 
 
 @dataclass(frozen=True)
@@ -87,7 +93,8 @@ class JournalSelection:
                 self._progress(len(self.keys), len(self.keys))  # so that it can still be stopped
                 yield self._lab.report(result, lang=lang)
 
-        return self._logged("selection.log_reports", Document(bundle(pdfs(), lang), [e for e, _ in made], failures))
+        printed = [replace(entry, result=result) for entry, result in made]
+        return self._logged("selection.log_reports", Document(bundle(pdfs(), lang), printed, failures))
 
     @worded()
     def group_report(self, *, lang: Language = "en") -> Document:

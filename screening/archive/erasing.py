@@ -43,6 +43,15 @@ def erase_screening(db: Connection, screening: int) -> Removed:
     return Removed(*counts, entry)
 
 
+def shared_with(db: Connection, person: int, keys: list[int]) -> list[int]:
+    """Other people's screenings that use files of these. They are not ours to change, so the record names them."""
+    query = f"""SELECT DISTINCT screening FROM originals JOIN screenings ON screenings.key = screening
+        WHERE person != :person AND part NOT LIKE :replaced
+        AND sha256 IN (SELECT sha256 FROM originals WHERE screening {_THEIRS} AND part NOT LIKE :replaced) ORDER BY 1"""
+    values = {"person": person, "keys": json.dumps(keys), "replaced": f"{originals.REPLACED}%"}
+    return [key for (key,) in db.execute(query, values)]
+
+
 def _counts(db: Connection, keys: list[int]) -> tuple[int, int, int, int]:
     query = f"""SELECT (SELECT count(DISTINCT sha256) FROM originals WHERE screening {_THEIRS}),
         (SELECT count(*) FROM results WHERE screening {_THEIRS}),

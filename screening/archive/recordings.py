@@ -6,7 +6,7 @@ from datetime import date
 from math import inf
 
 from norms.messages import Message, say
-from screening.archive import people
+from screening.archive import log, people
 from screening.archive.database import Connection
 from screening.archive.people import PersonRecord
 from screening.protocol import Part
@@ -26,6 +26,13 @@ class Holder:
     date: date
     parts: tuple[Part, ...]  # of the newcomer, those whose beats it has
     agrees: bool  # no part is different in the two, so the newcomer can join it
+
+    @property
+    def filed_under(self) -> Message:
+        """For one of another person. It names them, so it is never stored."""
+        stages = [say(f"terms.{part}") for part in self.parts]
+        whose = {"person": self.person.label, "key": self.screening, "day": log.day(self.date)}
+        return say("archive.filed_under", stages=stages, **whose)
 
 
 def fingerprint(source: Source, from_s: float | None, to_s: float | None) -> str:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
+from urllib.parse import urlencode
 
 from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse
@@ -23,6 +24,7 @@ from fscreen.web.sketches import sketch_points
 from fscreen.web.state.habits import remember_sensor, usual_sensor
 from fscreen.web.transfers import Posted, download, typed_fields
 from norms.messages import UserError
+from screening.archive.journal import JournalEntry, JournalFilter
 from screening.roster import Failure, read_roster
 from screening.support.scratch import Scratch
 from screening.support.workers import Progress
@@ -59,10 +61,15 @@ class _InDoubt:
 def batch_page(desk: AtDesk) -> Response:
     job = desk.jobs.get("batch")
     outcome = job and job.outcome
+    batch = outcome if isinstance(outcome, _Finished) else None
+    keys = tuple(done.key for done in batch.imported if done.key) if batch else ()
+    entries = desk.lab.journal(JournalFilter(keys=keys, order="name"))
     return desk.page(
         "batch.html",
         job=job,
-        batch=outcome if isinstance(outcome, _Finished) else None,
+        batch=batch,
+        entries=entries,
+        in_journal=_journal_address(entries),
         in_doubt=isinstance(outcome, _InDoubt),
         groups=desk.lab.groups(),
         optical=usual_sensor(desk.lab),
@@ -89,6 +96,12 @@ def reports(desk: AtDesk) -> Response:
     if not (job and isinstance(job.outcome, _Finished)):
         raise UserError("web.not_found")
     return download(job.outcome.reports, f"fscreen {date.today()}", ".zip")
+
+
+def _journal_address(entries: list[JournalEntry]) -> str:
+    """Their group, if they share one."""
+    groups = {entry.group for entry in entries}
+    return f"/?{urlencode({'group': group})}" if len(groups) == 1 and (group := groups.pop()) else "/"
 
 
 def _answers(typed: Mapping[str, str]) -> dict[str, Answer]:

@@ -64,7 +64,6 @@ def journal(desk: AtDesk, asked: AskedFor) -> Response:
         worker=lab.worker(),
         backups=lab.backups,
         started=anybody,
-        week_ago=date.today() - timedelta(days=6),
         STATES=STATES,
         **_listed(desk, asked, ""),
     )
@@ -101,4 +100,5 @@ def _listed(desk: Desk, asked: Asked, words: str) -> dict[str, object]:
         "previous": max(asked.skip - _A_PAGE, 0) if asked.skip else None,
         "following": end if end < len(keys) else None,
         "today": date.today(),
+        "week_ago": date.today() - timedelta(days=6),
     }

@@ -27,6 +27,7 @@ class _Finished:
     """Held in memory alone, so that no copy on a disk outlives an erased person."""
 
     action: Action
+    keys: list[int]
     made: Document | Reassessment
     at: datetime
 
@@ -40,7 +41,7 @@ def start(desk: AtDesk, form: Posted) -> Response:
     refuse_while_busy({kind: job for kind, job in desk.jobs.items() if kind == "selection" or action == "reassess"})
     keys = JournalSelection(desk.lab, _keys(form)).keys
     desk.jobs["selection"] = Job.start(
-        lambda progress: _Finished(action, _carry_out(desk, action, keys, progress), datetime.now()),
+        lambda progress: _Finished(action, keys, _carry_out(desk, action, keys, progress), datetime.now()),
         Scratch(desk.lab.archive.folder),
     )
     return desk.watch("selection", then="/selection")
@@ -48,7 +49,9 @@ def start(desk: AtDesk, form: Posted) -> Response:
 
 @router.get("")
 def outcome(desk: AtDesk) -> Response:
-    return desk.page("selection.html", job=desk.jobs.get("selection"))
+    job = desk.jobs.get("selection")
+    made = job.outcome.made if job and isinstance(job.outcome, _Finished) else None
+    return desk.page("selection.html", job=job, outdated=made.outdated(desk.lab) if isinstance(made, Document) else [])
 
 
 @router.get("/file")
@@ -56,6 +59,8 @@ def file(desk: AtDesk, *, show: bool = False) -> Response:
     job = desk.jobs.get("selection")
     if not (job and isinstance(done := job.outcome, _Finished) and isinstance(done.made, Document)):
         raise UserError("web.not_found")
+    if outdated := done.made.outdated(desk.lab):  # a tab that was left open must not print what has been put right
+        raise UserError("selection.outdated", count=len(outdated))
     name = f"{text(f'selection.title_{done.action}', desk.lang)} {done.at:%Y-%m-%d}"
     if done.action == "table":
         return download(done.made.content, name, ".xlsx")

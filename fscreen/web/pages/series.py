@@ -23,4 +23,6 @@ def corrected_series(desk: AtDesk, result: Key, part: Part, kind: Literal["csv",
     name = f"{(screening.person.id or '')[:20]}_{screening.date}_{part}_nn"
     if kind == "txt" and gap_count(stage):
         name += f" ({text('context.gaps_joined', desk.lang)})"
-    return download(series_bytes(stage, ending), name, ending)
+    content = series_bytes(stage, ending)
+    desk.lab.log_report(result, what="archive.export_series")
+    return download(content, name, ending)

@@ -64,9 +64,8 @@ class ImportPlan:
 def archive_questions(check: FilingCheck, day: date | None) -> Iterator[Question]:
     """About recordings that the archive holds already. `day` is the date that the user typed."""
     for other in check.elsewhere:
-        filed = say("archive.filed_under", person=other.person.label, key=other.screening, day=log.day(other.date))
         answers = {"yes": say("web_import.save_for_both")}
-        yield Question(f"elsewhere_{other.screening}", filed, answers, links_to(other.screening))
+        yield Question(f"elsewhere_{other.screening}", other.filed_under, answers, links_to(other.screening))
     for own in check.overlaps:
         filed = say("web_import.filed_differently", key=own.screening, day=log.day(own.date))
         answers = {"separate": say("web_import.save_separately")}
