@@ -10,12 +10,14 @@ from fscreen.cli import (
     batch,
     cohort,
     corrections,
+    erasure,
     journal,
     people,
     record,
     screen,
     selections,
     serve,
+    stored,
     study,
 )
 from fscreen.cli.framework import group, option
@@ -26,8 +28,8 @@ for commands in (screen.app, record.app, journal.app, analyze.app, batch.app, st
     app.add_typer(commands)
 app.add_typer(cohort.app, name="norms")  # the group of cli.norms, with the commands that make sets
 app.add_typer(selections.app, name="selection")
-people.app.add_typer(corrections.app)
-people.app.add_typer(archive.app)
+for commands in (stored.app, corrections.app, erasure.app, archive.app):
+    people.app.add_typer(commands)
 app.add_typer(people.app, name="people")
 
 

@@ -6,7 +6,6 @@ from typing import Annotated
 from fscreen.cli.framework import argument, command, group, option
 from fscreen.cli.options import Common
 from fscreen.cli.output import show, show_table, warn
-from norms.messages import say
 from reports.wording import render, text
 
 app = group("cli.people_about")
@@ -18,14 +17,7 @@ def export(
     file: Annotated[Path, argument("cli.export_file", metavar="FILE")],
     no_names: Annotated[bool, option("cli.no_names", "--no-names")] = False,
 ) -> None:
-    from reports.screening_table import screening_rows
-    from reports.tables import write_table
-
-    found = common.lab.screenings()
-    write_table(file, screening_rows(found, common.lang, names=not no_names), lang=common.lang)
-    common.lab.log_export(say("archive.export_table_nameless" if no_names else "archive.export_table"))
-    reasons = (screening.stages["supine"].reason for screening in found)
-    if damaged := sum(reason.key == "archive.result_damaged" for reason in reasons if reason):
+    if damaged := common.lab.export(file, lang=common.lang, names=not no_names):
         warn(text("web_lab.export_damaged", common.lang, count=damaged))
     warn(text("cli.written", common.lang, file=file))
 
@@ -79,10 +71,6 @@ def salvage(
 def show_log(
     common: Common, person_id: Annotated[str | None, argument("cli.person_id", metavar="[ID]")] = None
 ) -> None:
-    from screening.archive import log, people
-
-    with common.lab.archive.reading() as db:
-        changes = log.changes(db, person=people.get(db, person_id).key if person_id else None)
     lang = common.lang
     rows = [
         [
@@ -91,17 +79,22 @@ def show_log(
             render(change.message, lang),
             ", ".join(filter(None, (change.worker, change.account))),
         ]
-        for change in changes
+        for change in common.lab.changes(person_id or None)
     ]
     show_table([[text(key, lang) for key in ("tables.date", "tables.id", "cli.column_change", "web_lab.who")], *rows])
 
 
 @command(app, "lab-name", "cli.people_lab_name")
 def lab_name(common: Common, name: Annotated[str | None, argument("cli.lab_name", metavar="[NAME]")] = None) -> None:
-    from screening.archive import settings
+    if name is not None:
+        common.lab.set_name(name)
+    show(common.lab.name() or "")
 
-    archive = common.lab.archive
-    with archive.reading() if name is None else archive.writing() as db:
-        if name is not None:
-            settings.set_lab_name(db, name)
-        show(settings.lab_name(db) or "")
+
+@command(app, "working", "journal.cli_working")
+def working(
+    common: Common, name: Annotated[str | None, argument("journal.cli_worker", metavar="[NAME]")] = None
+) -> None:
+    if name is not None:
+        common.lab.set_worker(name)
+    show(common.lab.worker() or "")

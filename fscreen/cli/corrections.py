@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from fscreen.cli.framework import argument, command, group, option
 from fscreen.cli.options import AsJson, Common, PdfOption, ReadingOptions
 from fscreen.cli.output import warn
-from fscreen.cli.people import PersonId, ScreeningKey, chosen_screening, show_people, show_revised
+from fscreen.cli.people import PersonId, show_people
 from fscreen.cli.screen import StageOptions
-from norms.messages import UsageError, UserError
+from fscreen.cli.stored import ScreeningKey, chosen_screening, show_revised
+from norms.messages import UsageError
 from reports.wording import text
 
 if TYPE_CHECKING:
@@ -51,21 +52,6 @@ def merge(
     into: Annotated[str, option("journal.cli_into", "--into", metavar="ID")],
 ) -> None:
     show_people([common.lab.merge_people(duplicate, into=into)], common.lang, as_json=False)
-
-
-@command(app, "confirm", "journal.cli_confirm")
-def confirm(
-    common: Common,
-    person_id: PersonId,
-    specialist: Annotated[str | None, option("cli.specialist", "--specialist", metavar="NAME")] = None,
-    screening: ScreeningKey = None,
-) -> None:
-    current = chosen_screening(common, person_id, screening)
-    words = common.lab.withheld_conclusion(current.screening)
-    if words is None:
-        raise UserError("journal.nothing_to_confirm", key=current.screening)
-    common.lab.conclude(current.screening, words, specialist=specialist or current.summary.specialist)
-    warn(text("archive.log_confirmed", common.lang, key=current.screening))
 
 
 def _rearranged(

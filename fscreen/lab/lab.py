@@ -1,13 +1,13 @@
-"""A lab folder: the one way in which the command line, the batch and the pages screen people and keep them."""
+"""A lab folder, as the command line, the batch, the pages and Python see it. The work is in the modules beside it."""
 
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
 from fscreen.errors import worded
-from fscreen.lab import corrections, erasure
+from fscreen.lab import corrections, erasure, stored
 from fscreen.lab.backups import Backups
 from fscreen.lab.filing import (
     FilingCheck,
@@ -38,6 +38,7 @@ from screening.archive import (
 from screening.archive.database import Archive, default_folder
 from screening.archive.filing import Filed
 from screening.archive.journal import JournalEntry, JournalFilter
+from screening.archive.log import Change
 from screening.archive.people import PersonRecord
 from screening.archive.screenings import ResultRecord
 from screening.assess.loading import load_stages
@@ -46,8 +47,6 @@ from screening.beats.edits import Edit
 from screening.protocol import Part
 from screening.results import Person, Screening
 from screening.visit import StageInput, Visit
-
-_READ_AT_ONCE = 50  # so that a long export never holds the archive for long
 
 
 class Lab:
@@ -158,19 +157,7 @@ class Lab:
 
         Of a damaged one it gives the person and the date, and says so as each stage's reason.
         """
-        with self.archive.reading() as db:
-            keys = screenings.keys_of(db) if keys is None else keys
-        found: dict[int, Screening] = {}
-        damaged = []
-        for start in range(0, len(keys), _READ_AT_ONCE):
-            with self.archive.reading() as db:
-                for record in screenings.latest_results(db, keys=keys[start : start + _READ_AT_ONCE]):
-                    person = _as_of(people.get(db, record.person).person, record.summary)
-                    found[record.screening] = record.summary.model_copy(update={"person": person})
-                    damaged += [record] * record.damaged
-        for record in damaged:
-            self._note_damage(record.key)
-        return [found[key] for key in keys if key in found]
+        return stored.summaries(self.archive, keys)
 
     @worded()
     def current(self, screening: int) -> ResultRecord:
@@ -180,14 +167,14 @@ class Lab:
             return screenings.current(db, screening)
 
     @worded()
+    def versions(self, screening: int) -> list[ResultRecord]:
+        """Every result of the screening, oldest first."""
+        with self.archive.reading() as db:
+            return screenings.results_of(db, screening)
+
+    @worded()
     def result(self, result: int) -> Screening:
-        try:
-            with self.archive.reading() as db:
-                return screenings.load_result(db, result)
-        except UserError as error:
-            if error.message.key == "archive.result_damaged":
-                self._note_damage(result)
-            raise
+        return stored.result(self.archive, result)
 
     @worded()
     def report(self, result: int, *, lang: Language = "en", standard: bool = False) -> bytes:
@@ -195,17 +182,7 @@ class Lab:
 
         With the page of standard values it is drawn afresh and not stored.
         """
-        with self.archive.reading() as db:
-            if not standard and (pdf := screenings.stored_report(db, result, lang)):
-                return pdf
-        from reports.pdf.person import person_report
-
-        if standard:
-            return person_report(self.result(result), lang, standard=True)
-        pdf = person_report(self.result(result), lang)
-        with self.archive.writing() as db:
-            screenings.store_report(db, result, lang, pdf)
-        return pdf
+        return stored.report(self.archive, result, lang, standard=standard)
 
     @contextmanager
     def stored_inputs(self, screening: int) -> Iterator[dict[Part, StageInput]]:
@@ -281,6 +258,35 @@ class Lab:
             return conclusions.withheld(db, screening, screenings.current(db, screening).summary)
 
     @worded()
+    def name(self) -> str | None:
+        with self.archive.reading() as db:
+            return settings.lab_name(db)
+
+    @worded()
+    def set_name(self, name: str) -> None:
+        """For the heading of later reports."""
+        with self.archive.writing() as db:
+            settings.set_lab_name(db, name)
+
+    @worded()
+    def changes(self, person: int | str | None = None) -> list[Change]:
+        """The log, or a person's part of it, oldest first."""
+        with self.archive.reading() as db:
+            return log.changes(db, person=None if person is None else people.get(db, person).key)
+
+    @worded()
+    def export(self, file: str | PathLike[str], *, lang: Language = "en", names: bool = True) -> int:
+        """Write the full table as .xlsx or .csv. Returns how many of its rows stand for a damaged result."""
+        from reports.screening_table import screening_rows
+        from reports.tables import write_table
+
+        found = self.screenings()
+        write_table(Path(file), screening_rows(found, lang, names=names), lang=lang)
+        self.log_export(say("archive.export_table" if names else "archive.export_table_nameless"))
+        reasons = (screening.stages["supine"].reason for screening in found)
+        return sum(reason.key == "archive.result_damaged" for reason in reasons if reason)
+
+    @worded()
     def worker(self) -> str | None:
         """Who is working under this system account, as the log will say."""
         with self.archive.reading() as db:
@@ -323,12 +329,3 @@ class Lab:
     @worded()
     def restore(self, file: str | PathLike[str], *, keep_current_as: str | PathLike[str] | None = None) -> None:
         self.backups.restore(file, keep_current_as=keep_current_as)
-
-    def _note_damage(self, result: int) -> None:
-        with suppress(UserError), self.archive.writing() as db:
-            journal.note_damage(db, result)
-
-
-def _as_of(person: Person, screening: Screening) -> Person:
-    """The person's present details, with their age on the day of that screening."""
-    return person.model_copy(update={"age": screening.person.age}).on(screening.date)

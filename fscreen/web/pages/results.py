@@ -16,7 +16,7 @@ from norms.messages import Message, UserError
 from norms.sets import PERCENTILES
 from reports.finding import findings
 from reports.pdf.sections.notes import notes
-from screening.archive import log, recordings, screenings, settings
+from screening.archive import log, recordings, settings
 from screening.archive.journal import JournalFilter
 from screening.archive.screenings import ResultRecord
 from screening.hrv.indices import INDICES
@@ -30,8 +30,7 @@ router = APIRouter(prefix="/screenings/{key}")
 
 
 def _results(desk: AtDesk, key: Key) -> list[ResultRecord]:
-    with desk.lab.archive.reading() as db:
-        return screenings.results_of(db, key)
+    return desk.lab.versions(key)
 
 
 Results = Annotated[list[ResultRecord], Depends(_results)]  # of the screening in the address, oldest first

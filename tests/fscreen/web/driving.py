@@ -54,7 +54,8 @@ def watched_page(browser, workbench):
             faults.append(f"{message.text} {message.location['url']}")
 
     def check_request(request):
-        if not request.url.removeprefix("blob:").startswith(f"{workbench.origin}/"):
+        within = (f"{workbench.origin}/", "chrome-extension://", "chrome://")  # the last two are its PDF viewer
+        if not request.url.removeprefix("blob:").startswith(within):
             faults.append(f"left the server: {request.url}")
 
     context.on("console", check_message)

@@ -10,7 +10,8 @@ TOPICS = sorted(path.stem for path in Path(wording.__file__).parent.glob("*.toml
 
 def test_the_pages_use_every_entry_of_theirs_and_none_that_is_missing():
     folder = Path(fscreen.__file__).parent
-    source = "".join(file.read_text(encoding="utf-8") for file in [*folder.rglob("*.py"), *folder.rglob("*.html")])
+    files = [*folder.rglob("*.py"), *folder.rglob("*.html"), Path(wording.__file__).with_name("flags.py")]
+    source = "".join(file.read_text(encoding="utf-8") for file in files)
     used = set(re.findall(rf"""["']({"|".join(TOPICS)})\.(\w*[a-z0-9])["']""", source))
     assert [
         key for key in used if key[1] not in (*entries(key[0]), "html", "sqlite", "pdf", "csv", "xlsx", "json")

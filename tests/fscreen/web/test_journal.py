@@ -84,7 +84,9 @@ def test_the_originals_download_unchanged_and_the_log_says_so(client, lab, tmp_p
     screened(lab, files)
     packed = zipfile.ZipFile(io.BytesIO(client.get("/screenings/1/originals.zip").content))
     assert all(packed.read(f"{stage}/{file.name}") == file.read_bytes() for stage, file in files.items())
-    assert "Exported: the original files" in client.get("/lab/log").text
+    client.get("/results/1/corrected/pre.csv").raise_for_status()
+    logged = client.get("/lab/log").text
+    assert all(f"Exported: the {what} of screening 1" in logged for what in ("original files", "corrected intervals"))
 
 
 def test_a_taken_id_names_its_holder_and_offers_the_merge(client, lab):

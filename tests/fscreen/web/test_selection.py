@@ -49,6 +49,19 @@ def test_ticked_screenings_are_printed_tabulated_and_assessed_again(page, lab):
 
 
 @pytest.mark.usefixtures("three")
+def test_a_file_made_before_a_conclusion_or_a_correction_is_not_handed_out(page, client, lab):
+    for_two(page, "Print the reports")
+    lab.conclude(2, "Not among them.")
+    assert client.get("/selection/file").status_code == 200
+    lab.conclude(3, "Written afterwards.")
+    assert client.get("/selection/file").status_code == 422
+    page.reload()
+    press(page, "Make it again")
+    printed = pdf_text(downloaded(page, "Download PDF"))
+    assert [said in printed for said in ("Written afterwards.", "Not among them.")] == [True, False]
+
+
+@pytest.mark.usefixtures("three")
 def test_the_other_pages_answer_while_a_selection_is_at_work(client, monkeypatch):
     release, reports = threading.Event(), JournalSelection.reports
     monkeypatch.setattr(JournalSelection, "reports", lambda self, lang: release.wait() and reports(self, lang=lang))

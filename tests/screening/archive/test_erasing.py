@@ -52,6 +52,17 @@ def test_the_record_says_what_went_who_did_it_and_which_backups_hold_the_person(
     assert NAME.encode() not in everything(lab)
 
 
+def test_the_record_names_other_peoples_screenings_that_keep_the_persons_files(lab, visit):
+    hers, his = visit("1", name=NAME), visit("2", seed=1, name="Petrov")
+    lab.screen(hers)
+    lab.screen(visit("3", seed=2))
+    with_her_file = lab.screen(his.model_copy(update={"inputs": his.inputs | {"pre": hers.inputs["pre"]}})).screening
+    record = lab.erase("1")
+    assert (record.shared, record.facts("en")[-1][1]) == ([with_her_file], str(with_her_file))
+    lab.erase_screening(with_her_file)
+    assert NAME.encode() not in everything(lab)
+
+
 @pytest.fixture
 def crowd(lab):
     """Names that grow and shrink make SQLite rebalance its pages."""

@@ -1,5 +1,6 @@
 """An archive of version 1, as it was released."""
 
+import csv
 import json
 import shutil
 import sqlite3
@@ -21,7 +22,8 @@ from screening.archive import schema
 first, second, *later = schema.MIGRATIONS
 steps = ("PRAGMA cache_size = 1", *second[: int(sys.argv[2])], lambda db: os._exit(9))
 schema.MIGRATIONS = (first, steps, *later)
-Lab(sys.argv[1]).people()
+lab = Lab(sys.argv[1])
+lab.restore(sys.argv[3], keep_current_as=sys.argv[4]) if sys.argv[3:] else lab.people()
 """
 
 
@@ -51,6 +53,32 @@ def test_every_row_and_pdf_comes_through_even_after_a_kill(lab, file, killed_at)
     assert before["reports"]
     assert all(lab.report(result, lang=lang) == pdf for result, lang, pdf in before["reports"])
     assert [person.id for person in lab.people("сим 01")] == ["сим-1"]
+
+
+@pytest.mark.parametrize("killed_at", [8, 999])
+def test_a_restore_that_is_killed_in_the_migration_harms_nothing_and_can_be_repeated(lab, visit, tmp_path, killed_at):
+    backup, kept = shutil.copyfile(VERSION_1 / "archive.sqlite", tmp_path / "backup"), tmp_path / "kept"
+    (before, columns), content = rows(backup), backup.read_bytes()
+    lab.screen(visit("present"))
+    command = [sys.executable, "-c", KILLED, lab.archive.folder, str(killed_at), backup, kept]
+    assert subprocess.run(command).returncode == 9
+    assert [person.id for person in lab.people()] == ["present"]
+    lab.restore(backup, keep_current_as=kept)
+    after = rows(lab.archive.file, columns)[0]
+    assert [table for table in before if after[table] != before[table]] == ["sqlite_sequence", "log"]
+    assert after["log"][:-1] == before["log"]
+    assert all(lab.report(result, lang=lang) == pdf for result, lang, pdf in before["reports"])
+    assert (backup.read_bytes(), list((lab.archive.folder / "scratch").iterdir())) == (content, [])
+
+
+@pytest.mark.parametrize(("lang", "place", "separator"), [("en", 0, ","), ("ru", 1, ";")])
+def test_the_full_export_keeps_the_columns_of_version_1_in_their_places(lab, file, tmp_path, lang, place, separator):
+    lines = (VERSION_1 / "export_headings.tsv").read_text(encoding="utf-8").splitlines()
+    assert lab.export(tmp_path / "all.csv", lang=lang) == 0
+    written = (tmp_path / "all.csv").read_text(encoding="utf-8-sig").splitlines()
+    heading, *found = csv.reader(written, delimiter=separator)
+    assert heading[: len(lines)] == [line.split("\t")[place] for line in lines]
+    assert [(row[0], len(row)) for row in found] == [("сим-1", len(heading))] * 2
 
 
 def test_a_conclusion_that_version_1_carried_over_other_classes_waits_to_be_confirmed(lab, file):
