@@ -36,6 +36,7 @@ class PlanOptions:
     speed: Annotated[float | None, option("record.help_speed", "--speed", metavar="N")] = None
     minutes: Annotated[list[str] | None, option("record.help_minutes", "--minutes", metavar="N")] = None
     paced_minutes: Annotated[str | None, option("record.help_paced", "--paced-minutes", metavar="N")] = None
+    group_name: Annotated[str | None, option("journal.cli_group", "--group", metavar="NAME")] = None
 
     def over(self, kept: "Plan", reading: ReadingOptions, *, replay: bool) -> "Plan":
         """The plan of an unfinished screening, with whatever is given anew."""
@@ -46,7 +47,7 @@ class PlanOptions:
         chosen = [kind for kind, given in sources.items() if given]
         if len(chosen) > 1 or not (chosen or kept.address or kept.source == "simulator"):
             raise UsageError("record.one_source")
-        fields = kept.model_dump()
+        fields = kept.model_dump() | {"group": self.group_name or kept.group}
         fields["seconds"] = Plan().seconds | kept.seconds  # a replay may have had fewer stages
         if chosen:
             address = f"{self.lsl}/{reading.channel}" if self.lsl and reading.channel else self.lsl or self.bluetooth
@@ -132,7 +133,7 @@ def record(
             for part in folder.unfinished():  # a finished take is never given up unasked
                 (folder.drop if part in folder.finished() else folder.keep)(part)
         recorded = folder.finished()
-        filed = folder.file(person, lab.screen)
+        filed = folder.file(person, lab.screen, group=planned.group_name or kept.group)
     warn(text("cli.saved", lang, key=filed.screening, folder=lab.archive.folder))
     present(filed.assessed, lang, as_json=as_json)
     if pdf:

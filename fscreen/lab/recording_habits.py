@@ -21,4 +21,4 @@ def last_plan(archive: Archive, source: str = "") -> Plan:
 def remember_plan(archive: Archive, plan: Plan) -> None:
     with archive.writing() as db:
         for name in ("plan", f"plan {plan.source}"):
-            settings.remember(db, name, plan.model_dump_json())
+            settings.remember(db, name, plan.model_dump_json(exclude={"group"}))

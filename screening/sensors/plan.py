@@ -32,6 +32,7 @@ class Plan(Model):
     signal: Literal["ecg", "ppg"] | None = None  # what a channel with no telling name holds
     speed: float = 1.0  # of the simulator or a replay
     seconds: dict[Part, float] = dict.fromkeys(STAGES, STAGE_SECONDS)  # a replayed file is played to its end instead
+    group: str | None = None
 
     def model_post_init(self, _context: object, /) -> None:
         if not all(SHORTEST_S <= seconds <= LONGEST_S for seconds in self.seconds.values()):

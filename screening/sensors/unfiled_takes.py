@@ -127,9 +127,9 @@ class Folder:
             raise UserError("record.nothing_to_file")
         return inputs
 
-    def file(self, person: Person, screen: Callable[[Visit], Filed]) -> Filed:
+    def file(self, person: Person, screen: Callable[[Visit], Filed], *, group: str | None = None) -> Filed:
         """Hand the finished stages to `screen` like any other files, then discard them."""
-        filed = screen(Visit(inputs=self.finished_inputs(), person=person))
+        filed = screen(Visit(inputs=self.finished_inputs(), person=person, group=group))
         self.discard()
         return filed
 

@@ -39,12 +39,20 @@ def _typed_plan(
     address: Typed = "",
     breathing: Typed = "",
     speed: Typed = "1",
+    group: Typed = "",
 ) -> Plan:
     """The form leaves out the fields that the source has no use for."""
     typed: dict[Part, str] = dict(zip(STAGES, minutes or (), strict=False))
     typed |= {"paced": paced_minutes} if paced_minutes else {}
     seconds = Plan().seconds | {part: 60 * parse_number(text) for part, text in typed.items()}
-    return Plan(source=source, address=address, breathing=breathing, speed=parse_number(speed), seconds=seconds)
+    return Plan(
+        source=source,
+        address=address,
+        breathing=breathing,
+        speed=parse_number(speed),
+        seconds=seconds,
+        group=" ".join(group.split()) or None,
+    )
 
 
 def known_devices(desk: Desk) -> dict[str, Plan]:
@@ -66,9 +74,8 @@ def recording_page(desk: AtDesk, stations: AtStations, person: ThePerson) -> Res
     rows = stage_rows(folder, plan) if folder.takes() else []
     seconds = {**Plan().seconds, "paced": PACED_SECONDS, **plan.seconds}
     known = known_devices(desk) | ({plan.source: plan} if plan.address else {})
-    return desk.page(
-        "record_setup.html", person=person, plan=plan, known=known, rows=rows, seconds=seconds, fastest=FASTEST
-    )
+    choices = {"known": known, "seconds": seconds, "fastest": FASTEST, "groups": desk.lab.groups()}
+    return desk.page("record_setup.html", person=person, plan=plan, rows=rows, **choices)
 
 
 @router.get("/live")
@@ -149,7 +156,7 @@ def finish(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
         recorder.folder.finished_inputs()  # if this is refused, the device stays connected
     stations.disconnect(person.key)
     with stations.folder(person.key) as folder:
-        filed = folder.file(person.person, desk.lab.screen)
+        filed = folder.file(person.person, desk.lab.screen, group=Plan.kept_in(folder).group)
     return desk.go(f"/screenings/{filed.screening}", "record.filed")
 
 

@@ -49,6 +49,7 @@ def test_from_an_empty_lab_through_three_recorded_stages_and_an_edit_to_the_pdf(
     press(page, "Add a person")
     follow(page, "Start recording")
     practise(page, "300")
+    page.get_by_label("Group").fill(" Intake  7")
     press(page, "Connect")
     for stage in ("Supine", "Before the test", "After the test"):
         expect(page.locator("#step h2")).to_have_text(stage)
@@ -66,6 +67,7 @@ def test_from_an_empty_lab_through_three_recorded_stages_and_an_edit_to_the_pdf(
     report = pdf_text(downloaded(page, "Download PDF"))
     assert all(said in report for said in (NAME, "manual edits: 1", "SIMULATED DATA"))
     assert not list(lab.archive.folder.rglob("*.jsonl"))
+    assert lab.groups() == ["Intake 7"]
 
 
 def test_a_stage_goes_on_without_its_tab_and_a_redo_can_be_stopped_and_dropped(page, lab):
