@@ -15,7 +15,7 @@ Unit = Literal["ms", "s"]
 SignalKind = Literal["ecg", "ppg", "resp"]
 
 GAP_TOLERANCE_S = 0.005
-LOST_END_S = 5.0
+LOST_END_S = 5.0  # a stage's first and last beats lie closer than this to its ends
 
 
 class Reading(Model):

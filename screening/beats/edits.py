@@ -10,7 +10,7 @@ import numpy as np
 from norms.messages import UserError
 from norms.model import Model
 from screening.beats.series import Label
-from screening.recording import GAP_TOLERANCE_S, Intervals
+from screening.recording import GAP_TOLERANCE_S, LOST_END_S, Intervals
 from screening.support.arrays import Flags
 
 SAME_BEAT_S = 0.05  # an edit names the nearest beat within this, and puts none nearer than this to another
@@ -36,8 +36,8 @@ class EditedBeats:
         self.intervals = original
         self.origin = np.arange(len(original))  # each interval's place in the original, unless an edit made it
         self.labels = np.full(len(original), "normal", dtype="<U11")  # per original interval
-        if original.looks:  # a signal's lost end is a gap, where a device's first or last interval is only partial
-            self.labels[original.rejected] = "gap"
+        # Time that the source knows to be lost is a gap even at an end, where another bad interval is only partial.
+        self.labels[original.rejected & (original.rr_ms > 1000 * LOST_END_S)] = "gap"
         self.counts: Counter[Label] = Counter()
         self.verdicts: list[tuple[float, bool]] = []  # a fault's time, and whether its correction is accepted
         self._original = original

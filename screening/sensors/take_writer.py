@@ -11,12 +11,11 @@ import numpy as np
 
 from screening.formats.readers import journal
 from screening.formats.readers.journal import Header, Piece, end_of, is_heart
-from screening.recording import GAP_TOLERANCE_S, Intervals, Signal
+from screening.recording import GAP_TOLERANCE_S, LOST_END_S, Intervals, Signal
 from screening.sensors.time_slices import Rescaling, between, is_empty, stretched
 from screening.support.files import write_error, write_file
 
 _SYNC_EVERY_S = 0.5
-LOST_AFTER_S = 5.0  # a stage's first and last beats lie closer than this to its ends
 
 
 class Writer:
@@ -100,7 +99,7 @@ class Writer:
 
 def _lost(like: Piece, from_s: float, to_s: float) -> list[Piece]:
     """A disowned interval over the span, or a missing sample at the end of it that `like` does not touch."""
-    if to_s - from_s < LOST_AFTER_S:
+    if to_s - from_s < LOST_END_S:
         return []
     if isinstance(like, Signal):
         at_s = from_s if like.start_s >= to_s else to_s - 1 / like.rate_hz

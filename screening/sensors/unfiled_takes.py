@@ -13,8 +13,9 @@ from norms.messages import UserError, say
 from screening.formats.readers import journal
 from screening.formats.readers.journal import Header, Journal, is_heart
 from screening.protocol import PARTS, STAGES, Part
+from screening.recording import LOST_END_S
 from screening.results import Person
-from screening.sensors.take_writer import LOST_AFTER_S, Writer
+from screening.sensors.take_writer import Writer
 from screening.support.files import rename_over, write_error, write_file
 from screening.support.locks import Lock, try_lock
 from screening.visit import StageInput, Visit
@@ -48,7 +49,7 @@ class Take:
 
     @property
     def ran_out(self) -> bool:
-        return self.recorded_s >= self.header.seconds - LOST_AFTER_S
+        return self.recorded_s >= self.header.seconds - LOST_END_S
 
     @property
     def resumable(self) -> bool:
