@@ -54,6 +54,6 @@ def study_cohort(
             show_titled(content)
     warn_of_cohort(study.left_out, study.warnings, lang)
     if pdf:
-        write_output(pdf, study_pdf(study, lang), lang)
+        write_output(pdf, study_pdf(study, lang, lab=common.lab), lang)
     if xlsx:
         write_output(xlsx, study_workbook(study, lang), lang)

@@ -143,10 +143,10 @@ def norms_pdf(result: Build | Comparison | NormSet, lang: Language = "en", *, la
     return norms_report(result, lang, lab=_name_of(lab) if lab else None)
 
 
-def study_pdf(study: Study, lang: Language = "en") -> bytes:
+def study_pdf(study: Study, lang: Language = "en", *, lab: Lab | None = None) -> bytes:
     from reports.pdf.study import study_report
 
-    return study_report(study, lang)
+    return study_report(study, lang, lab=_name_of(lab) if lab else None)
 
 
 def _name_of(lab: Lab) -> str | None:

@@ -1,4 +1,4 @@
-"""The report on a group: who needs attention, how the classes are spread, who has which, and what failed."""
+"""The report on a group: who needs attention, what failed, how the classes are spread, and who has which."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -31,9 +31,10 @@ def group_report(screenings: Sequence[Screening], failures: Sequence[Failure], l
     title = text("group.title", lang)
     story: list[Flowable] = [paragraph(title, style.TITLE)]
     if screenings:
+        story += [paragraph(_about(screenings, lang)), *_attention(screenings, lang)]
+    story += _failures(failures, lang)
+    if screenings:
         story += [
-            paragraph(_about(screenings, lang)),
-            *_attention(screenings, lang),
             heading(text("group.classes", lang)),
             _class_counts(screenings, lang),
             _note("group.classes_note" if _usual_shares(screenings) else "", lang),
@@ -43,10 +44,6 @@ def group_report(screenings: Sequence[Screening], failures: Sequence[Failure], l
             *over_long_table(text("group.people", lang)),
             _people(screenings, lang),
         ]
-    if failures:
-        rows = [[failure.label, plain(failure.message, lang)] for failure in failures]
-        header = [text("group.id", lang), text("tables.cause", lang)]
-        story += [*over_long_table(text("tables.failures", lang)), table(header, rows, (1, 5))]
     story += [Spacer(0, 10), signatures(None, text("group.note", lang), lang)]
     return build_document(
         story,
@@ -90,6 +87,13 @@ def _attention(screenings: Sequence[Screening], lang: Language) -> list[Flowable
         return [*title, paragraph(text("group.nobody", lang), style.SMALL)]
     header = [*_who_header(lang), text("group.why", lang)]
     return [*title, table(header, rows, (*_WHO_SHARES, 3 * _CLASS_SHARE)), _note("group.attention_note", lang)]
+
+
+def _failures(failures: Sequence[Failure], lang: Language) -> list[Flowable]:
+    """Beside those who need attention, since these may have no result at all."""
+    rows = [[failure.label, plain(failure.message, lang)] for failure in failures]
+    header = [text("group.id", lang), text("tables.cause", lang)]
+    return [*over_long_table(text("tables.failures", lang)), table(header, rows, (1, 5))] if rows else []
 
 
 def _who_header(lang: Language) -> list[str]:

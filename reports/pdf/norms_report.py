@@ -8,7 +8,6 @@ from reports import cohort_tables as tables
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Command, columns, heading, paragraph, typeset
 from reports.pdf.kit.chart import Axis, Chart
-from reports.pdf.kit.dates_and_shares import period
 from reports.pdf.kit.document import build_document
 from reports.pdf.kit.drawing import DASHED, Legend, Pen
 from reports.pdf.kit.fields import Field, fields
@@ -39,7 +38,7 @@ def norms_report(result: Build | Comparison | NormSet, lang: Language, *, lab: s
     story = [
         paragraph(text("cohort.norms_title", lang), style.KICKER),
         paragraph(norms.name, style.NAME),
-        paragraph(_lab_and_period(norms, lab, lang), style.STRONG),
+        paragraph(lab or "", style.STRONG),
         paragraph(tables.set_description(norms, lang)),
         paragraph(plain(tables.left_out_line(left_out, lang), lang) if left_out else "", style.SMALL),
         *warning_lines(warnings, lang),
@@ -69,11 +68,6 @@ def norms_report(result: Build | Comparison | NormSet, lang: Language, *, lab: s
 def _caveats(norms: NormSet, lang: Language) -> list[Flowable]:
     note = norms_note(norms.summary, lang)
     return [Spacer(0, 3), paragraph(typeset(note.text), style.SMALL, lead=note.lead)] if note else []
-
-
-def _lab_and_period(norms: NormSet, lab: str | None, lang: Language) -> str:
-    dates = norms.origin.period
-    return " · ".join(filter(None, [lab, dates and text("report.norms_period", lang, dates=period(*dates, lang))]))
 
 
 def _approval(lang: Language) -> list[Flowable]:

@@ -67,6 +67,11 @@ def test_recovery_is_told_against_the_waiting_and_against_rest(screening):
     assert "pulse" not in against_rest
 
 
+def test_a_recovery_with_no_change_at_all_is_one_sentence(screening):
+    recovery = said(screening, supine=stage(mean_nn=900), pre=stage(mean_nn=890), post=stage(mean_nn=910))[2]
+    assert recovery == "No factor changed clearly after the test (pulse 67 → 66 bpm), or differs clearly from rest."
+
+
 def test_across_window_lengths_only_percentiles_are_quoted(screening):
     reaction = said(screening, supine=stage(sdnn=65.2), pre=stage(sdnn=16, b1=0.3, window=32))[1]
     assert "variability fell (SDNN: percentile 84 →" in reaction
@@ -147,8 +152,8 @@ def test_low_variability_is_put_down_to_age_only_where_age_gives_it(age, from_ag
 
 def test_the_built_in_norms_give_the_papers_mean_changes(screening):
     told = by_title(screening)
-    assert "pulse 71 → 78 bpm; SDNN 45.6 → 54.1 ms; b1 0.68 → 0.81. Sitting up" in told["Reaction"]
-    assert "did not recover within this stage: pulse 78 → 77 bpm" in told["Recovery"]
+    assert "sitting up included: pulse 71 → 78 bpm; SDNN 45.6 → 54.1 ms; b1 0.68 → 0.81." in told["Reaction"]
+    assert "no recovery yet: pulse 78 → 77 bpm" in told["Recovery"]
 
 
 def test_a_labs_norms_place_the_change_among_its_own_people(screening):

@@ -44,7 +44,7 @@ def test_the_words_of_the_pdfs_and_pages_themselves_have_no_flag_even_as_an_asid
 
 
 def test_paper_never_renders_a_message_as_the_terminal_does():
-    files = [*(ROOT / "reports" / "pdf").rglob("*.py"), ROOT / "reports" / "finding.py"]
+    files = [*(ROOT / "reports" / "pdf").rglob("*.py"), *(ROOT / "reports" / "finding").glob("*.py")]
     assert [path.name for path in files if "render(" in path.read_text(encoding="utf-8")] == []
 
 

@@ -67,7 +67,7 @@ def test_a_stored_screening_gives_the_same_bytes_in_another_process_without_heav
 
 def test_a_borderline_class_shows_its_neighbour(screening):
     finding = report(with_stages(screening, pre=stage(b1=0.72)))[0]
-    assert "FS3 borderline Emotional arousal Only the share of slow waves" in finding
+    assert "FS3 borderline Emotional arousal The share of slow waves" in finding
     assert "b1 is near its cut: the class may also be FS1" in finding
 
 
@@ -113,6 +113,12 @@ def test_a_warning_is_said_once_with_its_stages_and_their_numbers(screening):
     _, everywhere, windows = notes(warned, "en")
     assert (everywhere.lead, windows.lead) == ("All stages.", "Before the test, after the test.")
     assert "128 / 64 intervals" in plain(windows.text)
+
+
+def test_the_warnings_on_one_stage_stand_under_its_name_once(screening):
+    _, both = notes(with_stages(screening, post={"warnings": [say("assess.optical"), short_window(64)]}), "en")
+    assert both.lead == "After the test."
+    assert "optical" in both.text and "64 intervals" in plain(both.text)
 
 
 def test_a_warning_on_breathing_stands_right_under_the_classes(screening):

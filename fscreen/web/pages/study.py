@@ -56,7 +56,8 @@ def tables(desk: AtDesk) -> Response:
 
 @router.get("/tables.pdf")
 def tables_pdf(desk: AtDesk) -> Response:
-    return download(cohorts.study_pdf(_last_study(desk), desk.lang), text("web_norms.study", desk.lang), ".pdf")
+    pdf = cohorts.study_pdf(_last_study(desk), desk.lang, lab=desk.lab)
+    return download(pdf, text("web_norms.study", desk.lang), ".pdf")
 
 
 @router.get("/tables.xlsx")

@@ -12,7 +12,7 @@ from reports.pdf.kit.style import Look
 from reports.pdf.sections.class_cards import StageName
 from reports.pdf.sections.quality_table import quality_table
 from reports.pdf.sections.stage_charts import StageCharts, legend
-from reports.terms import index_label, index_value, state_code, term
+from reports.terms import class_label, index_label, index_value, term
 from reports.wording import Language, text
 from screening.protocol import STAGES, Stage
 from screening.recording import Source
@@ -59,7 +59,7 @@ def _charts(screening: Screening, lang: Language, *, room: float) -> list[Flowab
 
 
 def _stage_head(stage: Stage, result: StageResult, lang: Language) -> Flowable:
-    facts = [state_code(result.state, lang) if result.state else term("no_class", lang)]
+    facts = [class_label(result, lang) if result.state else term("no_class", lang)]
     if result.window and result.quality:
         coverage = percent(result.quality.coverage, lang)
         facts.append(text("report.windows", lang, count=result.quality.windows, length=result.window, share=coverage))

@@ -34,11 +34,11 @@ def notes(screening: Screening, lang: Language) -> list[Note]:
             kind = part != "paced" and _beside_class(warning), tuple(_NUMBER.split(sentence)[::2])
             if (part, sentence) not in alike[kind]:
                 alike[kind].append((part, sentence))
-    return general + [
-        Note(parts_lead(parts, lang), sentence, beside_class)
-        for (beside_class, _), said in alike.items()
-        for parts, sentence in _merged(said)
-    ]
+    by_lead: dict[tuple[str, bool], list[str]] = defaultdict(list)
+    for (beside_class, _), said in alike.items():
+        for parts, sentence in _merged(said):
+            by_lead[parts_lead(parts, lang), beside_class].append(sentence)
+    return general + [Note(lead, " ".join(said), beside_class) for (lead, beside_class), said in by_lead.items()]
 
 
 def norms_note(norms: NormsSummary, lang: Language) -> Note | None:

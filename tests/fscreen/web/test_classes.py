@@ -14,7 +14,7 @@ def test_each_class_has_its_anchor_its_meaning_and_its_shares_in_the_papers_grou
     assert all(f'id="{state}"' in client.get("/classes").text for state in STATES)
     page = shown(client)
     assert (
-        "FS3 Emotional arousal Only the share of slow waves is past its cut: it is larger. – ↑ over the cut –" in page
+        "The share of slow waves is over its cut; the other factors are not past theirs. – ↑ over the cut –" in page
     )
     assert "FS3 Emotional arousal 21 % 44 % 50 %" in page
     assert "37.6 ms" in page
