@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benchmarks.figures import Figure
 from benchmarks.speed.commands import fscreen, write_people
-from benchmarks.speed.installed import checkout, compile_packages, fscreen_from
+from benchmarks.speed.installed import ROOT, checkout, fscreen_from, keeping_bytecode
 from benchmarks.speed.timing import best_seconds
 from fscreen.lab import Lab
 from screening.archive import people, screenings
@@ -17,16 +17,15 @@ RELEASED = "4b865fe"
 
 
 def run() -> list[Figure]:
-    with tempfile.TemporaryDirectory() as scratch:
+    with keeping_bytecode(), tempfile.TemporaryDirectory() as scratch:
         return [*_batches(Path(scratch)), *_listing(Lab(Path(scratch, "lab")))]
 
 
 def _batches(scratch: Path) -> list[Figure]:
     few, many = write_people(scratch / "few", FEW), write_people(scratch / "many", MANY)
+    released = checkout(RELEASED, scratch / "released")
 
-    now, released = compile_packages(), checkout(RELEASED, scratch / "released")
-
-    def batch(folder: Path, jobs: int, root: Path = now) -> None:
+    def batch(folder: Path, jobs: int, root: Path = ROOT) -> None:
         with tempfile.TemporaryDirectory(dir=scratch) as fresh:
             fscreen_from(
                 root, "batch", folder, "--out", Path(fresh, "out"), "--lab", Path(fresh, "lab"), "--jobs", jobs

@@ -5,14 +5,13 @@ from pathlib import Path
 
 from benchmarks.figures import Figure
 from benchmarks.speed.commands import fscreen, python, write_people
-from benchmarks.speed.installed import compile_packages
+from benchmarks.speed.installed import keeping_bytecode
 from benchmarks.speed.timing import best_seconds
 from screening.protocol import STAGES
 
 
 def run() -> list[Figure]:
-    compile_packages()
-    with tempfile.TemporaryDirectory() as scratch:
+    with keeping_bytecode(), tempfile.TemporaryDirectory() as scratch:
         folder = write_people(Path(scratch, "people"), 1)
         stages = [word for stage in STAGES for word in (f"--{stage}", folder / f"0_{stage}.txt")]
         peer, screen, usage = best_seconds(

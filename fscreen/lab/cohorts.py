@@ -170,7 +170,7 @@ def _table_rows(file: Path) -> list[list[str]]:
     try:
         return read_rows(file)
     except UserError as error:
-        if error.message.key == "formats.unknown":  # its advice is about recordings
+        if error.message.key in ("formats.unknown", "formats.foreign"):  # their advice is about recordings
             raise UserError("cohort.neither_set_nor_table", file=file) from error
         raise
 

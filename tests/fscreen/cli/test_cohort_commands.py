@@ -87,9 +87,9 @@ def test_simulated_people_enter_only_a_practice_set(marked, private_lab):
     build = build_norms(Lab(), "practice", source, store=False, progress=lambda *step: steps.append(step))
     assert build.norms.simulated
     assert build.structure.holds
-    assert steps == [(done, PEOPLE) for done in range(1, PEOPLE + 1)]
+    assert steps == [(PEOPLE, PEOPLE)]  # the refused build has measured them all
     assert all("SIMULATED DATA" in page for page in pages(norms_pdf(build)))
-    assert not private_lab.exists()
+    assert [path.name for path in private_lab.iterdir()] == ["cache"]
 
 
 def test_the_archive_is_measured_as_a_screening_is_with_its_manual_edits(tmp_path):

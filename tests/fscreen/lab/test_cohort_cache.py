@@ -52,6 +52,13 @@ def test_a_folder_is_measured_once_wherever_it_lies_until_a_file_changes(lab, me
     assert first != changed == afresh(lab, CohortSource(copy))
 
 
+def test_progress_counts_each_person_measured_and_the_remembered_at_once(lab):
+    steps = []
+    for _ in range(2):
+        run_study(lab, progress=lambda *step: steps.append(step))
+    assert steps == [(1, 3), (2, 3), (3, 3), (3, 3)]
+
+
 def test_an_edit_is_measured_anew(lab, measured):
     before = run_study(lab)
     lab.edit_beats(1, "pre", [Edit(kind="exclude", time_s=1, to_s=60)])

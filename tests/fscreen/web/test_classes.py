@@ -13,9 +13,7 @@ def shown(client):
 def test_each_class_has_its_anchor_its_meaning_and_its_shares_in_the_papers_group(client):
     assert all(f'id="{state}"' in client.get("/classes").text for state in STATES)
     page = shown(client)
-    assert (
-        "The share of slow waves is over its cut; the other factors are not past theirs. – ↑ over the cut –" in page
-    )
+    assert "The share of slow waves is over its cut; the other factors are not past theirs. – ↑ over the cut –" in page
     assert "FS3 Emotional arousal 21 % 44 % 50 %" in page
     assert "37.6 ms" in page
 

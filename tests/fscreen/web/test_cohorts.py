@@ -1,5 +1,4 @@
 import io
-import tempfile
 import time
 import zipfile
 
@@ -29,11 +28,9 @@ def endless(monkeypatch):
 
 
 @pytest.fixture
-def scratch(tmp_path, monkeypatch):
+def scratch(lab):
     """Where the server keeps its temporary folders."""
-    (tmp_path / "scratch").mkdir()
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "scratch"))
-    return tmp_path / "scratch"
+    return lab.archive.folder / "scratch"
 
 
 def ended(client, kind):
