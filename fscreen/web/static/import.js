@@ -146,9 +146,10 @@ if (plan) {
   });
   plan.addEventListener("click", ({ target }) => "reading" in target.dataset && choose(target));
   plan.addEventListener("keydown", (event) => {
-    if (event.key !== "Enter" || !("rate" in event.target.dataset)) return;
-    event.preventDefault();
-    choose(event.target.closest(".choice").querySelector("button"));
+    if (event.key !== "Enter" || !event.target.matches("input")) return;
+    event.preventDefault(); // it would file the screening before its other stages are marked
+    if ("rate" in event.target.dataset) choose(event.target.closest(".choice").querySelector("button"));
+    else preview();
   });
   plan.elements.person?.addEventListener("input", debounced(() => suggestPeople(plan.elements.person.value), TYPING_PAUSE_MS));
   plan.addEventListener("input", () => showError(plan, ""));

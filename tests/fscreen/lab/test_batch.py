@@ -58,9 +58,10 @@ def test_a_second_run_does_only_what_is_missing_or_changed(folder, tmp_path):
 
 def test_ids_that_are_no_file_names_get_reports_of_their_own(folder, tmp_path):
     ids = ["a/b", "a:b", "GROUP", "../up", "a/b"]
-    rows = [f"{person},2025-03-0{9 - n},Записи/p{n}_supine.txt" for n, person in enumerate(ids)]
+    sexes = {"a/b": "m", "a:b": "f"}  # or they would pass for one id, misspelt
+    rows = [f"{person},{sexes.get(person, '')},2025-03-0{9 - n},Записи/p{n}_supine.txt" for n, person in enumerate(ids)]
     folder(5)
-    (tmp_path / "r.csv").write_text("\n".join(["id,date,supine", *rows]), encoding="utf-8")
+    (tmp_path / "r.csv").write_text("\n".join(["id,sex,date,supine", *rows]), encoding="utf-8")
     summary = run_batch(Lab(), tmp_path / "r.csv", tmp_path / "out", jobs=1)
     assert {o.pdf.name for o in summary.outcomes} == {
         "a_b.pdf",
@@ -112,7 +113,7 @@ def test_a_batch_says_when_two_people_have_one_recording(folder, tmp_path):
     (source / "p1_pre.txt").write_bytes((source / "p0_pre.txt").read_bytes())
     done = run("batch", source, "--out", tmp_path / "out")
     assert f"p1: {text('archive.filed_elsewhere', 'en')}" in done.stderr
-    assert "p1: This recording is filed under someone else: p0, screening 1" in done.stderr
+    assert "p1: This recording (Before the test) is filed under someone else: p0, screening 1" in done.stderr
 
 
 def test_a_batch_never_redates_a_screening(folder, tmp_path):
@@ -136,7 +137,7 @@ def test_a_batch_never_redates_a_screening(folder, tmp_path):
 def test_an_id_like_one_in_the_archive_never_passes_silently(folder, tmp_path, row, failures, notes):
     lab = Lab()
     lab.add_person(Person(id="p0", name="Ёлкина Анна"))
-    (folder(1) / "r.csv").write_text(f"id,name,pre\n{row},p0_pre.txt", encoding="utf-8")
+    (folder(1) / "r.csv").write_text(f"id,name,supine,pre,post\n{row},p0_supine,p0_pre,p0_post", encoding="utf-8")
     summary = run_batch(lab, tmp_path / "Записи" / "r.csv", tmp_path / "out", jobs=1)
     assert [[one.message.key for one in found] for found in (summary.failures, summary.notes)] == [failures, notes]
     assert len(lab.people()) == (1 if failures else 2)

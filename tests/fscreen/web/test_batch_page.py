@@ -14,13 +14,16 @@ def test_a_roster_of_ids_and_names_goes_with_a_folder_and_a_group(page, lab, tmp
     page.goto("/batch")
     page.set_input_files("[name=folder]", cohort_folder(tmp_path / "Записи", 2))
     page.set_input_files("[name=roster]", roster)
-    page.get_by_label("Group").fill("Набор 3")
+    page.locator("[name=group]").fill("Набор 3")
     press(page, "Start the import")
     expect(page.locator("main")).to_contain_text("Screenings imported: 1")
     shown = page.locator("main").inner_text()
     assert all(said in shown for said in ("No files were found", "p1_pre.txt: no row", "not used: Разряд"))
     assert str(lab.archive.folder) not in shown
     assert [(row.name, row.position, row.group) for row in lab.journal()] == [("Ёлкина Анна", "оператор", "Набор 3")]
+    expect(page.locator("tr", has_text="Ёлкина Анна")).to_contain_text("Needs attention")  # its stages are short
+    page.get_by_role("link", name="Open in the journal").click()
+    expect(page.locator("select[name=group]")).to_have_value("Набор 3")
 
 
 def test_one_choice_settles_a_whole_batch_and_leaves_the_other_files_alone(page, lab, tmp_path):

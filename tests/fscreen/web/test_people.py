@@ -28,7 +28,7 @@ def test_a_second_press_while_the_next_page_loads_sends_nothing(page, lab):
     page.get_by_label("Full name").fill(NAME)
     page.locator("[name=lab_id]").fill(LAB_ID)
     sent = []
-    page.on("request", lambda request: request.method == "POST" and sent.append(request.url))
+    page.on("request", lambda request: request.url.endswith("/people") and sent.append(request.url))
     page.route("**/people/1", lambda route: route.fulfill(status=204))  # no content: the old page stays in view
     with page.expect_response("**/people/1"):
         page.keyboard.press("Enter")

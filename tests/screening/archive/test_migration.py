@@ -65,7 +65,7 @@ def test_a_restore_that_is_killed_in_the_migration_harms_nothing_and_can_be_repe
     assert [person.id for person in lab.people()] == ["present"]
     lab.restore(backup, keep_current_as=kept)
     after = rows(lab.archive.file, columns)[0]
-    assert [table for table in before if after[table] != before[table]] == ["sqlite_sequence", "log"]
+    assert [table for table in before if after[table] != before[table]] == ["log"]
     assert after["log"][:-1] == before["log"]
     assert all(lab.report(result, lang=lang) == pdf for result, lang, pdf in before["reports"])
     assert (backup.read_bytes(), list((lab.archive.folder / "scratch").iterdir())) == (content, [])
@@ -74,6 +74,7 @@ def test_a_restore_that_is_killed_in_the_migration_harms_nothing_and_can_be_repe
 @pytest.mark.parametrize(("lang", "place", "separator"), [("en", 0, ","), ("ru", 1, ";")])
 def test_the_full_export_keeps_the_columns_of_version_1_in_their_places(lab, file, tmp_path, lang, place, separator):
     lines = (VERSION_1 / "export_headings.tsv").read_text(encoding="utf-8").splitlines()
+    lab.reassess(1)
     assert lab.export(tmp_path / "all.csv", lang=lang) == 0
     written = (tmp_path / "all.csv").read_text(encoding="utf-8-sig").splitlines()
     heading, *found = csv.reader(written, delimiter=separator)
