@@ -31,6 +31,7 @@ class OpenQuestion:
     name: str
     problem: Message
     choices: tuple[Choice, ...]
+    likeliest_first: tuple[int, ...]  # places in `choices`
     files: list[str] = field(default_factory=list)
 
 
@@ -86,7 +87,7 @@ def _question(file: Path, reading: Reading, part: Part) -> OpenQuestion | None:
         # Which is likeliest may differ from file to file; the question is the same.
         choices = tuple(sorted(doubt.choices, key=_identity))
         name = hashlib.sha256(ascii([_identity(choice) for choice in choices]).encode()).hexdigest()[:12]
-        return OpenQuestion(name, doubt.message, choices) if choices else None
+        return OpenQuestion(name, doubt.message, choices, tuple(map(choices.index, doubt.choices))) if choices else None
     except (UserError, OSError):
         pass  # the batch will list it
     return None

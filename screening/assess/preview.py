@@ -1,6 +1,6 @@
 """What was read from a file, for the user to see before anything is assessed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -35,18 +35,21 @@ class FilePreview:
 
 
 def preview_file(path: Path, reading: Reading | None = None, *, stage: Stage | None = None) -> FilePreview:
+    return preview_of(recording_or_problem(path, reading or Reading(), stage))
+
+
+def recording_or_problem(path: Path, reading: Reading, stage: Stage | None) -> Recording | UserError:
+    """A problem comes without its traceback, so that whoever keeps it does not keep the file's samples."""
     try:
-        return preview_of(load_recording(path, reading, stage=stage))
+        return load_recording(path, reading, stage=stage)
     except UserError as error:
-        preview = preview_of(error)
-    if preview.problem and preview.problem.key == "detection.no_heartbeat":  # it may be in another channel
-        others = readings_of(path, reading or Reading())
-        return replace(preview, choices=others if len(others) > 1 else ())
-    return preview
+        problem, choices = error.message, error.choices if isinstance(error, Doubt) else ()
+    if problem.key == "detection.no_heartbeat" and len(others := readings_of(path, reading)) > 1:
+        choices = others  # the heartbeat may be in another channel
+    return Doubt(problem).among(lambda: choices) if choices else UserError(problem)
 
 
 def preview_of(loaded: Recording | UserError) -> FilePreview:
-    """From what `load_recording` gave or raised."""
     if isinstance(loaded, UserError):
         return FilePreview(problem=loaded.message, choices=loaded.choices if isinstance(loaded, Doubt) else ())
     intervals, lead = loaded.intervals, next(iter(loaded.leads), None)

@@ -11,7 +11,9 @@ from norms.messages import Message, UserError, say
 from screening.recording import Reading
 from screening.support.arrays import Floats
 
-Holds = Literal["intervals", "along_rows", "down_columns", "beat_times", "sample_numbers", "ecg", "ppg"]
+Holds = Literal[
+    "intervals", "intervals_in_samples", "along_rows", "down_columns", "beat_times", "sample_numbers", "ecg", "ppg"
+]
 
 _PICTURED_BEATS = 300
 _PICTURED_S = 6

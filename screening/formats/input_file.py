@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
@@ -52,7 +53,7 @@ class InputFile:
         """The file of that name in the same folder, if there is one."""
         if self.member:
             member = self.member.beside(name)
-            return member and replace(self, member=member)
+            return replace(self, member=member) if member else None
         path = self.path.parent / name
         return replace(self, path=path) if path.is_file() else None
 
@@ -94,7 +95,7 @@ class InputFile:
     def first_lines(self) -> list[str]:
         """The first lines that are not blank, trimmed; none for a binary file."""
         lines = self.head_text.translate(_INVISIBLE).splitlines() if self.is_text else []
-        return [line.strip() for line in lines if line.strip()][:_HEAD_LINES]
+        return list(islice(filter(None, map(str.strip, lines)), _HEAD_LINES))
 
     def lines(self, *, limit: int = limits.TEXT_BYTES) -> Iterator[str]:
         """Every line, read piece by piece, since a day of ECG as text does not fit in memory."""

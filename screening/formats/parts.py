@@ -18,6 +18,7 @@ Parts = Mapping[str, Callable[[InputFile], Recording]]
 Outcome = Recording | UserError
 
 _FEWEST_BEATS = 20  # beside a longer series, fewer are a line of results
+_SHORTEST_SIGNAL_S = 5
 # The likeliest cause of a refusal comes first.
 _NOTHING_THERE = tuple(
     f"formats.{cause}"
@@ -82,7 +83,7 @@ def _rivals(outcomes: dict[str, Outcome]) -> dict[str, Outcome]:
     if not found and not faults:
         name = min(errors, key=lambda name: _NOTHING_THERE.index(errors[name].message.key))
         return {name: errors[name]}
-    long = {name: one for name, one in found.items() if one.intervals is None or len(one.intervals) >= _FEWEST_BEATS}
+    long = {name: one for name, one in found.items() if _is_long(one)}
     found = long or found
     if any(is_telling(name) or is_telling(one.source.channel or "") for name, one in long.items()):
         faults = {name: error for name, error in faults.items() if is_telling(name) or stage_named(name)}
@@ -91,6 +92,12 @@ def _rivals(outcomes: dict[str, Outcome]) -> dict[str, Outcome]:
         rivals = {name: one for name, one in rivals.items() if not is_corrected(name)} or rivals
     first, *others = rivals.values()
     return dict([next(iter(rivals.items()))]) if all(_same(first, other) for other in others) else rivals
+
+
+def _is_long(found: Recording) -> bool:
+    if found.intervals is not None:
+        return len(found.intervals) >= _FEWEST_BEATS
+    return all(len(lead.samples) >= _SHORTEST_SIGNAL_S * lead.rate_hz for lead in found.leads)
 
 
 def _same(one: Outcome, other: Outcome) -> bool:

@@ -1,6 +1,5 @@
 """The last few recordings stay in memory, so that a click does not read a file and find its beats again."""
 
-import copy
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
@@ -8,7 +7,8 @@ from pathlib import Path
 from norms.messages import UserError
 from screening.archive.database import Archive
 from screening.archive.filing import stored_visit
-from screening.assess.loading import Loaded, load_recording, load_stages
+from screening.assess.loading import Loaded, load_stages
+from screening.assess.preview import recording_or_problem
 from screening.protocol import PARTS, Part, Stage
 from screening.recording import Reading, Recording
 from screening.results import Screening
@@ -34,10 +34,7 @@ def forget() -> None:
 
 @lru_cache(maxsize=2 * len(PARTS))
 def _read(path: Path, reading: Reading, stage: Stage | None, _stamp: object) -> Recording | UserError:
-    try:
-        return load_recording(path, reading, stage=stage)
-    except UserError as error:
-        return copy.copy(error)  # without the traceback, which would hold the file's samples
+    return recording_or_problem(path, reading, stage)
 
 
 @lru_cache(maxsize=2)

@@ -87,7 +87,9 @@ function choose(button) {
   if (rate && !rate.value.trim()) return rate.focus();
   const reading = { ...JSON.parse(button.dataset.reading), ...(rate && { rate: rate.value }) };
   const forAll = button.closest(".found").querySelector("[data-for-all]")?.checked;
-  const alike = [...plan.querySelectorAll("[data-reading]")].filter((other) => other.dataset.reading === button.dataset.reading);
+  const alike = [...plan.querySelectorAll("[data-reading]")].filter(
+    ({ dataset }) => dataset.reading === button.dataset.reading && dataset.holds === button.dataset.holds,
+  );
   for (const chosen of forAll ? alike : [button]) {
     const tag = chosen.closest("[data-file]").dataset.file;
     for (const option of CHOSEN_OPTIONS) plan.elements[`${tag}_${option}`].value = reading[option] ?? "";

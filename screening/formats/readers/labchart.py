@@ -13,7 +13,8 @@ from norms.messages import UserError
 from screening.formats import limits
 from screening.formats.input_file import InputFile
 from screening.formats.series.channels import Channel, signal_recording
-from screening.formats.tables.parsing import Table, parse_table
+from screening.formats.tables.parsing import parse_table
+from screening.formats.tables.table import Table
 from screening.formats.text.cells import number
 from screening.formats.text.separators import split
 from screening.recording import Mark, Recording

@@ -14,7 +14,7 @@ from screening.formats.input_file import InputFile, library_errors
 from screening.formats.parts import read_one
 from screening.formats.series.names import role_of
 from screening.formats.tables.meaning import recording_of
-from screening.formats.tables.parsing import Table
+from screening.formats.tables.table import Table
 from screening.formats.text.cells import LARGEST
 from screening.recording import Recording
 from screening.support.arrays import Floats

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import PurePosixPath
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, cast
 
 from norms.messages import UserError
 from screening.formats import limits
@@ -41,8 +41,11 @@ def _read(read_member: Callable[[InputFile], Recording], member: Callable[[], Me
 def _gzipped(file: InputFile) -> dict[str, Callable[[], Member]]:
     import gzip
 
+    def opened() -> IO[bytes]:
+        return cast("IO[bytes]", gzip.open(file.path))
+
     name = file.path.stem
-    return {name: partial(_member, file, name, partial(gzip.open, file.path), lambda _: None)}
+    return {name: partial(_member, file, name, opened, lambda _: None)}
 
 
 def _zipped(file: InputFile) -> dict[str, Callable[[], Member]]:

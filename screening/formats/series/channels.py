@@ -35,11 +35,12 @@ class Channel:
     unit: str | None = None
     holds: str = ""  # the sensor or the type, where the file states it apart from the name
     start_s: float = 0.0
+    is_misnamed: bool = False  # its values are not what its name says
 
     @property
     def role(self) -> Role | None:
         role = role_of(self.holds) or role_of(self.name)
-        return role if role not in ("time", "index", "person") else None
+        return role if role not in ("time", "index", "person") and not self.is_misnamed else None
 
 
 def signal_recording(
@@ -109,7 +110,9 @@ def signal_choices(file: InputFile, channels: Sequence[Channel], offered: Sequen
         if channel.role not in (None, "ecg", "ppg") and not cycles.are_clear:
             continue
         likely_hz = rate_hz or cycles.samples / _USUAL_BEAT_S
-        is_ppg = channel.role == "ppg" or (channel.role != "ecg" and is_pulse_wave(samples, likely_hz))
+        # Noise gets one label in every file, so that a batch poses one question.
+        by_shape = channel.role != "ecg" and (cycles.are_clear or len(possible) == 1)
+        is_ppg = channel.role == "ppg" or (by_shape and is_pulse_wave(samples, likely_hz))
         place = next(place for place, other in enumerate(channels) if other is channel)
         alone = len(channels) == 1
         reading = file.reading if alone else amended(file.reading, channel=option_for(names, place))
@@ -133,14 +136,17 @@ def _leads(file: InputFile, channels: list[Channel]) -> tuple[list[Channel], Sig
         return [channel], reading.signal or next((kind for kind in kinds if kind == channel.role), None)
     if reading.signal and len(channels) == 1:
         return channels, reading.signal
-    for kind in kinds:
-        if named := [channel for channel in channels if channel.role == kind and channel.length]:
-            return named, kind
+    named = [[channel for channel in channels if channel.role == kind and channel.length] for kind in kinds]
+    if named[0] or (named[1] and not reading.signal):
+        return (named[0], kinds[0]) if named[0] else (named[1], kinds[1])
     # Beside respiration, as alone, a channel with no telling name is what the file was given for.
     breath = matching(names, reading.resp) if reading.resp and not reading.resp_file else []
     others = [channel for place, channel in enumerate(channels) if place not in breath and channel.role != "resp"]
-    if len(others) == 1 and others[0].role is None:
-        return others, reading.signal
+    unnamed = [channel for channel in others if channel.role is None]
+    if len(unnamed) == 1 and len(others) == 1 + len(named[1]):
+        return unnamed, reading.signal
+    if named[1] and not unnamed:
+        return named[1], reading.signal
     raise doubt
 
 

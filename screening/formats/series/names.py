@@ -27,7 +27,7 @@ _INDEX = re.compile(
 )
 _FLAG = re.compile(
     r"\b(?:flag\w*|флаг|blocker|art[ie]fa[ck]t\w*|артефакт\w*|ectopic|(?:in)?valid|outliers?|выброс\w*|bad|брак"
-    r"|reject\w*|exclude\w*|исключ\w+|noisy|is (?:normal|good|ok))\b"
+    r"|reject\w*|exclude\w*|исключ\w+|noisy|offline|error|ошибка|missed|extra|is (?:normal|good|ok))\b"
 )
 _CORRECTED = re.compile(
     r"(?<!not )(?<!non )\b(?:correct\w+|korrigiert\w*|corrig\w+|clean\w*|filter\w+|edited|interpolat\w+"
@@ -37,7 +37,10 @@ _NEUTRAL = re.compile(
     r"values?|val|data|durations?|length|period|x|y|v|var|col|column|unnamed|raw|series|segment|hrv|of|the|in"
     r"|значени[ея]|данные|длительность|столбец|ряд|сегмент|wert|dauer"
 )
-_OPTICAL = r"ppg\w*|bvp|(?:photo)?pleth\w*|optical|фпг|(?:фото)?плетизм\w+|оптическ\w+|oximet\w+|пульсоксиметр\w*"
+_OPTICAL = (
+    r"ppg\w*|bvp|(?:photo)?pleth\w*|systolic peaks?|optical|oximet\w+"
+    r"|фпг|(?:фото)?плетизм\w+|оптическ\w+|пульсоксиметр\w*"
+)
 _OPTICAL_DEVICES = r"verity sense|empatica|labfront|em ?wave|inner balance|finapres|portapres|finometer"
 _ELECTRODE = r"(?:fp|af|f[ct]?|cp?|tp?|po?|o|i|a|m)(?:\d\d?|z)"
 _EEG = re.compile(rf"{_ELECTRODE} ?- ?(?:{_ELECTRODE}|ref|avg?)")  # "P3-P4" is no PP interval
@@ -48,14 +51,17 @@ _ROLES: dict[Role, str] = {
     r"|status|estimate|annotations|age|возраст|(?:resp\w*|breath\w*|rsp) (?:rate|freq\w*)|чдд?|частота дыхания|diff"
     r"|(?<!blood )volume|eeg(?! e[ck]g)"  # "EEG EKG" is an ECG lead
     r"|quality|confidence|качество|amplitudes?|амплитуд\w+|rt|reaction|response|latency|реакци\w+|латентн\w+"
-    r"|(?:inter)?stimulus|scores?|балл\w*|spectrum|psd|спектр\w*|histogram|гистограмм\w+",
-    "interval": r"r ?ri?s?|rr ?intervals?|n ?ni?|[ib]bis?|p ?pi?|inter ?beat|beat to beat|intervall\w*"
+    r"|(?:inter)?stimulus|scores?|балл\w*|spectrum|psd|спектр\w*|histogram|гистограмм\w+"
+    r"|pat|pep|lvet|stride|gait|(?:breath|step|blink|tap\w*|spike) intervals?|altitude|elevation|speed|distance",
+    "interval": r"i?r ?ri?s?|r ?to ?r|rr ?intervals?|n ?ni?|[ib]bis?|p ?pi?|inter ?beat|beat to beat|intervall\w*"
     r"|intervals?|heart period|tachogram|ки|р ?р|кардиоинтервал\w*|интервал\w*|кардиоцикл\w*|ритмограмм\w+",
     "flag": _FLAG.pattern,
     "rate": r"hr|heart ?rate|pulse ?rate|bpm|чсс|чп|уд мин|частота (?:пульса|сердечных)",
-    "time": r"t|time[sr]?|zeit|time ?stamps?|datetime|elapsed|since start|onset|(?:r ?)?peaks?|время|времени|момент",
+    "time": r"t|time[sr]?|zeit|time ?stamps?|datetime|tiempo|temps|czas|elapsed|since start|onset|(?:r ?)?peaks?"
+    r"|время|времени|момент",
     "index": r"n|no|nr|num|number|index|idx|beat|samples?|n ?seq|counter|tic?k?s|номер|п п|отсчет\w*",
-    "person": r"subject|participant|person|patient|name|id|фио|фамилия|испытуемый|обследуемый|пациент",
+    "person": r"subject|participant|person|patient|user|proband|file(?:name)?|name|id"
+    r"|фио|фамилия|испытуемый|обследуемый|пациент",
     "ppg": r"ppg\w*|pleth\w*|bvp|photopleth\w*|pulse|фпг|фотоплетизм\w+|плетизм\w+|пульс\w*",
     "resp": r"resp|respir\w*|rsp|breath\w*|pzt|rip|thor|thorax|thoracic|abdo?|abdom\w+|(?:air)?flow"
     r"|дых\w*|пневмо\w+|пг",
@@ -78,7 +84,7 @@ def role_of(name: str) -> Role | None:
         return "index"
     if is_index(name) or _EEG.fullmatch(name.strip().lower()):
         return "other"
-    if re.search(r"\b(?:(?:rr|r|beat) ?time(?:stamp)?s?)\b", text) and "interval" not in text:
+    if re.search(r"\b(?:(?:rr|r|beat) ?time(?:stamp)?s?|^t rri?$)\b", text) and "interval" not in text:
         return "time"
     for role, pattern in _PATTERNS.items():
         if pattern.search(text):
@@ -119,6 +125,10 @@ def tells_of_optical_sensor(title: list[str]) -> bool:
 def is_index(name: str) -> bool:
     """SDNN, mean RR and the like."""
     return bool(_INDEX.search(_spaced(name)) or re.match(rf"(?i)(?:min|max)[ _]?{_BEAT}|{_BEAT}_?m(?:in|ax)", name))
+
+
+def is_reaction_time(name: str) -> bool:
+    return bool(re.search(r"\b(?:rt|(?:reaction|response) times?|latency|врем\w+ реакции)\b", _spaced(name)))
 
 
 def mentions_flag(name: str) -> bool:

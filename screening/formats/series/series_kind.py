@@ -32,12 +32,18 @@ def known(values: Floats) -> Floats:
 
 
 def typical(values: Floats) -> float:
-    positive = known(values)[known(values) > 0]
-    return float(np.median(positive)) if len(positive) else 0.0
+    """The median of the positive values. It is asked for often, and np.median is slow on a short series."""
+    present = known(values)
+    positive = np.sort(present[present > 0])
+    return float(positive[len(positive) // 2] + positive[(len(positive) - 1) // 2]) / 2 if len(positive) else 0.0
 
 
 def unit_by_size(values: Floats) -> Unit:
     return "s" if typical(values) < _LONGEST_IN_SECONDS else "ms"
+
+
+def in_seconds(values: Floats) -> Floats:
+    return values / 1000 if unit_by_size(values) == "ms" else values
 
 
 def interval_sized(values: Floats) -> bool:

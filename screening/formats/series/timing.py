@@ -59,6 +59,8 @@ def keeps_pace(times_s: Floats, rr_s: Floats) -> bool:
     """Rows at a steady pace are beats if the intervals add up to it, apart from long gaps."""
     excess = np.nan_to_num(np.diff(times_s) - rr_s[1:])
     lag = np.cumsum(np.where(np.abs(excess) > 1.5 * np.median(rr_s), 0, excess))
+    if np.ptp(np.diff(times_s)) < 1e-6:  # no tick had two beats or none, so the beats cannot have drifted by one
+        return bool(np.ptp(lag) < 1.1 * (times_s[1] - times_s[0]))
     return bool(np.ptp(lag) < _DRIFT_S + 0.001 * np.nansum(rr_s))
 
 

@@ -34,7 +34,7 @@ def heart_cycles(values: Floats) -> Cycles:
     best = Cycles()
     if len(values) < _FEWEST:
         return best
-    whole = smoothed = _without_hum(values)
+    whole = smoothed = without_hum(values)
     step, by_chance = 1, float(np.clip(15 / np.sqrt(len(values)), 0.18, 0.62))  # what real intervals can reach
     while len(smoothed) >= _FEWEST // 2:
         slopes = smoothed[2:] - smoothed[:-2]
@@ -69,7 +69,7 @@ def is_pulse_wave(samples: Floats, rate_hz: float) -> bool:
     return bool(quick_share < 0.25 and middle_share < (0.5 if lopsided else 0.15))
 
 
-def _without_hum(values: Floats) -> Floats:
+def without_hum(values: Floats) -> Floats:
     spectrum = np.fft.rfft(values - values.mean())
     frequency = np.linspace(0, 0.5, len(spectrum))
     power = np.abs(spectrum * frequency) ** 2 * (frequency > _LOWEST_HUM)

@@ -1,5 +1,6 @@
 """A column of intervals, or of the times of beats -> a Recording."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +21,7 @@ from screening.formats.series.series_kind import (
 )
 from screening.formats.series.timing import are_beat_times, keeps_pace
 from screening.formats.tables import clocks, notes
-from screening.formats.tables.parsing import Column, Table
+from screening.formats.tables.table import Column, Table
 from screening.recording import Recording, Signal, Unit
 from screening.support.arrays import Flags, Floats
 
@@ -73,8 +74,8 @@ def _from_intervals(
     file: InputFile, table: Table, column: Column, flagged: Flags, *, alone: bool
 ) -> tuple[IntervalList, Unit]:
     values = _in_one_unit(file, _without_stray_numbers(table, column))
-    if "1/1024" in column.name:
-        values = values / 1.024
+    if not file.reading.unit and (ticks := _ticks_a_second(file, table, column)):
+        values = values * 1000 / ticks
     unit = file.reading.unit or unit_by_size(values)
     if labels := notes.beat_labels(table):  # a label is of the beat that ends the interval, and starts the next
         flagged = flagged | ~labels[0] | np.append(False, ~labels[0][:-1])
@@ -92,6 +93,22 @@ def _from_intervals(
     missing_s = _skipped_numbers(table) * typical(rr_s)
     found = interval_list(file, values, unit, times_s=times_s, zero_s=zero_s, rejected=flagged, missing_s=missing_s)
     return replace(found, warnings=found.warnings + warnings), unit
+
+
+def _ticks_a_second(file: InputFile, table: Table, column: Column) -> float | None:
+    """Where the name gives a unit other than seconds and ms: `1/1024 s`, `s/256`, `us`, `samples`."""
+    if words(column.name)[-1:] in (["samples"], ["отсчеты"], ["отсчетов"], ["отсчетах"]):
+        if rate_hz := file.reading.rate or clocks.stated_rate(table):
+            return max(rate_hz, 1.0)
+        values = first_beats(column.values)
+        choices = [
+            Choice("intervals_in_samples", column.name, file.reading, values, needs_rate=True),
+            Choice("intervals", column.name, amended(file.reading, unit="ms"), values),
+        ]
+        raise Doubt("formats.intervals_in_samples", file=file.path, column=column.name).among(lambda: choices)
+    if stated := re.search(r"(?:\b1|\bs)/(\d{3,4})\b", column.name):
+        return float(stated[1])
+    return 1e6 if unit_of(column.name) == "us" and typical(column.values) > 1e5 else None
 
 
 def _without_stray_numbers(table: Table, column: Column) -> Floats:
@@ -159,8 +176,10 @@ def _from_beat_times(file: InputFile, table: Table, column: Column, flagged: Fla
     values = clocks.seconds(column, 1)
     unit = file.reading.unit or unit_by_size(np.diff(values))
     per_second = 1000.0 if unit == "ms" else 1.0
+    warnings: tuple[Message, ...] = ()
     if unit == "ms" and not file.reading.unit and unit_of(column.name) != "ms":
-        per_second = _whole_steps_a_second(file, table, column)
+        told = _whole_steps_a_second(file, table, column)
+        per_second, warnings = told or 1000.0, () if told else (say("formats.taken_for_ms"),)
     present = np.isfinite(values)
     normal, beat = notes.beat_labels(table) or (present, present)
     rows = np.flatnonzero(present)
@@ -171,14 +190,18 @@ def _from_beat_times(file: InputFile, table: Table, column: Column, flagged: Fla
     rejected = unsound.copy()
     rejected[rows[1:]] |= unsound[rows[:-1]]
     zero_s = 0.0 if 0 <= times_s[0] <= _NEAR_ZERO_S else None
-    return interval_list(file, rr_ms, "ms", times_s=values / per_second, zero_s=zero_s, rejected=rejected), unit
+    found = interval_list(file, rr_ms, "ms", times_s=values / per_second, zero_s=zero_s, rejected=rejected)
+    return replace(found, warnings=found.warnings + warnings), unit
 
 
-def _whole_steps_a_second(file: InputFile, table: Table, column: Column) -> float:
-    """Beats counted in ms and beats counted in samples look alike."""
+def _whole_steps_a_second(file: InputFile, table: Table, column: Column) -> float | None:
+    """Beats counted in ms and beats counted in samples look alike. None where only a resting pulse speaks for ms."""
     values, name = known(column.values), words(column.name)
     if file.reading.rate:
         return max(file.reading.rate, 1.0)
+    for per_second in (1e6, 1e9):
+        if 0.25 < typical(np.diff(values)) / per_second < 3:
+            return per_second
     counts_samples = any(word.startswith(("sample", "отсчет", "index", "idx", "ind", "loc")) for word in name)
     named_time = any(word.startswith(("time", "врем", "момент")) for word in name) or values[0] > 1e11
     if not counts_samples and (named_time or np.any(values % 1)):
@@ -186,7 +209,7 @@ def _whole_steps_a_second(file: InputFile, table: Table, column: Column) -> floa
     if stated := clocks.stated_rate(table):
         return stated
     if not counts_samples and _RESTING_MS[0] <= typical(np.diff(values)) <= _RESTING_MS[1]:
-        return 1000.0
+        return None
     steps, channel = first_beats(np.diff(values)), column.name or None
     choices = [Choice("sample_numbers", channel, file.reading, steps, needs_rate=True)]
     if not counts_samples:

@@ -17,6 +17,7 @@ _FEWEST_LINES = 20  # of values; fewer are a preamble or a footer
 _COMPARED_LINES = 40
 _NO_NUMBER = re.compile(r"\n(?=((?:[^\d\n]++|(?:(?<=[^\W\d_])|(?<=[^\W\d_]{2}[ _]))\d{1,2}(?![\d.:]))*+)\n)")
 _LETTER = re.compile(r"[^\W\d_]")
+_VALUE = re.compile(r"(?<![^\W_])\d|^N\d{3}")  # not the number in a name, but that after a beat's label
 _CELL_EDGE = re.compile(r"[;\t|,]| {2,}")
 
 
@@ -129,7 +130,7 @@ def _names_values(name: str) -> bool:
 
 
 def _valued(lines: list[str]) -> list[str]:
-    return [line for line in lines if re.search(r"(?<![^\W_])\d", line[:200]) and not is_comment(line)]
+    return [line for line in lines if _VALUE.search(line[:200]) and not is_comment(line)]
 
 
 def _shape(lines: list[str]) -> tuple[bool, ...]:

@@ -8,7 +8,7 @@ import numpy as np
 from screening.formats.series.names import unit_of
 from screening.formats.series.series_kind import is_numbering, is_rising, known, typical
 from screening.formats.series.timing import come_evenly, usual_step
-from screening.formats.tables.parsing import Column, Table
+from screening.formats.tables.table import Column, Table
 from screening.formats.text.cells import moment, number, unix_moment
 from screening.support.arrays import Floats
 
@@ -16,10 +16,15 @@ _SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 _DAY_S = 86_400.0
 _SAMPLE_STEPS_S = (5e-5, 0.05)  # 20 Hz to 20 kHz: just under a thousandfold, so that only one unit fits
 _STATED_RATE = re.compile(
-    r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|частота (?:дискретизации|оцифровки|опроса)|abtast(?:rate|frequenz)"
-    r"|\b(?:fs(?:_hz)?|srate)\b|\brate of)"
+    r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|частота (?:дискретизации|оцифровки|опроса|замеров|выборки)"
+    r"|abtast(?:rate|frequenz)|\b(?:fs(?:_hz)?|srate)\b|\brate of)"
     r"[^\d\n]{0,12}(\d+(?:[.,]\d+)?) ?(k(?=hz)|к(?=гц))?"
 )
+# A line with nothing else on it, since filters and the mains are given in hertz too.
+_BARE_RATE = re.compile(
+    r"(?im)^\W*(?:(?:e[ck]g|ppg|экг|фпг|frequency|rate|частота)\W*)+(?![56]0\D)(\d{2,5}(?:[.,]\d+)?) ?(?:hz|гц)\W*$"
+)
+_RATE_COLUMN = re.compile(r"(?i)(?:fs|srate|sampl\w*[ _]?(?:rate|freq\w*))[\W_]*(?:hz)?\W*")
 _STATED_STEP = re.compile(
     r"(?i)(?:sampl\w*[ _]?(?:interval|period|time)|(?:период|шаг) дискретизации)[^\d\n]{0,6}(\d+(?:[.,]\d+)?) ?"
     r"(ms|msec|мс|s|sec|с)\b|(\d+(?:[.,]\d+)?) ?(msec|ms|sec)/sample"
@@ -57,6 +62,16 @@ def beat_scale(column: Column, rr_s: Floats) -> float | None:
         for scale in (*_SECONDS_IN.values(), 3600.0, _DAY_S):
             if 0.85 < pace * scale < 1.15 and (scale == 1 or not column.is_clock):
                 return scale
+    return _ticks_scale(np.diff(times), rr_s[both])
+
+
+def _ticks_scale(steps: Floats, rr_s: Floats) -> float | None:
+    """Sample numbers are a clock too, known by moving on in exact proportion to the intervals."""
+    for beats_s in (rr_s[1:], rr_s[:-1]):
+        ticks = steps / beats_s
+        usual = float(np.median(ticks))
+        if usual > 50 and len(steps) >= 20 and np.mean(np.abs(ticks / usual - 1) < 0.002) > 0.8 and np.ptp(steps):
+            return 1 / usual
     return None
 
 
@@ -72,6 +87,8 @@ def sample_clock(table: Table, *, any_rate: bool = False) -> tuple[Column, float
             continue
         if len(table.columns) == 1 and np.all((times > 0.25) & (times < 3)):  # intervals that only lengthen
             continue
+        if _moves_with_a_column(table, times):  # as that of beats does, in minutes or hours
+            continue
         step = usual_step(times)
         stated = 1.0 if column.is_clock else _SECONDS_IN.get(unit_of(column.name) or "")
         if step <= 0 or (stated is None and is_numbering(column.values)):  # 1, 2, 3 may be samples or milliseconds
@@ -86,6 +103,16 @@ def sample_clock(table: Table, *, any_rate: bool = False) -> tuple[Column, float
     return None
 
 
+def _moves_with_a_column(table: Table, times: Floats) -> bool:
+    steps = np.diff(times[:300])
+    if len(steps) < 20 or steps.std() < 0.003 * abs(steps.mean()) or not steps.any():
+        return False
+    firsts = (column.values[: len(steps) + 1] for column in table.columns[:16])
+    beats = (part for values in firsts if 0 < values.min() < values.max() for part in (values[1:], values[:-1]))
+    ratios = (steps / part for part in beats if part.std() > 0.003 * part.mean())
+    return any(np.mean(np.abs(ratio - np.median(ratio)) < 0.003 * np.median(ratio)) > 0.8 for ratio in ratios)
+
+
 def _has_signal(table: Table) -> bool:
     return any(
         column.kind == "waveform" if column.role is None else column.role in ("ecg", "ppg") for column in table.columns
@@ -98,7 +125,10 @@ def stated_rate(table: Table) -> float | None:
         return rate * (1000 if found[2] else 1)
     if (found := _STATED_STEP.search(title)) and (step := number(found[1] or found[3])) and step > 0:
         return round(1 / (step * _SECONDS_IN[unit_of(found[2] or found[4]) or "s"]), 6)
-    return None
+    if found := _BARE_RATE.search(title):
+        return number(found[1])
+    rates = (known(column.values) for column in table.columns if _RATE_COLUMN.fullmatch(column.name))
+    return next((float(rate[0]) for rate in rates if len(rate) and rate.min() == rate.max() > 0), None)
 
 
 def evident_scale(column: Column) -> float | None:

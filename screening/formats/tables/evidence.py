@@ -13,18 +13,18 @@ from screening.formats.input_file import InputFile
 from screening.formats.series.names import is_neutral, is_optical, role_of, words
 from screening.formats.series.series_kind import (
     follows_on,
+    in_seconds,
     interval_sized,
     is_erratic,
     is_numbering,
     is_rising,
     known,
     typical,
-    unit_by_size,
 )
 from screening.formats.series.timing import are_beat_times
 from screening.formats.tables import clocks
 from screening.formats.tables.beats import holds_beat_times
-from screening.formats.tables.parsing import Column, Table
+from screening.formats.tables.table import Column, Table
 from screening.protocol import stage_named
 
 ENOUGH = MARGIN = 2
@@ -32,6 +32,8 @@ TOLD = 20  # by the user
 _NAMED = _TIMED = 4
 _SHORTEST_SIGNAL_S = 20
 _LOWEST_ECG_HZ = 100
+_TICKS = (0.2, 0.25, 0.5, 1, 2, 200, 250, 500, 1000, 2000)  # steps of a clock, in seconds or ms
+_USUAL_S = (0.43, 1.6)  # beside other columns, what lies outside is more often a QT or a breath
 _FEWEST_UNSEEN = 2000  # values with no heartbeat in sight, to pass for a signal all the same
 
 
@@ -58,7 +60,7 @@ class Evidence:
 
     def pace(self, column: Column) -> Literal["exact", "rough"] | None:
         """How well a time column moves on by these values."""
-        rr_s, found = column.values / (1000 if unit_by_size(column.values) == "ms" else 1), None
+        rr_s, found = in_seconds(column.values), None
         for clock in self._clocks:
             if clock is not column and (scale := clocks.beat_scale(clock, rr_s)):
                 if are_beat_times(clocks.seconds(clock, scale)[rr_s > 0], rr_s[rr_s > 0]):
@@ -99,17 +101,33 @@ class Evidence:
     def _for_intervals(self, column: Column) -> int:
         reading, signal_like = self.file.reading, column.kind == "waveform"
         weight = self._heading_for_intervals(column)
-        if reading.unit and not self._by_the_sample and not (signal_like and (reading.rate or reading.signal)):
+        if reading.unit and not (signal_like and (reading.rate or reading.signal or self._by_the_sample)):
             weight += TOLD + _NAMED  # over --signal and --rate, which may be meant for another file
         if signal_like or not interval_sized(column.values):
             weight -= 2
         elif column.kind == "intervals" and not _is_sparse(column):
-            weight += 1 if is_erratic(column.values) else 3 if follows_on(column.values) else 2
+            weight += self._values_for_intervals(column)
         if pace := self.pace(column):
             weight += _TIMED if pace == "exact" else 1
+        elif column.role != "interval" and any(clock.role == "time" for clock in self._clocks if clock is not column):
+            weight -= 1
+        if column.role != "interval" and self._gives_the_rate(column):
+            weight += 2
         if self._by_the_sample:
             weight -= _TIMED
         return weight - (2 if self._has_waveform and column.role != "interval" and not signal_like else 0)
+
+    def _values_for_intervals(self, column: Column) -> int:
+        values = column.values
+        # Alone, a wild series is a detector's faults, which the checks of the rhythm will name.
+        if column.is_unlike_a_heart or (is_erratic(values) and not (self._is_alone and is_neutral(column.name))):
+            return 1
+        odd_size = not self._is_alone and not _USUAL_S[0] < typical(in_seconds(values)) < _USUAL_S[1]
+        return 2 + follows_on(values) - odd_size
+
+    def _gives_the_rate(self, column: Column) -> bool:
+        bpm = 60 / np.where(column.values > 0, in_seconds(column.values), np.nan)
+        return any(np.mean(np.abs(other.values - bpm) <= 1) > 0.8 for other in self.columns[:16] if other is not column)
 
     def _heading_for_intervals(self, column: Column) -> int:
         if column.role == "interval" or (stage_named(column.name) and not _is_named_signal(column)):
@@ -120,15 +138,18 @@ class Evidence:
             return -_NAMED
         if self._is_alone:
             return 2 if any(role_of(line) == "interval" for line in self.table.heading_lines) else 0
-        among_many = len(self.columns) > 3
-        return 0 if column.role or (is_neutral(column.name) and not among_many) else -1
+        if column.role == "time":  # `RR time` is an interval; a bare `time` is more often that of a reaction
+            return 0 if len(words(column.name)) > 1 or len(self.columns) < 3 else -1
+        return 0 if column.role or (is_neutral(column.name) and len(self.columns) <= 3) else -1
 
     def _may_be_signal(self, column: Column) -> bool:
         if _is_named_signal(column):
             return True
-        if column.role in ("interval", "time") or is_rising(column.values):
+        if column.role == "interval":  # a name may be wrong, but intervals less their mean are no signal
+            return column.kind == "waveform" and known(column.values).min() >= 0
+        if column.role == "time" or is_rising(column.values):
             return False
-        if self.file.reading.channel:
+        if self.file.reading.channel or (self.file.reading.signal and self._is_alone):
             return True
         return not self._has_named_intervals and (column.role in (None, "ecg", "ppg") or self._by_the_sample)
 
@@ -141,12 +162,15 @@ class Evidence:
         weight = _NAMED * _is_named_signal(column) + _TIMED * self._by_the_sample
         # One set of options serves all files of a screening, so they do not make a signal of a few hundred intervals.
         beats_here = too_short and (like_beats or self._has_named_intervals or bool(self._beat_times))
-        if (reading.signal or reading.rate) and not beats_here:
+        told_ecg = reading.signal == "ecg" and not self._has_named_intervals  # `ppg` is also said of optical intervals
+        if told_ecg or ((reading.signal or reading.rate) and not beats_here):
             weight += TOLD
         if stated_hz and not too_short:
             weight += 2
         if column.kind == "waveform":
             weight += 3
+        elif like_beats and column.is_unlike_a_heart:
+            weight += 1
         elif count > _FEWEST_UNSEEN and not interval_sized(column.values) and column.kind != "heart_rate":
             weight += 0 if self._has_beat_sized else 2
         # Negative numbers beside beats, such as amplitudes, are no signal of their own.
@@ -173,7 +197,11 @@ class Evidence:
         steps = np.diff(known(clocks.seconds(column, 1)))
         named = any(word.startswith(("r", "peak", "beat", "qrs", "зуб", "пик")) for word in words(column.name))
         others = sum(not is_numbering(one.values) and one.role != "flag" for one in self.columns) - 1
-        if self.file.reading.channel or self.file.reading.unit or named:
+        if self.file.reading.channel or self.file.reading.unit:
+            return _NAMED
+        if np.ptp(steps) < 1e-6 and round(steps[0], 6) in _TICKS:
+            return 1
+        if named:
             return _NAMED
         return 1 if is_erratic(steps) or (others > 0 and not follows_on(steps)) else 3
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from screening.formats.series.names import is_neutral, words
 from screening.formats.series.series_kind import interval_sized, is_rising
-from screening.formats.tables.parsing import Table
+from screening.formats.tables.table import Table
 from screening.support.arrays import Floats
 
 Order = Literal["rows", "columns"]  # also what --channel calls them

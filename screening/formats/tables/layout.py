@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import Literal
 
-from screening.formats.series.names import is_telling, is_unit, role_of, words
+from screening.formats.series.names import is_index, is_telling, is_unit, role_of, words
 from screening.formats.text.cells import clock, is_number, is_value, number
 from screening.formats.text.separators import SPACES, declared_separator, is_comment, split
 from screening.protocol import stage_named
@@ -104,7 +104,9 @@ def _header_cells(line: str, separator: str, width: int) -> list[str]:
     if width == 1:
         if re.fullmatch(r"[^\d;,|\t]+[;,|\t] *[\d.,]+[;,|\s]*", line) and not is_telling(line):
             return [""]  # a setting and its value
-        return [" ".join(filter(None, split(line, separator)))]
+        cells = split(line, separator)
+        beside_results = separator != SPACES and sum(map(bool, cells)) > 1 and any(map(is_index, cells))
+        return cells if beside_results and any(map(is_telling, cells)) else [" ".join(filter(None, cells))]
     if separator != SPACES:
         cells = split(line, separator)
         return _join_units(cells, ", ") if len(cells) > width and separator == "," else cells
@@ -154,6 +156,7 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
 def _is_units(row: list[str]) -> bool:
     filled = [cell for cell in row if words(cell)]
     units = sum(is_unit(re.sub(r"(?i)^no[ _]|\^\d", "", cell)) for cell in filled)  # `no_units`, `ms^2`
+    units = max(units, sum(cell[0] + cell[-1] in ("[]", "()") for cell in filled))
     return bool(filled) and units > len(filled) / 2 and not {*map(role_of, row)} & {"interval"}
 
 

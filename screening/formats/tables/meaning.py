@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from norms.messages import UserError, say
-from screening.formats.doubt import Choice, Doubt, amended, first_beats
+from screening.formats.doubt import Choice, Doubt, Holds, amended, first_beats
 from screening.formats.input_file import InputFile
 from screening.formats.series.channels import listed, option_for, pick, signal_choices
-from screening.formats.series.names import is_corrected, is_unit, words
+from screening.formats.series.names import is_corrected, is_reaction_time, is_unit, words
 from screening.formats.series.series_kind import interval_sized, is_numbering, known, typical, unit_by_size
 from screening.formats.tables import clocks, joining
 from screening.formats.tables.beats import beats_recording
 from screening.formats.tables.evidence import ENOUGH, MARGIN, TOLD, Candidate, Evidence, is_heart_rate
-from screening.formats.tables.parsing import Column, Table
 from screening.formats.tables.signals import channels_of, signals_recording
-from screening.formats.tables.summaries import is_summary
+from screening.formats.tables.summaries import has_unrelated_rows, is_summary
+from screening.formats.tables.table import Column, Table
 from screening.protocol import stage_named
 from screening.recording import Recording
 
@@ -58,7 +58,7 @@ def _order_of_joining(file: InputFile, table: Table) -> joining.Order | None:
 def _has_title(column: Column) -> bool:
     """`Paced breathing` or `ECG 01.03.2024` above a list of intervals does not make a signal of it."""
     phrase = sum(not is_unit(word) for word in column.name.split()) > 1 and column.role not in ("interval", "time")
-    if column.role == "person" or not phrase:
+    if column.role == "person" or not phrase or is_reaction_time(column.name):
         return column.role == "person"
     return len(column.values) < _LONGEST_UNDER_TITLE and interval_sized(column.values) and column.kind == "intervals"
 
@@ -69,6 +69,8 @@ def _winner(evidence: Evidence, candidates: list[Candidate]) -> Candidate:
         raise _doubt(evidence, candidates)
     if _is_summary(evidence, candidates):
         raise UserError("formats.summary", file=file.path, columns=listed([one.title for one in table.columns]))
+    if _logs_heart_rate(evidence, candidates):
+        raise UserError("formats.heart_rate", file=file.path)
     if not candidates:
         return _last_resort(evidence)
     candidates = _of_the_stage(file, candidates)
@@ -80,7 +82,7 @@ def _winner(evidence: Evidence, candidates: list[Candidate]) -> Candidate:
         rivals = [one for one in rivals if not is_corrected(one.column.name)] or rivals
         if all(_same_series(rivals[0].column, one.column) for one in rivals[1:]):
             rivals = [max(rivals, key=lambda one: typical(one.column.values))]
-    if len(rivals) > 1 or candidates[0].weight < ENOUGH:
+    if len(rivals) > 1 or candidates[0].weight < ENOUGH or _may_be_people(evidence, rivals[0]):
         raise _doubt(evidence, rivals)
     return rivals[0]
 
@@ -98,12 +100,31 @@ def _is_summary(evidence: Evidence, candidates: list[Candidate]) -> bool:
     return pace != "exact" and is_summary(evidence.table, best.column, keeps_pace=bool(pace))
 
 
+def _may_be_people(evidence: Evidence, best: Candidate) -> bool:
+    if best.holds != "intervals" or evidence.file.reading.unit or evidence.file.reading.channel:
+        return False
+    return has_unrelated_rows(evidence.table, best.column) and not evidence.pace(best.column)
+
+
+def _logs_heart_rate(evidence: Evidence, candidates: list[Candidate]) -> bool:
+    """A row every second with the pulse, beside an altitude, or an `RR` that is the rate of breathing."""
+    reading = evidence.file.reading
+    if reading.channel or reading.unit or any(one.holds == "signal" for one in candidates[:1]):
+        return False
+    if not any(column.role in ("rate", "ppg") and is_heart_rate(column) for column in evidence.columns):
+        return False
+    if any(one.column.role == "interval" and interval_sized(one.column.values) for one in candidates):
+        return False
+    by_the_clock = any(map(clocks.is_even, clocks.time_columns(evidence.table)))
+    return by_the_clock and not any(evidence.pace(one.column) == "exact" for one in candidates)
+
+
 def _last_resort(evidence: Evidence) -> Candidate:
     """Nothing speaks for any reading. A likely column still goes to the reader of beats, which knows the causes."""
     file, columns = evidence.file, evidence.columns
     only = columns[0]
     foreign = only.role in ("resp", "flag") or (only.role == "other" and "hrv" not in words(only.name))
-    numbering = is_numbering(only.values) and only.values[0] < 250
+    numbering = is_numbering(only.values) and not 250 <= only.values[0] <= 3000
     by_the_sample = clocks.sample_clock(evidence.table) is not None
     if len(columns) == 1 and (file.reading.channel or not (foreign or numbering or by_the_sample)):
         return Candidate("intervals", only, 0)
@@ -155,10 +176,11 @@ def _choices(evidence: Evidence, rivals: list[Candidate]) -> Iterator[Choice]:
         column, several = rival.column, len(titles) > 1
         values = column.values if rival.holds == "intervals" else np.diff(known(clocks.seconds(column, 1)))
         options: dict[str, str] = {"channel": option_for(titles, table.columns.index(column))} if several else {}
-        if rival.weight < ENOUGH or any(one.holds == "signal" and one.column is column for one in rivals):
+        may_be_signal = any(one.holds == "signal" and one.column is column for one in rivals)
+        if rival.weight < ENOUGH or len(rivals) == 1 or may_be_signal:
             options["unit"] = unit_by_size(values)
         name = column.title if several else column.name or None
-        holds = "intervals" if rival.holds == "intervals" else "beat_times"
+        holds: Holds = "intervals" if rival.holds == "intervals" else "beat_times"
         yield Choice(holds, name, amended(file.reading, **options), first_beats(values))
     if joining.can_be_joined(table):
         for order in joining.ORDERS:

@@ -9,7 +9,7 @@ import numpy as np
 from norms.messages import Message, UserError, say
 from screening.formats.input_file import InputFile
 from screening.formats.series.names import is_unit, mentions_flag, role_of, words
-from screening.formats.tables.parsing import Column, Note, Table
+from screening.formats.tables.table import Column, Note, Table
 from screening.formats.text.separators import is_comment
 from screening.protocol import stage_named
 from screening.recording import Mark
@@ -19,7 +19,10 @@ from screening.support.folding import fold
 _NORMAL_BEATS = frozenset("NLR")
 _BEAT_LABEL = re.compile(r"[A-Za-z/|~]")
 _NO_BEAT = frozenset("XU|~")
-_DISOWNED = re.compile(r"art[ie]fact|noise|bad|invalid|rejected|outlier|gap|артефакт|шум|помеха|брак|выброс")
+_DISOWNED = re.compile(
+    r"art[ie]fact|noise|bad|invalid|rejected|outlier|gap|ectopic|abnormal|артефакт|шум|помеха|брак|выброс|экстрасистола"
+)
+_TICKS = frozenset("*+xх!✓")
 _YES, _NO = frozenset(("true", "yes", "y", "да", "истина")), frozenset(("false", "no", "n", "нет", "ложь"))
 _SOUND = frozenset(("valid", "normal", "good", "ok"))  # a flag of this name is raised for the sound rows
 _TRUST = frozenset(("quality", "confidence", "качество"))
@@ -86,7 +89,7 @@ def disowned(table: Table) -> Flags:
             flagged |= column.values == 0
     for place, notes in _text_columns(table).items():
         heading = table.layout.name(place)
-        answers = (_NO if set(words(heading)) & _SOUND else _YES) if mentions_flag(heading) else frozenset()
+        answers = (_NO if set(words(heading)) & _SOUND else _YES | _TICKS) if mentions_flag(heading) else frozenset()
         flagged |= _spread(table, notes, partial(_disowns, answers))
     return flagged
 
@@ -110,7 +113,11 @@ def marks_of(table: Table, time_before: Callable[[int], float]) -> list[Mark]:
             continue
         for note, end in zip(notes, [*(note.row for note in notes[1:]), rows], strict=True):
             start_s = time_before(note.row)
-            if note.text and not is_unit(note.text) and fold(note.text) not in {"normal", *_YES, *_NO}:
+            if (
+                note.text
+                and not is_unit(note.text)
+                and fold(note.text) not in {"normal", "норма", *_YES, *_NO, *_TICKS}
+            ):
                 marks.append(Mark(start_s, note.text, time_before(end) - start_s if end - note.row > 2 else None))
     return sorted(marks, key=lambda mark: mark.time_s)
 

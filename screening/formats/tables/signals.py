@@ -1,10 +1,12 @@
 """Columns of samples -> a Recording, at the rate that the time column, the title or the user gives."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from norms.messages import UserError, say
 from screening.formats.input_file import InputFile
 from screening.formats.series.channels import Channel, signal_recording
 from screening.formats.series.names import unit_of
@@ -12,7 +14,7 @@ from screening.formats.series.series_kind import is_numbering, is_rising, known
 from screening.formats.series.timing import Grid, even_grid, sample_grid, usual_step
 from screening.formats.series.waves import heart_cycles
 from screening.formats.tables import clocks, notes
-from screening.formats.tables.parsing import Column, Table
+from screening.formats.tables.table import Column, Table
 from screening.recording import Recording
 from screening.support.arrays import Floats, Integers
 
@@ -20,14 +22,30 @@ _PULSES_BPM = (30, 160)
 
 
 def signals_recording(file: InputFile, table: Table, format_name: str) -> Recording:
-    channels, time_before = channels_of(file, table)
+    try:
+        return _recording(file, table, format_name, *channels_of(file, table))
+    except UserError as error:
+        conflict = error.message
+        if conflict.key != "formats.rate_conflict" or conflict.values["option"] != "--rate":
+            raise
+    # A title or a time column is often wrong, unlike a recorder's own header.
+    recording = _recording(file, table, format_name, *channels_of(file, table, overruled=True))
+    warning = say("formats.rate_overruled", stated=conflict.values["stated"], given=conflict.values["given"])
+    return replace(recording, warnings=(warning,))
+
+
+def _recording(
+    file: InputFile, table: Table, format_name: str, channels: list[Channel], time_before: Callable[[int], float]
+) -> Recording:
     marks = notes.marks_of(table, time_before)
     return signal_recording(file, format_name, channels, marks=marks, started_at=clocks.start_of(table))
 
 
-def channels_of(file: InputFile, table: Table) -> tuple[list[Channel], Callable[[int], float]]:
+def channels_of(
+    file: InputFile, table: Table, *, overruled: bool = False
+) -> tuple[list[Channel], Callable[[int], float]]:
     """The table's signals, and the time at which each row starts."""
-    rate_hz = clocks.stated_rate(table)
+    rate_hz = file.reading.rate if overruled else clocks.stated_rate(table)
     grid = even_grid(rate_hz or file.reading.rate or 1)
     timed: Integers | None = None  # the rows that have a time, unless all do
     timing = clocks.time_columns(table)
@@ -38,15 +56,17 @@ def channels_of(file: InputFile, table: Table) -> tuple[list[Channel], Callable[
             timed = np.flatnonzero(np.isfinite(times_s))
             times_s = times_s[timed]
         step_s = usual_step(times_s)
-        if step_s > 0 and clocks.is_guessed(*clock):
+        if step_s > 0 and (overruled or clocks.is_guessed(*clock)):
             told_hz = file.reading.rate or rate_hz
-            if told_hz and told_hz > 0 and abs(told_hz * step_s - 1) > 0.1:
+            if told_hz and told_hz > 0 and (overruled or abs(told_hz * step_s - 1) > 0.1):
                 times_s, step_s = times_s / (told_hz * step_s), 1 / told_hz
             elif not told_hz and not _gives_a_pulse(signals, step_s):
                 step_s = 0
         if step_s > 0:
             grid = sample_grid(file.path, times_s, step_s)
             rate_hz = grid.rate_hz
+    if overruled and file.reading.rate:
+        grid, rate_hz = replace(grid, rate_hz=file.reading.rate), file.reading.rate
     channels = [
         _channel(file, column, column.values if timed is None else column.values[timed], grid, rate_hz)
         for column in signals
@@ -77,7 +97,8 @@ def _channel(file: InputFile, column: Column, values: Floats, grid: Grid, rate_h
     end = len(values) - int(present[::-1].argmax()) if present.any() else 0
     taken = slice(first, end + int(grid.gap_samples[grid.gap_rows < end].sum()), stride)
     load = partial(_samples, values, grid, taken)
-    return Channel(column.title, rate_hz, end // stride, load, unit_of(column.name), start_s=grid.time_s(first))
+    channel = Channel(column.title, rate_hz, end // stride, load, unit_of(column.name), start_s=grid.time_s(first))
+    return replace(channel, is_misnamed=channel.role == "rate" and column.role is None)
 
 
 def _samples(values: Floats, grid: Grid, taken: slice) -> Floats:

@@ -8,7 +8,8 @@ from screening.formats.input_file import InputFile
 from screening.formats.parts import read_one
 from screening.formats.tables.blocks import Block, find_blocks
 from screening.formats.tables.meaning import recording_of
-from screening.formats.tables.parsing import Table, parse_table
+from screening.formats.tables.parsing import parse_table
+from screening.formats.tables.table import Table
 from screening.recording import Recording
 
 

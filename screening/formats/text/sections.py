@@ -10,7 +10,7 @@ _HEADING = re.compile(r"\[([\w ]+)\]")
 
 
 def has_section(file: InputFile, name: str) -> bool:
-    return any(line.lower() == f"[{name}]" for line in file.first_lines)
+    return f"[{name}]" in map(str.lower, file.first_lines)
 
 
 def read_sections(file: InputFile) -> dict[str, Section]:

@@ -14,6 +14,7 @@ WHOLE_LINE = "\n"  # one cell a line
 TOKEN = re.compile(rf'"[^"]*"|{DATE} \d\d?:\d\d\S*(?: [AP]M)?|[^ \t]+')
 _DECLARED = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _COMMA_PAIR = re.compile(r"(-?\d{1,19}),(\d{1,19})")
+_AFTER_A_CLOCK = re.compile(r".*\d:\d\d,(\d{1,9})")
 _SPACED_THOUSAND = re.compile(r"[12] \d{3}(?:[.,]\d+)?")
 
 
@@ -64,6 +65,8 @@ def _commas_part_cells(body: list[str], lines: list[str]) -> bool:
     decimal = [token for token in tokens if token.count(",") == 1 and token[0] != "," != token[-1] and is_value(token)]
     if sum("." not in token for token in decimal) < 0.9 * len(tokens):
         return not all(re.fullmatch(r"[12],\d{3}\.\d+", token) for token in tokens)
+    if len(ends := [end[1] for line in body if (end := _AFTER_A_CLOCK.fullmatch(line.strip()))]) > 0.9 * len(body):
+        return any(map(_names_two_columns, lines[:50])) or not _are_fractions(ends)
     pairs = [pair for line in body if (pair := _COMMA_PAIR.fullmatch(line.strip()))]
     if len(pairs) < 0.9 * len(body):
         return False
@@ -77,6 +80,11 @@ def _commas_part_cells(body: list[str], lines: list[str]) -> bool:
     like_intervals = sum(250 <= int(pair[2]) <= 2500 for pair in pairs) > 0.95 * len(pairs)
     few_endings = len({pair[2] for pair in pairs}) < 5 and len({pair[1] for pair in pairs[:50]}) < len(pairs[:50])
     return like_intervals and median(int(pair[1]) for pair in pairs) >= 3 and not few_endings
+
+
+def _are_fractions(ends: list[str]) -> bool:
+    """Fractions of a second spread over their whole range, unlike the intervals or the pulse beside a clock."""
+    return any(end[0] == "0" for end in ends) or len({end[0] for end in ends}) > 8 or len(ends) < 20
 
 
 def _names_two_columns(line: str) -> bool:

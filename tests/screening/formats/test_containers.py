@@ -8,7 +8,9 @@ import pytest
 from norms.sets import Origin
 from norms.typed_table import parse_table
 from screening.formats import companion_files, limits
+from screening.formats.input_file import InputFile
 from screening.formats.rows import read_rows
+from screening.roster import read_roster
 from tests.screening.formats import samples
 from tests.screening.formats.samples import ENDS, RR, breath, ecg, gzipped, mat, rows, series, zipped
 
@@ -57,14 +59,23 @@ def test_a_roster_may_be_an_old_or_an_open_workbook(tmp_path):
     assert read_rows(path) == [["ФИО", "Номер"], ["Ёлкина", "17"]]
 
 
-def test_a_norm_table_may_have_exponents(tmp_path):
+@pytest.mark.parametrize("ending", ["xls", "ods"])
+def test_a_batch_takes_its_roster_from_such_a_workbook(tmp_path, ending):
+    (tmp_path / "17_лёжа.txt").write_text(rows(RR), encoding="utf-8")
+    (tmp_path / f"список.{ending}").write_bytes(getattr(samples, ending)(a=[["Номер", "ФИО"], [17, "Ёлкина Анна"]]))
+    (visit,) = read_roster(tmp_path).visits
+    assert (visit.person.name, visit.inputs["supine"].file.name) == ("Ёлкина Анна", "17_лёжа.txt")
+
+
+@pytest.mark.parametrize("write", [samples.xls, samples.ods, lambda a: rows(*zip(*a, strict=True)).encode()])
+def test_a_norm_table_may_be_any_workbook_and_have_exponents(tmp_path, write):
     cells = [
         ["window", "factor", "1E-01", 2.3, 15.9, 30.9, 69.1, 84.1, 97.7, 99.9],
         [256, "mean NN", "5.00E+02", 600, 680, 740, 860, 920, 1070, 1260],
         [256, "SDNN", "1.5E+01", 22, 31, 38, 54, 65, 94, 140],
         [256, "b1", "2.0E-01", 0.4, 0.6, 0.7, 0.84, 0.89, 0.95, 0.98],
     ]
-    (path := tmp_path / "a.xls").write_bytes(samples.xls(a=cells))
+    (path := tmp_path / "a").write_bytes(write(a=cells))
     scales = parse_table(read_rows(path), file="a", name="t", origin=Origin.model_construct()).windows[256]
     assert [(scale.edges[0], scale.cut) for scale in scales.values()] == [(15, 38), (0.2, 0.7), (500, 740)]
 
@@ -84,6 +95,12 @@ def test_the_limits_hold_for_what_is_unpacked(refusal, monkeypatch, name):
     content = THE_SERIES[name]()
     monkeypatch.setattr(limits, "TEXT_BYTES" if name == "mat" else "FILE_BYTES", 1500)
     assert len(content) < 1500 and refusal(content).key == "formats.too_large"
+
+
+@pytest.mark.parametrize("name", ["gz", "zip"])
+def test_packed_text_has_the_limit_of_text(refusal, monkeypatch, name):
+    monkeypatch.setitem(InputFile.lines.__kwdefaults__, "limit", 1500)
+    assert refusal(THE_SERIES[name]()).key == "formats.too_large"
 
 
 def test_a_packed_file_too_large_for_memory_is_streamed(read, monkeypatch):

@@ -146,6 +146,23 @@ def test_the_users_word_decides(read):
     assert read(rows(series(3000)), signal="ecg", rate=100).leads[0].kind == "ecg"
     assert read(rows(counts, header="ECG"), signal="ppg", rate=250).leads[0].kind == "ppg"
     assert read(rows(np.arange(len(counts)) * 2, counts), rate=250).leads[0].rate_hz == 250
+    assert read(rows(RR), signal="ecg", rate=250).leads[0].samples.tolist() == RR.tolist()
+    for heading in ("RR", "EMG", "PPG"):
+        assert read(rows(counts, header=heading), signal="ecg", rate=250).leads[0].kind == "ecg"
+    for heading in ("ECG", "HR", "Mean RR"):
+        assert read(rows(RR, header=heading), unit="ms").intervals.rr_ms.tolist() == RR.tolist()
+    for labels, taken in ((("ECG", "Resp"), "ECG"), (("ECG", "A2"), "A2")):
+        assert [(one.name, one.kind) for one in read(samples.edf(labels), signal="ppg").leads] == [(taken, "ppg")]
+
+
+@pytest.mark.parametrize("timed", [False, True])
+def test_the_users_rate_overrules_a_table_with_a_warning(read, timed):
+    counts = counts_with_hum(0)
+    text = signal_table(counts, 0.002, "time,ECG") if timed else rows(counts, header="Sampling rate: 500\nECG")
+    recording = read(text, rate=250)
+    assert (recording.leads[0].rate_hz, recording.leads[0].samples.tolist()) == (250, counts.tolist())
+    assert [(warning.values["stated"], warning.values["given"]) for warning in recording.warnings] == [(500, 250)]
+    assert not read(text, rate=500).warnings
 
 
 @pytest.mark.parametrize("title", ["Polar Verity Sense", "Датчик: фотоплетизмограф", "Source: finger PPG"])
@@ -198,6 +215,15 @@ def test_a_signal_gives_its_beats_at_once_or_after_the_first_choice(tmp_path, na
     recording = load_recording(path, reading)
     np.testing.assert_allclose(recording.intervals.rr_ms, RR[1:40], atol=12)
     assert recording.source.optical == (holds == "ppg")
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("two unnamed channels", {"channel": "2", "signal": "ecg"}), ("a row of units", {"channel": "PPG"})],
+)
+def test_a_signal_is_named_by_its_number_or_a_word_of_its_heading(tmp_path, name, options):
+    (path := tmp_path / "a.txt").write_text(SIGNALS[name][0](), encoding="utf-8")
+    np.testing.assert_allclose(load_recording(path, Reading(**options)).intervals.rr_ms, RR[1:40], atol=12)
 
 
 def test_what_was_read_is_told(tmp_path):

@@ -57,7 +57,7 @@ SPELLINGS = {
     "clock past midnight": rows(stamps(ENDS), RR, separator=";", header="Phone timestamp;RR-interval [ms]"),
     "date and time by space": rows([str(at).replace("T", " ") for at in stamps(ENDS)], RR, separator=" "),
     "beat times": rows([0, *ENDS]),
-    "beat times in ms": rows([0, *np.cumsum(RR)]),
+    "beat times in ms": rows([0, *np.cumsum(RR)], header="time"),
     "beat times with decimal commas": rows([f"{at:.3f}".replace(".", ",") for at in [0, *ENDS]]),
     "numbered beat times": rows(range(len(RR) + 1), [0, *ENDS], header="beat,time"),
     "spaces and decimal commas": rows(commas(ENDS), commas(RR / 1000), separator=" "),
