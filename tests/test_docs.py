@@ -6,6 +6,7 @@ import pytest
 import typer.main
 
 from fscreen.cli.app import app
+from reports import wording
 from tests.command_line import run
 from tests.released.surface import flags
 
@@ -38,6 +39,7 @@ def test_every_command_is_in_the_docs():
 
 def test_every_option_in_the_docs_exists():
     of_other_programs = {"--wheel-dir", "--no-index", "--find-links", "--upgrade", "--check", "--pattern", "--help"}
+    of_other_programs |= {"--quick"}
     named = set(re.findall(r"(?<![\w-])--[a-z][a-z-]+", " ".join(PAGES.values())))
     assert named - of_other_programs - {words[-1] for words in KNOWN} == set()
 
@@ -46,3 +48,14 @@ def test_every_option_in_the_docs_exists():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", PAGES[page])
     assert [target for target in targets if not (ROOT / page).parent.joinpath(target).exists()] == []
+
+
+@pytest.mark.parametrize(("page", "lang"), [("docs/guide.md", "en"), ("docs/guide.ru.md", "ru")])
+def test_what_a_guide_sets_in_bold_is_on_the_pages_in_those_words(page, lang):
+    topics = (path.stem for path in Path(wording.__file__).parent.glob("*.toml"))
+    labels = {entry[lang].replace("{kind}", "PDF") for topic in topics for entry in wording.entries(topic).values()}
+    named = [
+        " ".join(label.split()) for bold in re.findall(r"\*\*(.+?)\*\*", PAGES[page], re.S) for label in bold.split("→")
+    ]
+    assert len(named) > 50
+    assert [label for label in named if label not in labels] == []

@@ -16,7 +16,7 @@ from reports.wording import LANGUAGES, Language, text
 from screening.results import Person
 from screening.simulation.intervals import simulate_rr
 from screening.support.files import write_file
-from screening.visit import StageInput
+from screening.visit import StageInput, Visit
 from tests.fscreen.web.driving import launched, serving, watched_page
 from tests.fscreen.web.steps import drag, keys, settled, three_stages_rr, write_ecg
 from tests.simulated import STAGE_FACTORS
@@ -59,6 +59,27 @@ def screen_simulated_person(lab: Lab, folder: Path, lang: Language) -> None:
         "date": date(2026, 3, 2),
     }
     lab.screen(visit.model_copy(update=changes))
+
+
+def show_journal(tour: Tour, lab: Lab, folder: Path) -> None:
+    """Three more people of one intake: concluded, awaiting a conclusion, and with a stage cut short."""
+    group = {"en": "March intake", "ru": "Мартовский набор"}[tour.lang]
+    lab.set_worker({"en": "Simulated Specialist", "ru": "Условный специалист"}[tour.lang])
+    name = lab.person("SIM-1").name
+    for number in (2, 3, 4):
+        inputs = {}
+        for place, (stage, factors) in enumerate(STAGE_FACTORS.items()):
+            rr_ms = simulate_rr(**factors | {"seed": 10 * number + place})[: 50 if (number, place) == (4, 2) else None]
+            np.savetxt(file := folder / f"{number}_{stage}.txt", rr_ms, fmt="%d", header="Simulated by fscreen")
+            inputs[stage] = StageInput(file=file)
+        person = Person(id=f"SIM-{number}", name=f"{name} {number}", sex="m", age=20 + 3 * number)
+        lab.screen(Visit(inputs=inputs, person=person, date=date(2026, 3, 3), group=group))
+    lab.conclude(2, "—")
+    lab.backups.choose_folder(folder / "backups")
+    lab.backups.make()
+    tour.page.goto("/")
+    tour.page.wait_for_load_state("networkidle")
+    tour.picture("journal")
 
 
 def show_result_and_review(tour: Tour) -> None:
@@ -104,6 +125,7 @@ def main() -> None:
                 with serving(lab, lang) as workbench, watched_page(browser, workbench) as page:
                     tour = Tour(page, lang)
                     show_result_and_review(tour)
+                    show_journal(tour, lab, folder)
                     show_import(tour, folder)
                     show_recording(tour)
 
