@@ -100,7 +100,7 @@ def show_import(tour: Tour, folder: Path) -> None:
     tour.page.wait_for_selector("#chart .nsewdrag")
     for stage, start, end in (("supine", 0.01, 0.325), ("pre", 0.34, 0.66), ("post", 0.675, 0.99)):
         drag(tour.page, "#chart", start, end)
-        tour.page.wait_for_selector(f"#plan:not(.reading) [data-part={stage}] .status small")
+        tour.page.wait_for_selector(f"#plan:not(.reading) [data-part={stage}] .status:not(:empty)", state="attached")
     tour.picture("import")
 
 
