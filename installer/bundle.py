@@ -22,6 +22,11 @@ _UNUSED_OF_PYTHON = (
     *(f"DLLs/{name}" for name in ("_tkinter.pyd", "_test*", "_ctypes_test.pyd", "xxlimited*", "*.ico", "zlib*.dll")),
     "vcamp140.dll",
 )
+# Required and never imported: wfdb draws with matplotlib, and bioread asks for its own tests' runner.
+_UNUSED_PACKAGES = {
+    *("matplotlib", "contourpy", "cycler", "fonttools", "kiwisolver", "pyparsing"),
+    *("pytest", "iniconfig", "pluggy"),
+}
 _FOR_DEVELOPERS = {".pyi", ".pxd", ".pyx", ".pxi", ".tp", ".h", ".hpp", ".c", ".cpp", ".f90", ".lib", ".a", ".whl"}
 
 
@@ -31,7 +36,7 @@ def assemble() -> Path:
     runtime = _add_python()
     packages = BUNDLE / "Lib" / "site-packages"
     into = ("pip", "install", *FOR_WINDOWS, "--no-deps", "--link-mode", "copy", "--target", packages)
-    uv(*into, "--requirements", pins.PACKAGES)
+    uv(*into, *(pin for pin in pins.read(pins.PACKAGES) if pin.partition("==")[0] not in _UNUSED_PACKAGES))
     uv(*into, "--reinstall-package", "fscreen", CHECKOUT)
     (BUNDLE / "LICENSES.txt").write_text(licences.gathered(runtime, packages), encoding="utf-8-sig", newline="\r\n")
     _trim(packages)

@@ -17,3 +17,4 @@ for package in ("fscreen", "reports", "screening", "norms"):
                 names.add(node.module)
 for name in sorted(names - {"_typeshed", "fcntl", "resource", "termios", "tty"}):  # of type checkers and other systems
     importlib.import_module(name)
+print(len(names))

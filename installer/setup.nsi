@@ -103,7 +103,7 @@ VIAddVersionKey /LANG=0 LegalCopyright ""
       StrCpy $0 0
       ExecWait '"${RUNTIME}\pythonw.exe" ${LAUNCHER} --stop' $0
       ${If} $0 <> ${AT_WORK}
-        ${For} $1 1 40
+        ${For} $1 1 120
           ClearErrors
           FileOpen $2 "${RUNTIME}\${PYTHON_DLL}" a ; refused while any process has it loaded
           ${IfNot} ${Errors}

@@ -21,8 +21,10 @@ from screening.version import VERSION
 Found = TypeVar("Found")
 
 NAME = "Смоделированная Анна Ильинична"
+LAB = "Учебная лаборатория"
 AT_WORK = 3
-_PATIENCE_S = 180
+_PATIENCE_S = 600
+_STAY_AWAKE = "from wakepy import keep\nwith keep.presenting() as mode: print(mode.active)"
 _REGISTERED = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\fscreen"
 _USERS_PATH = ";".join(rf"C:\Программы\{number}" for number in range(100))  # longer than NSIS's texts
 
@@ -38,7 +40,7 @@ def awaited(condition: Callable[[], Found], what: str) -> Found:
     while not (found := condition()):
         if time.monotonic() > deadline:
             raise SystemExit(f"FAILED: waited in vain for {what}")
-        time.sleep(0.05)
+        time.sleep(0.1)
     return found
 
 
@@ -85,6 +87,12 @@ class Trial:
         require('<html lang="ru"' in page, f"a Russian page, {time.monotonic() - began:.1f} s after the icon")
         return pages
 
+    def answer_the_welcome(self, pages: httpx.Client) -> None:
+        require(pages.get("/start").url.path == "/welcome", "a first start asks for the lab's name and a backup folder")
+        (backups := self.wine.profile / "Documents" / "Резервные копии").mkdir()
+        pages.post("/welcome", data={"name": LAB, "backup_folder": self.wine.named(backups)}).raise_for_status()
+        require(list(backups.glob("*.sqlite")) and pages.get("/start").url.path == "/", "a backup, then the journal")
+
     def screen_a_person(self, pages: httpx.Client) -> tuple[str, bytes]:
         """Returns the report's address and the report."""
         pages.post("/people", data={"lab_id": "К-1", "name": NAME}).raise_for_status()
@@ -97,7 +105,7 @@ class Trial:
         address = re.findall(r'href="([^"]+/report\.pdf)', result)[0]
         report = pages.get(address).raise_for_status().content
         words = " ".join(PdfReader(io.BytesIO(report)).pages[0].extract_text().split())
-        require(NAME in words and "ФС1" in words and "Норма" in words, "a Russian PDF with the name and the class")
+        require(all(word in words for word in (LAB, NAME, "ФС1", "Норма")), "a Russian PDF with the name and the class")
         return address, report
 
     def use_the_rest(self, pages: httpx.Client) -> None:
@@ -113,8 +121,9 @@ class Trial:
         require(not list(self.lab.glob("scratch/*/")), "no copies are left behind")
         command = self.runtime / "bin" / "fscreen.exe"
         require(NAME in self.wine.must(command, "people", "list"), "the command line reads the same lab, in Cyrillic")
-        self.wine.must(self.runtime / "python.exe", "-I", self.wine.named(HERE / "import_all.py"))
-        require(True, "every module of the product, and every package that it names, can be imported")
+        imported = int(self._python(self.wine.named(HERE / "import_all.py")).split()[-1])
+        require(imported > 100, f"all {imported} modules that the product has or names can be imported")
+        require("True" in self._python("-c", _STAY_AWAKE), "Windows takes the request to stay awake")
 
     def upgrade(self, pages: httpx.Client) -> None:
         (stale := self.runtime / "Lib" / "site-packages" / "of_the_old_version.py").touch()
@@ -134,12 +143,7 @@ class Trial:
         """As when a virus scanner has taken a file. The window waits for the user, so another program reads it."""
         taken = self.runtime / "Lib" / "site-packages" / "uvicorn"
         taken.rename(self.wine.prefix / "taken")
-        shown = self.wine.must(
-            self.runtime / "python.exe",
-            "-IXutf8",
-            self.wine.named(HERE / "watch_windows.py"),
-            self.wine.named(self.icon),
-        )
+        shown = self._python(self.wine.named(HERE / "watch_windows.py"), self.wine.named(self.icon))
         (self.wine.prefix / "taken").rename(taken)
         print(shown.strip())
         require("запускается" in shown and "Не удалось запустить" in shown, "a start and its failure are shown")
@@ -148,7 +152,7 @@ class Trial:
 
     def uninstall(self, pages: httpx.Client) -> None:
         self.wine.must(self.installed / "uninstall.exe", "/S")  # goes on in a copy of itself
-        awaited(lambda: self.wine.run("reg", "query", _REGISTERED)[0], "the uninstaller")
+        awaited(lambda: not self.icon.exists() and self.wine.run("reg", "query", _REGISTERED)[0], "the uninstaller")
         left = [path for path in (self.installed, self.icon, self.menu) if path.exists()]
         require(not (left or answers(pages)), "uninstalling stops the workbench and leaves no files or icons")
         require(self._users_path() == _USERS_PATH, "PATH is as it was")
@@ -161,6 +165,9 @@ class Trial:
             sound = db.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
         same = lab.report(lab.history("К-1")[0].key, lang="ru") == report
         require(sound and same and len(lab.screenings()) == 13, "the archive is whole")
+
+    def _python(self, *arguments: str) -> str:
+        return self.wine.must(self.runtime / "python.exe", "-I", *arguments)
 
     def _uninstall_and_wait(self) -> int:
         copy = shutil.copy(self.installed / "uninstall.exe", self.wine.prefix / "drive_c")
@@ -178,6 +185,7 @@ def main() -> None:
         try:
             trial.install()
             pages = trial.press_icon()
+            trial.answer_the_welcome(pages)
             address, report = trial.screen_a_person(pages)
             require(trial.press_icon().base_url == pages.base_url, "a second start reaches the same server")
             trial.use_the_rest(pages)

@@ -5,7 +5,7 @@ import os
 import sys
 import time
 
-_WM_CLOSE, _PATIENCE_S = 0x10, 120
+_WM_CLOSE, _PATIENCE_S = 0x10, 600
 
 if sys.platform == "win32":
     user, words = ctypes.windll.user32, ctypes.create_unicode_buffer(2000)

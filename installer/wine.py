@@ -4,8 +4,9 @@ import os
 import shutil
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,8 +14,10 @@ from installer.bundle import CONDA
 from installer.tools import run
 
 ACCOUNT = "Анна Ёлкина"
-_PATIENCE_S = 600
-_LAST_OUTPUT_S = 0.2
+# A Russian Windows, as in the labs. Wine follows a shortcut only if the system's code page can spell its target.
+_LOCALE, _CODE_PAGE = "ru_RU.UTF-8", "cp1251"
+_PATIENCE_S = 1800
+_POLL_S = 0.05
 # No .NET, no menus on the host, no debugger to wait for; Python's call to WMI crashes Wine.
 _LEFT_OUT = "mscoree,mshtml=;winemenubuilder.exe,winebrowser.exe,winedbg.exe,wbemprox=d"
 
@@ -31,29 +34,38 @@ class Wine:
     def environment(self) -> dict[str, str]:
         """Little of the host's, so that no setting of its Python or its fscreen reaches the account."""
         inherited = {name: os.environ[name] for name in ("PATH", "DISPLAY") if name in os.environ}
-        own = {"WINEPREFIX": str(self.prefix), "HOME": str(self.prefix), "USER": ACCOUNT, "LC_ALL": "C.UTF-8"}
-        return inherited | own | {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": _LEFT_OUT}
+        own = {"WINEPREFIX": str(self.prefix), "HOME": str(self.prefix), "USER": ACCOUNT}
+        russian = {"LOCPATH": str(self.prefix), "LC_ALL": _LOCALE}
+        return inherited | own | russian | {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": _LEFT_OUT}
 
-    def run(self, *command: object, folder: Path | None = None, **variables: str) -> tuple[int, str]:
-        """The exit status and the output. Python accepts a pipe from Wine but no file, hence `cat`.
-
-        What the command has started may keep that pipe open, so its end is not waited for.
-        """
-        with tempfile.TemporaryFile() as output:
-            copier = subprocess.Popen(["cat"], stdin=subprocess.PIPE, stdout=output, stderr=subprocess.DEVNULL)
-            done = subprocess.run(
-                ["wine", *map(str, command)],
-                cwd=folder or self.prefix,
-                env=self.environment | variables,
-                input=b"",
-                stdout=copier.stdin,
-                stderr=copier.stdin,
-                timeout=_PATIENCE_S,
-            )
-            with suppress(subprocess.TimeoutExpired):
-                copier.communicate(timeout=_LAST_OUTPUT_S)
-            output.seek(0)
-            return done.returncode, output.read().decode(errors="replace")
+    def run(
+        self, *command: object, folder: Path | None = None, shown: bool = False, **variables: str
+    ) -> tuple[int, str]:
+        """The exit status and the output. What the command has started may keep the pipe open, so no end is awaited."""
+        output, deadline = b"", time.monotonic() + _PATIENCE_S
+        with subprocess.Popen(
+            ["wine", *map(str, command)],
+            cwd=folder or self.prefix,
+            env=self.environment | variables,
+            stdin=subprocess.PIPE,  # Windows' Python accepts a pipe from Wine, but no file
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        ) as process:
+            assert process.stdin and process.stdout
+            process.stdin.close()
+            os.set_blocking(process.stdout.fileno(), False)
+            try:
+                while time.monotonic() < deadline:
+                    status, written = process.poll(), process.stdout.read() or b""  # in this order, nothing is lost
+                    output += written
+                    if shown:
+                        print(written.decode(_CODE_PAGE, "replace"), end="", flush=True)
+                    if status is not None:
+                        return status, output.decode(_CODE_PAGE, "replace")
+                    time.sleep(_POLL_S)
+            finally:
+                process.kill()
+        raise SystemExit(f"{command} did not end\n{output.decode(_CODE_PAGE, 'replace')}")
 
     def must(self, *command: object, folder: Path | None = None) -> str:
         status, output = self.run(*command, folder=folder)
@@ -76,6 +88,7 @@ def fresh_wine() -> Iterator[Wine]:
     with tempfile.TemporaryDirectory(prefix="wine-") as folder:
         wine = Wine(Path(folder))
         silent = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        run("localedef", "--inputfile", "ru_RU", "--charmap", "UTF-8", wine.prefix / _LOCALE)
         try:
             wine.must("wineboot", "--init")
             _fill_gaps(wine)

@@ -14,28 +14,18 @@ _OF_FILES_ARCHIVE_AND_WORKERS = (
     "tests/fscreen/cli/test_outputs.py",
     "tests/fscreen/launcher",
 )
+_FOR_TESTING = ("pytest", "hypothesis", "httpx")
 
 if __name__ == "__main__":
     extra = BUILD / "for-tests"
-    uv(
-        "pip",
-        "install",
-        *FOR_WINDOWS,
-        "--target",
-        extra,
-        "--constraints",
-        pins.PACKAGES,
-        "pytest",
-        "hypothesis",
-        "httpx",
-    )
+    uv("pip", "install", *FOR_WINDOWS, "--target", extra, "--constraints", pins.PACKAGES, *_FOR_TESTING)
     with fresh_wine() as wine:
-        status, output = wine.run(
+        status, _ = wine.run(
             *(BUNDLE / "python.exe", "-m", "pytest", "-q", "-p", "no:cacheprovider", "--durations=5"),
             *(sys.argv[1:] or _OF_FILES_ARCHIVE_AND_WORKERS),
             folder=CHECKOUT,
+            shown=True,
             PYTHONPATH=wine.named(extra),
             OPENBLAS_NUM_THREADS="1",
         )
-    print(output)
     sys.exit(status)

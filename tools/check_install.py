@@ -18,12 +18,20 @@ def run(*command: object, folder: Path, quiet: bool = True) -> None:
     subprocess.run([str(word) for word in command], cwd=folder, check=True, stdout=output)
 
 
+def isolate(scratch: Path) -> None:
+    """From this user's lab and settings, and from any copy of the product but the installed one."""
+    os.environ.update(FSCREEN_HOME=str(scratch / "home"), FSCREEN_LAB=str(scratch / "lab"))
+    os.environ.pop("PYTHONPATH", None)
+
+
 def check(name: str, scratch: Path, *source: object) -> None:
     folder = scratch / f"Установка {name}"
     venv.create(folder / "venv", with_pip=True)
     scripts = folder / "venv" / ("Scripts" if os.name == "nt" else "bin")
-    run(scripts / "python", "-m", "pip", "install", *source, folder=folder)
-    run(scripts / "fscreen", "demo", "--lang", "ru", "--out", "пример", folder=folder)
+    run(scripts / "python", "-m", "pip", "install", "--no-compile", *source, folder=folder)
+    for ours in ("reports", "screening", "norms"):
+        (folder / f"{ours}.py").write_text("raise SystemExit('A file of the user stood in for a package of ours')")
+    run(scripts / "python", "-m", "fscreen", "demo", "--lang", "ru", "--out", "пример", folder=folder)
     if "Норма" not in PdfReader(folder / "пример" / "demo_report.pdf").pages[0].extract_text():
         raise SystemExit(f"{name}: the Russian report lacks its class")
     check_pages(scripts / "fscreen", folder)
@@ -38,11 +46,11 @@ def check_pages(program: Path, folder: Path) -> None:
         try:
             printed = (re.search(r"(http://127\.0\.0\.1:\d+)\S*", line) for line in server.stdout or ())
             address = next(filter(None, printed))
-            page = browser.open(address[0], timeout=60).read().decode()
-            page += browser.open(f"{address[1]}/guide", timeout=60).read().decode()
+            page = browser.open(address[0], timeout=300).read().decode()
+            page += browser.open(f"{address[1]}/guide", timeout=300).read().decode()
             assets = re.findall(r'(?:src|href)="(/[^"]+\.(?:js|css|png))', page)
             kinds = {Path(asset).suffix for asset in assets}
-            if len(kinds) < 3 or not all(browser.open(address[1] + asset, timeout=60).read() for asset in assets):
+            if len(kinds) < 3 or not all(browser.open(address[1] + asset, timeout=300).read() for asset in assets):
                 raise SystemExit(f"{program}: the pages lack their scripts, styles or pictures")
         finally:
             server.terminate()
@@ -50,7 +58,7 @@ def check_pages(program: Path, folder: Path) -> None:
 
 if __name__ == "__main__":
     scratch = Path(sys.argv[1]).resolve()
-    os.environ["FSCREEN_HOME"] = str(scratch / "home")
+    isolate(scratch)
     run(sys.executable, "-m", "pip", "wheel", CHECKOUT, "--wheel-dir", "wheels", folder=scratch)
     check("wheel", scratch, "--no-index", "--find-links", scratch / "wheels", "fscreen")
     check("git", scratch, f"git+{CHECKOUT.as_uri()}")

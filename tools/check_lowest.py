@@ -1,10 +1,9 @@
 """Use the product with the oldest versions that pyproject.toml allows: python -m tools.check_lowest SCRATCH_DIR"""
 
-import os
 import sys
 from pathlib import Path
 
-from tools.check_install import CHECKOUT, check_pages, run
+from tools.check_install import CHECKOUT, check_pages, isolate, run
 
 _UV = (sys.executable, "-m", "uv", "--quiet", "--no-python-downloads")
 _TESTS = (
@@ -17,7 +16,7 @@ _TESTS = (
 if __name__ == "__main__":
     folder = Path(sys.argv[1]).resolve() / "lowest"
     folder.mkdir()
-    os.environ["FSCREEN_HOME"] = str(folder / "home")
+    isolate(folder)
     python, program, oldest = folder / "venv/bin/python", folder / "venv/bin/fscreen", folder / "oldest.txt"
     run(*_UV, "venv", "venv", "--python", sys.executable, folder=folder)
     wanted = (CHECKOUT / "pyproject.toml", "--extra", "all", "--resolution", "lowest-direct", "--python", python)
