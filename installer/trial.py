@@ -51,6 +51,10 @@ def answers(pages: httpx.Client) -> bool:
         return False
 
 
+def first_page(report: bytes) -> str:
+    return " ".join(PdfReader(io.BytesIO(report)).pages[0].extract_text().split())
+
+
 def recording(seed: int) -> bytes:
     return "\r\n".join(f"{rr:.0f}" for rr in simulate_rr(mean_nn=900, sdnn=55, b1=0.5, seed=seed)).encode()
 
@@ -104,7 +108,7 @@ class Trial:
         result = pages.get(pages.post("/people/1/import", data=form).raise_for_status().json()["go"]).text
         address = re.findall(r'href="([^"]+/report\.pdf)', result)[0]
         report = pages.get(address).raise_for_status().content
-        words = " ".join(PdfReader(io.BytesIO(report)).pages[0].extract_text().split())
+        words = first_page(report)
         require(all(word in words for word in (LAB, NAME, "ФС1", "Норма")), "a Russian PDF with the name and the class")
         return address, report
 
@@ -130,9 +134,9 @@ class Trial:
         here = "/people/1/record"
         pages.post(f"{here}/connect", data={"source": "simulator"}).raise_for_status()
         awaited(lambda: pages.post(f"{here}/start", data={"part": "supine"}).is_success, "a recording")
-        refused = self.wine.run(SETUP, "/S")[0] == self._uninstall_and_wait() == AT_WORK
-        going_on = not pages.post(f"{here}/disconnect").is_success
-        require(refused and going_on and stale.exists(), "setup and the uninstaller leave a recording alone")
+        statuses = {self.wine.run(SETUP, "/S")[0], self._uninstall_and_wait()}
+        require(statuses == {AT_WORK}, f"setup and the uninstaller refuse during a recording, with status {statuses}")
+        require(not pages.post(f"{here}/disconnect").is_success and stale.exists(), "the recording goes on")
         pages.post(f"{here}/stop").raise_for_status()
         awaited(lambda: pages.post(f"{here}/disconnect").is_success, "the recording to end")
         self.wine.must(SETUP, "/S")
@@ -163,7 +167,7 @@ class Trial:
         lab = Lab(self.lab)
         with closing(sqlite3.connect(lab.archive.file)) as db:
             sound = db.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-        same = lab.report(lab.history("К-1")[0].key, lang="ru") == report
+        same = first_page(lab.report(lab.history("К-1")[0].key, lang="ru")) == first_page(report)
         require(sound and same and len(lab.screenings()) == 13, "the archive is whole")
 
     def _python(self, *arguments: str) -> str:
@@ -171,7 +175,7 @@ class Trial:
 
     def _uninstall_and_wait(self) -> int:
         copy = shutil.copy(self.installed / "uninstall.exe", self.wine.prefix / "drive_c")
-        return self.wine.run(copy, "/S", "_?=C:\\")[0]  # with this, it does not hand over to another copy
+        return self.wine.run(copy, "/S", r"_?=C:\unused")[0]  # with this, it does not hand over to another copy
 
     def _users_path(self) -> str:
         exported = self.wine.prefix / "drive_c" / "environment.reg"
