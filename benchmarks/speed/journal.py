@@ -89,7 +89,7 @@ _COPIES = (
     "INSERT INTO originals SELECT :key, part, role, name, sha256 FROM originals WHERE screening = 1",
     "INSERT INTO results SELECT :key, :key, created, summary, zipped FROM results WHERE key = 1",
     """INSERT INTO journal SELECT :key, :key, :person, :date, time, simulated, :group, :folded, :state, supine, :class,
-        post, supine_firm, pre_firm, post_firm, norms, provisional, concerns FROM journal WHERE screening = 1""",
+        post, supine_firm, pre_firm, post_firm, norms, concerns FROM journal WHERE screening = 1""",
 )
 
 

@@ -96,8 +96,7 @@ def note(db: Connection, screening: int, result: int, current: Screening) -> Non
         "state": "concluded" if current.conclusion else "attention" if found else "awaiting",
         **{stage: current.stages[stage].state for stage in STAGES},
         **{f"{stage}_firm": current.stages[stage].firm for stage in STAGES},
-        "norms": current.norms.name,
-        "provisional": current.norms.provisional,
+        "norms": current.norms.model_dump_json(),
         "concerns": _concerns().dump_json(found).decode(),
     }
     db.execute(
@@ -175,7 +174,7 @@ def _entry(row: sqlite3.Row) -> JournalEntry:
         stages={stage: StageClass(row[stage], row[stage] and bool(row[f"{stage}_firm"])) for stage in STAGES},
         concerns=found,
         simulated=bool(row["simulated"]),
-        norms=NormsSummary(name=row["norms"], provisional=row["provisional"]),
+        norms=NormsSummary.model_validate_json(row["norms"]),
     )
 
 

@@ -82,7 +82,7 @@ _VERSION_2 = (
         result INTEGER, person INTEGER NOT NULL, date TEXT NOT NULL, time TEXT, simulated INTEGER NOT NULL,
         group_name TEXT, folded_group TEXT, state TEXT NOT NULL,
         supine TEXT, pre TEXT, post TEXT, supine_firm INTEGER, pre_firm INTEGER, post_firm INTEGER,
-        norms TEXT NOT NULL, provisional INTEGER NOT NULL, concerns TEXT NOT NULL
+        norms TEXT NOT NULL, concerns TEXT NOT NULL
     )""",
     "CREATE INDEX journal_by_date ON journal (date)",
     "CREATE INDEX journal_by_group ON journal (folded_group, date, group_name)",

@@ -18,7 +18,7 @@ from screening.archive.journal import JournalFilter
 from screening.archive.people import PersonRecord
 from screening.results import Person
 from screening.sensors.unfiled_takes import Folder
-from screening.support.folding import fold
+from screening.support.ids import as_seen
 from screening.support.typed_values import parse_date, parse_sex
 
 _SHOWN_AT_FIRST = 50
@@ -103,11 +103,11 @@ def change(desk: AtDesk, person: ThePerson, form: Posted) -> Response:
 @router.post("/people/{key}/merge")
 def find_second_entry(desk: AtDesk, person: ThePerson, other_id: Typed = "") -> Response:
     with desk.lab.archive.reading() as db:
-        other = people.find(db, other_id)
+        named = [people.find(db, other_id), *people.look_alikes(db, Person(id=other_id))]
+    # The two ids may look the same, so that the one typed is this person's own. The next page shows who was found.
+    other = next((found for found in named if found and found.key != person.key), None)
     if other is None:
-        raise UserError("web.no_such_id", id=other_id)
-    if other.key == person.key:
-        raise UserError("archive.merge_itself")
+        raise UserError("archive.merge_itself") if any(named) else UserError("web.no_such_id", id=other_id)
     return desk.go(f"/people/{person.key}/merge/{other.key}")
 
 
@@ -147,7 +147,7 @@ def erasure_pdf(desk: AtDesk) -> Response:
 
 
 def confirm_erasure(desk: Desk, person: PersonRecord, typed: str) -> None:
-    if fold(typed).split() != fold(person.id).split():
+    if as_seen(typed) != as_seen(person.id):
         raise UserError("web.erase_unconfirmed")
     refuse_while_busy(desk.jobs)
 

@@ -97,6 +97,15 @@ def test_a_taken_id_names_its_holder_and_offers_the_merge(client, lab):
     assert NAME in client.post("/people", data={"lab_id": "K-17", "separate": "2"}).json()["error"]  # a Latin K
 
 
+def test_an_id_typed_in_the_other_alphabet_finds_the_second_entry_and_confirms_an_erasure(client, lab):
+    enrolled(lab, lab_id="К-17")
+    enrolled(lab, lab_id="K-17")  # a Latin K
+    assert client.post("/people/1/merge", data={"other_id": "К-17"}).json()["go"] == "/people/1/merge/2"
+    assert client.post("/people/2/erase", data={"confirmation": "К-017"}).status_code == 422
+    client.post("/people/2/erase", data={"confirmation": "К-17"}).raise_for_status()
+    assert [person.key for person in lab.people()] == [1]
+
+
 def test_an_erasure_ends_at_its_record(client, lab):
     enrolled(lab)
     assert client.post("/people/1/erase", data={"confirmation": LAB_ID}).json()["go"] == "/erasure"

@@ -50,6 +50,7 @@ def test_every_row_and_pdf_comes_through_even_after_a_kill(lab, file, killed_at)
         assert file.read_bytes() != content
     assert [(entry.screening, entry.state) for entry in lab.journal()] == [(2, "attention"), (1, "concluded")]
     assert rows(file, columns)[0] == before
+    assert (lab.journal()[0].norms, lab.journal()[0].norms.simulated) == (lab.current(2).summary.norms, True)
     assert before["reports"]
     assert all(lab.report(result, lang=lang) == pdf for result, lang, pdf in before["reports"])
     assert [person.id for person in lab.people("сим 01")] == ["сим-1"]
