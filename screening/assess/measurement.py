@@ -42,8 +42,8 @@ class Measurement:
         return {key: _mean(values if chosen is None else values[chosen]) for key, values in self.indices.items()}
 
     def factors(self, chosen: Flags | None = None) -> dict[Factor, float] | None:
-        means = self.means(chosen)
-        found = {factor: value for factor in FACTORS if (value := means[factor]) is not None}
+        kept = slice(None) if chosen is None else chosen
+        found = {factor: value for factor in FACTORS if (value := _mean(self.indices[factor][kept])) is not None}
         return found if len(found) == len(FACTORS) else None
 
 
@@ -125,4 +125,4 @@ def _coverage(beats: CleanedBeats, starts: Integers, length: int) -> float:
 
 def _mean(values: Floats) -> float | None:
     finite = values[np.isfinite(values)]
-    return float(finite.mean()) if len(finite) else None
+    return float(finite.sum()) / len(finite) if len(finite) else None

@@ -55,9 +55,10 @@ def dfa_alpha1(values: Floats, joined: Flags) -> float | None:
     squares = []
     for size in DFA_BOXES:
         boxes = profile[np.flatnonzero((in_run + 1) % size == 0)[:, None] - np.arange(size)]
-        boxes -= boxes.mean(axis=1, keepdims=True)
+        boxes -= boxes.sum(axis=1, keepdims=True) / size
         beat = np.arange(size) - (size - 1) / 2
-        squares.append((np.sum(boxes**2) - np.sum((boxes @ beat) ** 2) / (beat @ beat)) / boxes.size)
+        tilts = boxes @ beat
+        squares.append((np.vdot(boxes, boxes) - tilts @ tilts / (beat @ beat)) / boxes.size)
     if min(squares) < _ROUNDING_NOISE:
         return None
     sizes = np.log(DFA_BOXES) - np.log(DFA_BOXES).mean()

@@ -10,5 +10,7 @@ Flags = NDArray[np.bool_]
 
 def true_runs(flags: Flags) -> tuple[Integers, Integers]:
     """The start and the end (exclusive) of each run of true values."""
-    edges = np.flatnonzero(np.diff(flags.astype(np.int8), prepend=np.int8(0), append=np.int8(0)))
+    padded = np.zeros(len(flags) + 2, dtype=bool)
+    padded[1:-1] = flags
+    (edges,) = (padded[1:] != padded[:-1]).nonzero()
     return edges[::2], edges[1::2]

@@ -77,17 +77,20 @@ def _baevsky(histogram: Histogram, range_ms: float) -> dict[str, Any]:
 
 def _spectral(even: list[Floats]) -> dict[str, Any]:
     found: dict[str, Any] = {}
+    spectra: dict[int, tuple[Floats, Floats]] = {}  # by the number of stretches: without gaps, the bands share one
     for band, (low, high) in BANDS_HZ.items():
         if enough := [series for series in even if len(series) >= _LEAST_SECONDS[band] * resampled.RATE_HZ]:
-            frequency, density = resampled.welch(enough)
+            frequency, density = spectra[len(enough)] = spectra.get(len(enough)) or resampled.welch(enough)
             inside = (frequency > low) & (frequency <= high)
             found[band] = float(density[inside].sum() * frequency[1])
             if found[band] > _NO_POWER:
                 found[f"{band}_peak_hz"] = _peak(frequency, density, inside)
-            drawn = frequency <= _HIGHEST_DRAWN_HZ
-            found["curves"] = StandardCurves(
-                frequency_hz=frequency[drawn].round(5).tolist(), density=density[drawn].round(2).tolist()
-            )
+    if spectra:
+        frequency, density = spectra[max(spectra)]
+        drawn = frequency <= _HIGHEST_DRAWN_HZ
+        found["curves"] = StandardCurves(
+            frequency_hz=frequency[drawn].round(5).tolist(), density=density[drawn].round(2).tolist()
+        )
     if "lf" in found:
         lf, hf = found["lf"], found["hf"]
         found |= {"lf_hf": _ratio(lf, hf), "lf_nu": _ratio(100 * lf, lf + hf), "hf_nu": _ratio(100 * hf, lf + hf)}

@@ -12,7 +12,7 @@ _PENALTY_ROWS = 4
 
 def blocks(values: Floats, width: int) -> Floats:
     """Overlapping rows from the first value to the last; a single shorter one if there are too few."""
-    return sliding_window_view(values, min(width, len(values)))[block_starts(len(values), width)]
+    return values[np.add.outer(block_starts(len(values), width), np.arange(min(width, len(values))))]
 
 
 def block_starts(count: int, width: int) -> list[int]:
