@@ -7,7 +7,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from norms.messages import Message
+from norms.messages import Message, say
 from norms.model import Model
 from screening.support.arrays import Flags, Floats, Integers
 
@@ -29,6 +29,12 @@ class Reading(Model):
     unit: Unit | None = None
     signal: Literal["ecg", "ppg"] | None = None  # what a channel with no telling name holds
     optical: bool = False  # the intervals come from a finger, wrist or ear sensor
+
+
+def format_label(name: str) -> Message:
+    """Most formats have a maker's name, which is the same in every language."""
+    key = {"RR text": "rr_text", "RR table": "rr_table", "Signal text": "signal_text"}.get(name, "other")
+    return say(f"formats.name_{key}", name=name)
 
 
 class Source(Model):

@@ -10,12 +10,13 @@ from screening.assess.loading import load_recording
 from screening.formats import readings_of
 from screening.formats.doubt import Choice, Doubt, Holds, few_seconds, first_beats
 from screening.protocol import Stage
-from screening.recording import Reading, Recording, Source
+from screening.recording import Reading, Recording, Source, format_label
 
 
 @dataclass(frozen=True)
 class WhatWasRead:
     label: Message  # the kind and the column
+    format: Message
     source: Source
     intervals: int
     duration_s: float
@@ -57,6 +58,7 @@ def preview_of(loaded: Recording | UserError) -> FilePreview:
     holds: Holds = "intervals" if lead is None else "ppg" if lead.kind == "ppg" else "ecg"
     read = WhatWasRead(
         label=Choice(holds, loaded.source.channel, Reading(), ()).label,
+        format=format_label(loaded.source.format),
         source=loaded.source,
         intervals=len(intervals),
         duration_s=float(intervals.end_s[-1] - intervals.start_s[0]),

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from norms.messages import Message, UserError, say
+from screening.formats.series.series_kind import in_seconds
 from screening.recording import Reading
 from screening.support.arrays import Floats
 
@@ -33,7 +34,12 @@ class Choice:
     @property
     def label(self) -> Message:
         kind = say(f"formats.holds_{self.holds}")
-        return say("formats.holds_in", kind=kind, channel=self.channel) if self.channel else kind
+        label = say("formats.holds_in", kind=kind, channel=self.channel) if self.channel else kind
+        if self.holds in ("ecg", "ppg") or self.needs_rate or not self.values:
+            return label
+        # Pictures have no scale, and the pulse shows at once that a reading cannot be right.
+        pulse = 60 / float(np.median(in_seconds(np.array(self.values))))
+        return say("formats.holds_at_pulse", reading=label, pulse=round(pulse))
 
 
 class Doubt(UserError):

@@ -25,6 +25,7 @@ from fscreen.web.state.habits import remember_sensor, usual_sensor
 from fscreen.web.transfers import Posted, download, typed_fields
 from norms.messages import UserError
 from screening.archive.journal import JournalEntry, JournalFilter
+from screening.recording import format_label
 from screening.roster import Failure, read_roster
 from screening.support.scratch import Scratch
 from screening.support.workers import Progress
@@ -67,6 +68,7 @@ def batch_page(desk: AtDesk) -> Response:
     return desk.page(
         "batch.html",
         job=job,
+        format_label=format_label,
         batch=batch,
         entries=entries,
         in_journal=_journal_address(entries),

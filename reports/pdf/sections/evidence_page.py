@@ -15,7 +15,7 @@ from reports.pdf.sections.stage_charts import StageCharts, legend
 from reports.terms import class_label, index_label, index_value, term
 from reports.wording import Language, text
 from screening.protocol import STAGES, Stage
-from screening.recording import Source
+from screening.recording import Source, format_label
 from screening.results import Screening, StageResult
 
 # Three tables side by side, each with its columns' widths.
@@ -124,7 +124,7 @@ def _part_and_range(part: str, result: StageResult, lang: Language) -> str:
 def _reading(source: Source, lang: Language) -> str:
     unit = term(source.unit, lang) if source.unit in ("ms", "s") else source.unit
     facts = {
-        "format": source.format,
+        "format": format_label(source.format),
         "channel": source.channel,
         "unit": unit,
         "rate": source.rate_hz,

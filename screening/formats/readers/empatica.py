@@ -18,7 +18,7 @@ from screening.formats.text.cells import moment, number, unix_moment
 from screening.recording import Recording
 
 _DATED = r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:\.\d+)?"  # in later exports; in UTC
-_HEADER = re.compile(rf'[\s"]*(\d{{9,10}}(?:[.,]\d+)?|{_DATED})[\s",;|]+IBI[\s",;|]*', re.IGNORECASE)
+_HEADER = re.compile(rf'[\s"]*({_DATED}|\d[\d.,\xa0]{{2,28}}?(?:e\+?\d+)?)[\s",;|]+IBI[\s",;|]*', re.IGNORECASE)
 _SAMPLED = re.compile(rf"(\d{{10}}\.0+|{_DATED})\n(1|4|64)\.0+")
 _SENSORS = {"1": "HR", "4": "EDA, TEMP", "64": "BVP"}
 

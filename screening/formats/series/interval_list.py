@@ -70,9 +70,9 @@ def check_beat_to_beat(file: InputFile, values: Floats, kind: SeriesKind) -> tup
         raise UserError("formats.heart_rate", file=file.path)
     if kind == "from_heart_rate":
         raise UserError("formats.from_heart_rate", file=file.path)
-    if kind == "resampled":
+    if kind == "resampled" and not file.reading.unit:
         raise UserError("formats.resampled", file=file.path)
-    return (say("formats.maybe_resampled"),) if seems_interpolated(values) else ()
+    return (say("formats.maybe_resampled"),) if kind == "resampled" or seems_interpolated(values) else ()
 
 
 def listed_values(file: InputFile, lines: list[tuple[int, str]]) -> Floats:

@@ -50,7 +50,7 @@ def _is_snatch_of_signal(values: Floats) -> bool:
     steps, slopes = np.diff(values), np.sort((values[3:] - values[:-3]) ** 2)
     if steps[1:] @ steps[:-1] > 0.25 * (steps @ steps) and slopes[-len(slopes) // 10 :].sum() > 0.82 * slopes.sum():
         return True
-    if steps.std() > 0.19 * values.std():
+    if steps.std() > 0.15 * values.std():
         return False
     sides = np.sign(np.trunc(2 * (values - values.mean()) / values.std()))
     swings = int(np.count_nonzero(np.diff(sides[sides != 0])))

@@ -164,7 +164,11 @@ def _is_piecewise_linear(values: Floats) -> bool:
     rounding = min(1.0, float(np.diff(distinct).min())) + 1e-6
     large = np.abs(steps[1:]) > max(5, 5 * rounding)
     bends = np.abs(np.diff(steps))[large]
-    return len(bends) >= 50 and bool(0.35 < np.mean(bends <= rounding) < 0.95) and not _is_tonal(_spectrum(values))
+    if len(bends) < 50:
+        return False
+    # A calm heart has many slight bends too, but nearly as many that are a little greater.
+    straight, nearly = np.mean(bends <= rounding), np.mean((bends > rounding) & (bends <= 3 * rounding))
+    return bool(max(0.35, 1.8 * nearly) < straight < 0.95) and not _is_tonal(_spectrum(values))
 
 
 def _bends_at_beats(milliseconds: Floats) -> bool:

@@ -98,7 +98,7 @@ def _repeats(values: Floats, slopes: Floats, step: int, to_beat: float) -> Cycle
     fine = np.diff(_around(values, places * step, cycle * step).mean(axis=0))
     is_sine, is_jump = harmonics[0] > 0.9 * harmonics.sum(), fine[1:] @ fine[:-1] < -0.1 * (fine @ fine)
     clarity = evenness * max(0.0, float(likeness)) ** 2
-    if is_sine or is_jump or clarity <= to_beat:
+    if is_sine or is_jump or clarity <= max(to_beat, 1 / np.sqrt(len(cycles))):  # a few come evenly by chance
         return None
     return Cycles(clarity, float(np.median(cycles[1:][even])) * step)
 

@@ -81,6 +81,9 @@ def _with_mistyped_row(rows: list[list[str]], start: int, kinds: dict[int, Kind]
     """A first row with a word for its time or number is still data, if its other values are like those under it."""
     if start == 0 or len(kinds) < 2 or len(rows[start - 1]) != len(rows[start]) or len(rows[start]) <= max(kinds):
         return start
+    mostly_values = sum(is_value(rows[start - 1][place]) for place in kinds) == len(kinds) - 1 > 1
+    if start > 1 and mostly_values and _is_header(rows[start - 2], kinds):
+        return start - 1
     pairs = [(number(rows[start - 1][place]), number(rows[start][place])) for place in list(kinds)[1:]]
     alike = all(one is not None and other is not None and abs(one - other) <= 0.3 * abs(other) for one, other in pairs)
     heading = rows[start - 2][min(kinds) :][:1] if start > 1 else []

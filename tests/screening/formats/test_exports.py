@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from norms.messages import UserError
+from reports.wording import render
+from screening.simulation.cohorts import write_simulated_cohort
 from screening.simulation.signals import simulate_ppg
 from tests.screening.formats import samples
 from tests.screening.formats.samples import ENDS, RR, ecg, rows, stamps
@@ -41,6 +43,7 @@ THE_SERIES = {
     "packets, padded": lambda: packets(
         "time,hr,rr1,rr2,battery", lambda values: ",".join([*values, "0", "0"][:2]) + ",9"
     ),
+    "a word in the first row": lambda: rows(NUMBERS, ["about 1", *ENDS[1:]], RR, header="N,Time,RR"),
     "a list of one": lambda: rows(CLOCK, RATES, [f"[{value}]" for value in RR], header="time,bpm,rr"),
     "a label before each": lambda: rows([f"N{value}" for value in RR], header="Sampling: 1024\nEnd header"),
     "numbered keys": lambda: rows(NUMBERS, RR, separator="=", header="[Data]\nCount=400"),
@@ -107,6 +110,7 @@ def test_whole_positions_with_no_unit_are_ms_with_a_warning(read):
 def test_a_later_empatica_export_is_dated_in_words(read):
     recording = read(rows(ENDS, RR / 1000, header="2024-03-01 09:30:00,IBI"))
     assert (recording.source.optical, recording.source.started_at) == (True, read(samples.empatica()).source.started_at)
+    assert read(rows(ENDS, RR / 1000, header="1.7092854E+09,IBI")).source.optical  # as Excel saves it again
     lead = read(rows(PULSE, header="2024-03-01 09:30:00\n64.0")).leads[0]
     assert (lead.kind, lead.rate_hz, lead.samples.tolist()) == ("ppg", 64, PULSE.tolist())
 
@@ -156,6 +160,20 @@ def test_the_user_can_insist_on_intervals(read, name):
 def test_a_bare_list_with_a_detectors_faults_is_left_to_the_checks_of_the_rhythm(read):
     values = (100 + np.random.default_rng(0).gamma(2, 300, 900)).round()
     assert read(rows(values)).intervals.rr_ms.tolist() == values.tolist()
+
+
+def test_a_choice_tells_the_pulse_that_it_would_give(read):
+    with pytest.raises(UserError) as raised:
+        read(rows(np.cumsum([400] * 50) + RR[:50] % 2))
+    labels = [render(choice.label, "en") for choice in raised.value.choices]
+    assert labels == ["Sample numbers of beats", "Times of beats, pulse 150"]
+
+
+@pytest.mark.parametrize("seconds", [300, 600, 1800])
+def test_simulated_people_are_read_with_no_option(read, tmp_path, seconds):
+    write_simulated_cohort(tmp_path, 40, seconds=seconds)
+    for path in sorted(tmp_path.iterdir()):
+        assert read(path).intervals.rr_ms.tolist() == np.loadtxt(path).tolist()
 
 
 def test_a_ramp_of_exercise_and_recovery_is_no_signal(read):

@@ -196,6 +196,10 @@ def test_what_is_not_beat_to_beat_is_refused_as_what_it_is(refusal, name):
     assert refusal(text).key == f"formats.{cause}"
 
 
+def test_the_unit_turns_a_refusal_for_the_shape_into_a_warning(read):
+    assert [warning.key for warning in read(NOT_BEATS["linear"][0], unit="ms").warnings] == ["formats.maybe_resampled"]
+
+
 @pytest.mark.parametrize("typed", ["8l2", "81O", "0.8.1", "812 790"])
 def test_a_mistyped_value_is_refused_with_its_line(refusal, typed):
     values = refusal(rows([*RR[:9], typed, *RR[9:]])).values
