@@ -9,7 +9,6 @@ from norms.sets import CLASS_LENGTHS, NormSet
 from norms.states import Factor
 from screening.assess.measurement import Measurement, mean_factors
 from screening.beats.cleaning.sliding_statistics import bridged, running_median
-from screening.beats.cleaning.smoothing import PLAUSIBLE_SMOOTHING, smoothing_evidence
 from screening.beats.series import CleanedBeats
 from screening.hrv.windows import STEP
 from screening.support.arrays import Floats
@@ -45,7 +44,7 @@ def other_readings(
         (say("assess.cause_early_beats"), whole(corrected.without_early_beats)),
         (say("assess.cause_spikes"), in_the_same_windows(_without_spikes(series))),
         (say("assess.cause_timing"), _without_noise(measured, _noise_ms(beats, measured, optical=optical))),
-        (say("assess.cause_smoothing"), _unsmoothed(own) if smoothing_evidence(beats) > PLAUSIBLE_SMOOTHING else None),
+        (say("assess.cause_smoothing"), _unsmoothed(own) if beats.maybe_smoothed else None),
         (LEFT_OUT, whole(series)),
         (
             say("assess.cause_short_windows"),

@@ -42,4 +42,5 @@ class CleanedBeats:
     warnings: tuple[Message, ...] = ()
     without_early_beats: Floats | None = None  # `nn`'s values, if beats too mildly early to correct are not sinus
     surely_sinus: bool = True  # False where the swings are so wide and uneven that intervals cannot tell
+    maybe_smoothed: bool = False  # by a device that averaged neighbouring intervals
     if_corrected: "CleanedBeats | None" = None  # with automatic correction off: what it would have made of the faults

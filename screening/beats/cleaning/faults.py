@@ -77,10 +77,11 @@ def find_faults(intervals: Intervals, locked: Flags, episodes: Episodes) -> list
 
     Where ectopic beats come in a fixed pattern, or the rhythm is left out, there is no sinus rhythm to compare with.
     """
-    if len(intervals) < FEWEST_INTERVALS:
-        return []
     rr, patterned, left_out = intervals.rr_ms, episodes.patterned, episodes.left_out
-    suspects = find_suspects(rr, intervals.after_gap)
+    own_rhythm = ~(left_out | episodes.switched)
+    if own_rhythm.sum() < FEWEST_INTERVALS:
+        return []
+    suspects = find_suspects(intervals, own_rhythm)
     faults = [Fault("gap", start, stop) for start, stop in _runs(left_out & ~locked)]
     faults += _pattern_faults(intervals, patterned & ~left_out & ~locked)
     barred = locked | left_out

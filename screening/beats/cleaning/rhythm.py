@@ -5,7 +5,6 @@ import numpy as np
 from norms.messages import Message, say
 from norms.sets import CLASS_LENGTHS
 from screening.beats.cleaning.episodes import FEWEST_TO_JUDGE, MOST_ABNORMAL_SHARE, Episodes
-from screening.beats.cleaning.smoothing import SURE_SMOOTHING, smoothing_evidence
 from screening.beats.series import CleanedBeats
 from screening.hrv.windows import covered, usable_starts
 from screening.recording import Intervals
@@ -50,8 +49,6 @@ def judge_rhythm(
     refusal, about_ectopy = _judge_faults(beats, cleaned, hidden)
     if refusal is None and _alternates(cleaned.nn.rr_ms):
         refusal = say("cleaning.jagged")
-    if refusal is None and smoothing_evidence(cleaned) > SURE_SMOOTHING:
-        refusal = say("cleaning.smoothed")
     return refusal, warnings + about_ectopy
 
 

@@ -3,14 +3,19 @@
 A heart leaves some power at every frequency, and a moving mean leaves none at a few.
 """
 
+from typing import Literal
+
 import numpy as np
 
 from screening.beats.series import CleanedBeats
 from screening.hrv.resolution import sampling_step
 from screening.support.arrays import Floats, true_runs
 
-PLAUSIBLE_SMOOTHING, SURE_SMOOTHING = 5.0, 15.0
+Smoothing = Literal["plausible", "sure"]
 
+# The evidence of true smoothing grows with the series, and that of chance does not, so a longer one is asked for more.
+_PLAUSIBLE_BY_LENGTH = ((300, 600), (5.0, 9.0))
+_SURE = 15.0
 _SHORTEST_RUN, _LONGEST_PIECE = 40, 1024
 _FREQUENCY = np.fft.rfftfreq(_LONGEST_PIECE)  # cycles per beat
 _MEAN_OF = (2, 3, 4, 5, 7)  # a mean of k intervals erases the multiples of 1/k, so these stand for every k up to 10
@@ -21,7 +26,15 @@ _LEAST_POWER = 0.5  # ms²; below it lies the rounding of a test signal
 _MOST_REPEATED, _PLAIN_STEPS = 0.18, 3
 
 
-def smoothing_evidence(cleaned: CleanedBeats) -> float:
+def find_smoothing(cleaned: CleanedBeats) -> Smoothing | None:
+    """Beats that fscreen itself found in a signal cannot have been smoothed."""
+    evidence = 0.0 if cleaned.original.looks else _evidence(cleaned)
+    if evidence > _SURE:
+        return "sure"
+    return "plausible" if evidence > np.interp(len(cleaned.nn), *_PLAUSIBLE_BY_LENGTH) else None
+
+
+def _evidence(cleaned: CleanedBeats) -> float:
     """The negative logarithm of the chance that an unsmoothed series looks like this one.
 
     Corrections and gaps would fill in what the smoothing erased, so only the runs between them are read.

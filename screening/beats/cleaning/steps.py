@@ -12,6 +12,7 @@ from screening.beats.cleaning.episodes import find_episodes
 from screening.beats.cleaning.faults import Fault, find_faults
 from screening.beats.cleaning.odd_beats import OddBeats, judge_shapes
 from screening.beats.cleaning.rhythm import judge_rhythm
+from screening.beats.cleaning.smoothing import find_smoothing
 from screening.beats.cleaning.splicing import splice
 from screening.beats.edits import Edit, EditedBeats
 from screening.beats.series import CleanedBeats, Label
@@ -39,13 +40,21 @@ def clean_beats(intervals: Intervals, *, edits: Sequence[Edit] = (), automatic: 
     cleaned = replace(cleaned, without_early_beats=early.sinus_ms if early else None)
     refusal, warnings = judge_rhythm(sinus, episodes, cleaned, hidden=early.clear if early else 0)
     by_shape, about_shapes = judge_shapes(cleaned)
-    refusal, warnings = by_shape or refusal, warnings + about_shapes
+    smoothing = find_smoothing(cleaned)
+    refusal = by_shape or refusal or (say("cleaning.smoothed") if smoothing == "sure" else None)
+    warnings += about_shapes
     if not automatic:
         accepted = [fault for place, fault in enumerate(found) if verdicts.get(place, False)]
         if left_in := len(not_kept) - len(accepted):
             cleaned = replace(_corrected(intervals, edited, usable, accepted), if_corrected=cleaned)
             warnings.insert(0, say("cleaning.left_in", count=left_in))
-    return replace(cleaned, refusal=refusal, warnings=tuple(warnings), surely_sinus=episodes.swing != "unsure")
+    return replace(
+        cleaned,
+        refusal=refusal,
+        warnings=tuple(warnings),
+        surely_sinus=episodes.swing != "unsure",
+        maybe_smoothed=smoothing is not None,
+    )
 
 
 def is_usable(intervals: Intervals) -> Flags:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from screening.beats.cleaning.sliding_statistics import bridged, ridge, running_median, shifted, slow_quantile
+from screening.recording import Intervals
 from screening.support.arrays import Flags, Floats
 
 FEWEST_INTERVALS = 8  # with fewer, nothing tells a fault from the rhythm
@@ -59,7 +60,16 @@ class Suspects:
     step: Floats  # the usual size of a step from one sound interval to the next
 
 
-def find_suspects(rr_ms: Floats, after_gap: Flags) -> Suspects:
+def find_suspects(intervals: Intervals, among: Flags) -> Suspects:
+    """Only the chosen intervals are judged, and only by each other: beside another rhythm, sinus beats look faulty."""
+    flags, partial, doubted = np.zeros((3, len(intervals)), dtype=bool)
+    own = intervals[among]
+    flags[among], partial[among], doubted[among], step = _search(own.rr_ms, own.after_gap)
+    partial[1:-1] = False
+    return Suspects(flags, partial, doubted | ~among, np.interp(np.arange(len(among)), np.flatnonzero(among), step))
+
+
+def _search(rr_ms: Floats, after_gap: Flags) -> tuple[Flags, Flags, Flags, Floats]:
     """Each pass measures the person's variability without the faults that the one before it found."""
     series = np.log(rr_ms)
     level = _level(series)
@@ -74,7 +84,7 @@ def find_suspects(rr_ms: Floats, after_gap: Flags) -> Suspects:
         beside = _off_beside(series, flags, step)
         doubted = flags | (beside & (series > level))  # after a pause, a sound interval would look early
     partial[[0, -1]] = flags[[0, -1]]
-    return Suspects(flags, partial, flags | beside, step)
+    return flags, partial, flags | beside, step
 
 
 def _level(series: Floats) -> Floats:

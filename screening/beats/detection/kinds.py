@@ -24,7 +24,7 @@ LATE_PEAK_S, VERY_LATE_PEAK_S = 0.095, 0.11
 FLAT, NO_P_WAVE, FAINT_P_WAVE = 0.008, 0.015, 0.035
 ABRUPT, FULL_SPEED = 0.45, 0.9
 STEADY = 0.08
-BROAD = 2.2  # a narrow complex has about 1.5
+BROAD, VERY_BROAD = 2.2, 3.0  # a narrow complex has about 1.5
 BROADER = 1.25
 RIVAL_SHARE = 0.3
 LASTING_REACH, LASTING_SHARE = 4, 0.6
@@ -93,7 +93,7 @@ def _own_origin(kind: Kind, traces: Sequence[Trace], times_s: Floats) -> Origin:
     wide = outline.last_peak_s >= LATE_PEAK_S or at_full_speed
     beyond_any_block = outline.last_peak_s >= VERY_LATE_PEAK_S and outline.abruptness > ABRUPT
     if not wide:
-        return "ventricular" if outline.breadth > BROAD and outline.p_wave < FLAT else "unknown"
+        return "ventricular" if outline.breadth > VERY_BROAD and outline.p_wave < FLAT else "unknown"
     if outline.p_wave > (FAINT_P_WAVE if beyond_any_block else NO_P_WAVE):
         return "unknown"
     return "paced" if outline.abruptness > ABRUPT else "ventricular"
