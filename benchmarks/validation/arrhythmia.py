@@ -1,6 +1,6 @@
 """From MIT-BIH's raw ECG to a class or a refusal, against the cardiologists' labels of beats and rhythms.
 
-The thresholds were set on every second record. The others are reported beside them.
+The thresholds were set on every second record, but faults seen in the others were mended too, so neither is held out.
 """
 
 from collections.abc import Callable

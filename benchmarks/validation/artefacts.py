@@ -23,8 +23,9 @@ VISIBLE_SPIKE = 0.2  # away from the median of the five intervals around it
 WIDEST_SWINGS = ("f1y01", "f1y07")
 _APART = 2  # each fault takes two intervals of its own, and may touch the next fault
 
+_MAIN_CASE = "2 % faults"
 _CASES: dict[str, Callable[[int], Sequence[str]]] = {
-    "2 % faults": lambda count: _in_equal_parts(("missed", "extra", "premature"), count),
+    _MAIN_CASE: lambda count: _in_equal_parts(("missed", "extra", "premature"), count),
     "2 % faults, premature beats without a pause": lambda count: _in_equal_parts(("missed", "extra", "reset"), count),
     "One missed beat": lambda _: ["missed"],
 }
@@ -39,22 +40,21 @@ def run(data: Path) -> list[Figure]:
     for name, kinds in _CASES.items():
         # Without a pause, a beat 20 % early hides in a young heart's own swings more often.
         most_b1 = 0.025 if "without" in name else 0.02
-        seeds = SEEDS if name == "2 % faults" else SEEDS[:1]
+        seeds = SEEDS if name == _MAIN_CASE else SEEDS[:1]
         faulty = [
             with_faults(stretch, kinds(len(stretch)), np.random.default_rng([seed, number]))
             for seed in seeds
             for number, stretch in enumerate(stretches)
         ]
         found = _errors(ours * len(seeds), [assess(stretch) for stretch in faulty])
-        peer = _errors(peers, [_by_neurokit(stretch) for stretch in faulty[: len(stretches)]])
+        beside: list[dict[str, float]] = [{}] * len(found)
+        if name == _MAIN_CASE:  # the peer takes several times as long as we do
+            peer = _errors(peers, [_by_neurokit(stretch) for stretch in faulty[: len(stretches)]])
+            beside = [{"NeuroKit2": value} for value in peer]
         figures += [
-            Figure(f"{name}: class kept", found[0], ".1%", at_least=0.97, beside={"NeuroKit2": peer[0]}),
-            Figure(
-                f"{name}: SDNN error, 95th percentile", found[1], ".1%", at_most=0.03, beside={"NeuroKit2": peer[1]}
-            ),
-            Figure(
-                f"{name}: b1 error, 95th percentile", found[2], ".3f", at_most=most_b1, beside={"NeuroKit2": peer[2]}
-            ),
+            Figure(f"{name}: class kept", found[0], ".1%", at_least=0.97, beside=beside[0]),
+            Figure(f"{name}: SDNN error, 95th percentile", found[1], ".1%", at_most=0.03, beside=beside[1]),
+            Figure(f"{name}: b1 error, 95th percentile", found[2], ".3f", at_most=most_b1, beside=beside[2]),
         ]
     owners = [person for person, own in people.items() for _ in own]
     return figures + _shares_corrected(stretches, ours, owners) + _left_alone(stretches, ours, peers)

@@ -139,9 +139,13 @@ def _against_negative(recording: Recording) -> float:
     return float(np.abs(upright - flipped).max()) if len(upright) == len(flipped) else np.inf
 
 
-def _pulse_against_ecg(path: Path) -> float:
+def ecg_and_pulse(path: Path) -> tuple[Reading, Reading]:
     names = [name.strip() for name in path.read_text(encoding="utf-8").partition("\n")[0].split(",")]
     rate = RATES_HZ.get(path.name)
-    readings = Reading(rate=rate), Reading(rate=rate, channel="PPG" if "PPG" in names else "PLETH")
+    return Reading(rate=rate), Reading(rate=rate, channel="PPG" if "PPG" in names else "PLETH")
+
+
+def _pulse_against_ecg(path: Path) -> float:
+    readings = ecg_and_pulse(path)
     ecg, ppg = (clean_beats(_intervals(read_recording(path, reading))).nn.rr_ms.mean() for reading in readings)
     return float(abs(ppg / ecg - 1))

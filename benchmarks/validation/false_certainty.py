@@ -2,12 +2,17 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.figures import Figure
+from benchmarks.validation.detection import ecg_and_pulse
 from benchmarks.validation.stretches import Half, assess, healthy_results, healthy_stretches
+from norms.storage import builtin_norms
+from screening.assess.loading import load_recording
+from screening.assess.stage import assess_stage
 from screening.results import StageResult
 from screening.support.arrays import Floats
 
@@ -37,6 +42,10 @@ def smoothed(rr_ms: Floats, beats: int = 3) -> Floats:
     return np.round(np.convolve(rr_ms, np.ones(beats) / beats, "valid"))
 
 
+def faded(rr_ms: Floats) -> Floats:
+    return np.round(list(accumulate(rr_ms, lambda mean, value: (mean + value) / 2)))
+
+
 def with_a_spoilt_part(rr_ms: Floats, random: Random) -> Floats:
     """Every tenth beat is missed in a sixth of the stage, so that the windows over it are dropped."""
     first = random.integers(len(rr_ms) * 5 // 6)
@@ -57,13 +66,21 @@ CASES: dict[str, Callable[[Floats, Random], StageResult]] = {
     "Windows of 32": lambda rr_ms, _: assess(rr_ms, window=32),
     "Windows dropped for corrections": lambda rr_ms, random: assess(with_a_spoilt_part(rr_ms, random)),
 }
+# The intervals hardly show these. They have no bound, and say where the checks end.
+UNSEEN: dict[str, Callable[[Floats, Random], StageResult]] = {
+    "A fifth of the beats 8 % early with no pause": lambda rr_ms, random: assess(
+        with_early_beats(rr_ms, random, by=0.08, share=0.2, pause=0, evenly=False)
+    ),
+    "Optical timing noise, the sensor not named": lambda rr_ms, random: assess(with_timing_noise(rr_ms, random)),
+    "Exponential smoothing by half": lambda rr_ms, _: assess(faded(rr_ms)),
+}
 
 
 def run(data: Path, half: Half = "other") -> list[Figure]:
     people = zip(healthy_stretches(data, half).values(), healthy_results(data, half), strict=True)
     classed = [(stretches[0], results[0].state) for stretches, results in people if results[0].state]
     figures = [Figure("People under 45 with a class when untouched", len(classed), ".0f")]
-    for name, disturbed in CASES.items():
+    for name, disturbed in (CASES | UNSEEN).items():
         random = np.random.default_rng(1)
         results = [(disturbed(rr_ms, random), true) for rr_ms, true in classed]
         wrong, right, refused = np.mean(
@@ -71,5 +88,15 @@ def run(data: Path, half: Half = "other") -> list[Figure]:
             axis=0,
         )
         beside = {"firm and right": right, "no class": refused}
-        figures.append(Figure(f"{name}: firm and wrong", wrong, ".1%", at_most=MOST_FIRM_AND_WRONG, beside=beside))
-    return figures
+        most = MOST_FIRM_AND_WRONG if name in CASES else None
+        figures.append(Figure(f"{name}: firm and wrong", wrong, ".1%", at_most=most, beside=beside))
+    return [*figures, _real_pulse_waves(data)]
+
+
+def _real_pulse_waves(data: Path) -> Figure:
+    pairs = [
+        [assess_stage(load_recording(path, reading), builtin_norms()) for reading in ecg_and_pulse(path)]
+        for path in sorted((data / "ecg_ppg").glob("*.csv"))
+    ]
+    wrong = sum(bool(pulse.firm) and pulse.state != ecg.state for ecg, pulse in pairs)
+    return Figure(f"Real PPG firm and unlike the ECG beside it, of {len(pairs)}", wrong, ".0f", at_most=0)

@@ -35,6 +35,7 @@ def run(data: Path) -> list[Figure]:
         Figure(name, measure(other), ".1%", least, most, {"tuning half": measure(tuning)})
         for name, measure, least, most in measures
     ]
+    figures.append(Figure("First stretch: no class, both halves", _refused(tuning + other), ".1%", at_most=0.02))
     for factor, used in STANDARD_ERRORS.items():
         bounds = (used * ERROR_BOUNDS[0], used * ERROR_BOUNDS[1])
         beside = {"tuning half": _standard_error(tuning, factor), "in use": used}

@@ -11,6 +11,8 @@ from screening.hrv.windows import BASE_LENGTH
 from screening.results import Fault, Spectrum, Tachogram, WindowSeries
 from screening.support.arrays import Floats
 
+_MAY_BE_LEFT_OUT = ("gap", "premature", "ventricular", "pacemaker")
+
 
 def tachogram(beats: CleanedBeats) -> Tachogram:
     original, nn = beats.original, beats.nn
@@ -24,6 +26,12 @@ def tachogram(beats: CleanedBeats) -> Tachogram:
         faults=[Fault(end_s=end_s, rr_ms=rr_ms, label=label) for end_s, rr_ms, label in faults],
         gaps=_gaps(beats),
     )
+
+
+def count_corrected(shown: Tachogram) -> int:
+    """The faulty intervals that something replaced. Those in a gap were left out instead."""
+    ends_s = [fault.end_s for fault in shown.faults if fault.label not in ("gap", "partial")]
+    return int(np.sum(np.searchsorted(np.ravel(shown.gaps), ends_s) % 2 == 0))
 
 
 def window_series(beats: CleanedBeats, measured: Measurement, norms: NormSet | None) -> WindowSeries:
@@ -58,15 +66,15 @@ def mean_spectrum(measured: Measurement) -> Spectrum:
 
 
 def _gaps(beats: CleanedBeats) -> list[tuple[float, float]]:
-    """The time missing between kept intervals, and at the stage's ends where a gap was labelled there."""
+    """The time missing between kept intervals, and at the stage's ends where beats were left out there."""
     original, nn = beats.original, beats.nn
     if len(nn) == 0:
         return [(float(original.start_s[0]), float(original.end_s[-1]))] if len(original) else []
     resumed = np.flatnonzero(nn.after_gap)
     spans = list(zip(_short(nn.end_s[resumed - 1], 3), _short(nn.start_s[resumed], 3), strict=True))
-    if beats.labels[0] == "gap":
+    if beats.labels[0] in _MAY_BE_LEFT_OUT:
         spans.insert(0, (round(float(original.start_s[0]), 3), round(float(nn.start_s[0]), 3)))
-    if beats.labels[-1] == "gap":
+    if beats.labels[-1] in _MAY_BE_LEFT_OUT:
         spans.append((round(float(nn.end_s[-1]), 3), round(float(original.end_s[-1]), 3)))
     return [(start, end) for start, end in spans if end > start]
 

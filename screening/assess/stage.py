@@ -136,7 +136,7 @@ def _quality(
 ) -> Quality:
     return Quality(
         intervals=len(beats.original),
-        corrected=sum(fault.label not in ("gap", "partial") for fault in tachogram.faults),
+        corrected=evidence.count_corrected(tachogram),
         counts={label: count for label, count in beats.counts.items() if count},
         gaps=len(tachogram.gaps),
         gap_s=round(sum(end - start for start, end in tachogram.gaps), 3),

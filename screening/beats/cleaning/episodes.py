@@ -18,12 +18,11 @@ MOST_ABNORMAL_SHARE = 0.25  # of a stage; a shorter episode is left out and repo
 _LAGS = range(1, 9)
 _WILD_BLOCK, _WILD = 64, 0.135
 _SHAPELESS_BLOCK, _SHAPELESS = 192, 0.1
-_LAG_SCATTER = 2.8  # over the root of the block's length: how far below the mean chance puts the lowest lag
-_LEAST_ALIKE = 0.62  # any lower, and a short stage of deep breathing would pass for shapeless
-_MOST_MEMORY = 0.4  # the correlation of neighbours; in fibrillation it stays under 0.3
+_UNEVEN = 0.07  # a whole stage that is shapeless at this width may be a mild fibrillation
+_BEYOND_CHANCE = 22  # the explained share times the intervals: chi-squared, which chance exceeds once in a thousand
+_ENOUGH_EXPLAINED = 0.25  # a short stage of deep breathing could not reach that
 # A wide sinus arrhythmia can be as shapeless. But it is the vagus's work, so the heart is slow, and it has a memory.
 _VAGAL_MS = 820
-_BEYOND_CHANCE = 22  # the explained share times the intervals: chi-squared, which chance exceeds once in a thousand
 _WIDEST_BREATHING = 0.17  # the mean difference over the lags
 _MOST_OPPOSED = -0.2  # the correlation of neighbours; premature beats and their pauses give less
 _CEILING = 0.35  # how far the longest intervals lie above the upper quartile, in interquartile ranges; 0.9 by chance
@@ -79,7 +78,9 @@ def find_episodes(beats: Intervals) -> Episodes:
     patterned = _patterned(series, 2) | _patterned(series, 3)
     switched = _switched(series, beats.after_gap)
     irregular = _irregular(series)
-    swing = _sinus_swing(series, irregular) if irregular.any() else None
+    swing: Swing | None = "unsure" if _is_shapeless(series, _UNEVEN) else None
+    if irregular.any():
+        swing = _sinus_swing(series, irregular)
     return Episodes(patterned, irregular & (swing is None), _fixed_rate(beats.rr_ms), switched, beats.rr_ms, swing)
 
 
@@ -89,10 +90,7 @@ def _sinus_swing(series: Floats, irregular: Flags) -> Swing | None:
     The widest swings hardly follow the model. They stop at a ceiling, where the vagus can slow the heart no further,
     while fibrillation has none; that is weaker evidence, since frequent early beats leave a ceiling too.
     """
-    spans, ranks = (
-        series[irregular],
-        series.argsort().argsort().astype(np.float64),
-    )  # ranks, so that faults weigh little
+    spans, ranks = series[irregular], _ranks(series)
     low, middle, high, top = np.quantile(spans, (0.25, 0.5, 0.75, 0.97))
     if middle < np.log(_VAGAL_MS) or high == low:
         return None
@@ -107,18 +105,21 @@ def _sinus_swing(series: Floats, irregular: Flags) -> Swing | None:
 
 def _irregular(series: Floats) -> Flags:
     wild = _unlikeness(series, _WILD_BLOCK).min(axis=0) > _WILD
-    by_lag = _unlikeness(series, _SHAPELESS_BLOCK)
-    alike = max(1 - _LAG_SCATTER / np.sqrt(min(len(series), _SHAPELESS_BLOCK)), _LEAST_ALIKE)
-    mean = by_lag.mean(axis=0)
-    shapeless = (mean > _SHAPELESS) & (by_lag.min(axis=0) > alike * mean) & _forgetful(series)
+    shapeless = np.array([_is_shapeless(row, _SHAPELESS) for row in blocks(series, _SHAPELESS_BLOCK)])
     return _spread(wild, len(series), _WILD_BLOCK) | _spread(shapeless, len(series), _SHAPELESS_BLOCK)
 
 
-def _forgetful(series: Floats) -> Flags:
-    """Per block, whether an interval says little about the next. A wide sinus arrhythmia still has its slow waves."""
-    rows = blocks(series, _SHAPELESS_BLOCK)
-    deviations = rows - rows.mean(axis=1, keepdims=True)
-    return np.mean(deviations[:, 1:] * deviations[:, :-1], axis=1) < _MOST_MEMORY * deviations.var(axis=1)
+def _is_shapeless(series: Floats, step: float) -> bool:
+    """Whether the usual step is over this one, and the sinus model explains no more than chance would."""
+    if row_quantile(np.abs(np.diff(series))[None])[0] <= step:
+        return False
+    asked = np.clip(_ENOUGH_EXPLAINED * len(series), _BEYOND_CHANCE / 2, _BEYOND_CHANCE)
+    return bool(SinusModel.of(_ranks(series)).explained * len(series) < asked)
+
+
+def _ranks(series: Floats) -> Floats:
+    """The model is fitted to these, so that faults weigh little."""
+    return series.argsort().argsort().astype(np.float64)
 
 
 def _unlikeness(series: Floats, width: int) -> Floats:

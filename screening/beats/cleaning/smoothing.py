@@ -22,7 +22,7 @@ _MEAN_OF = (2, 3, 4, 5, 7)  # a mean of k intervals erases the multiples of 1/k,
 _NOTCH_WIDTHS, _BESIDE = (0.006, 0.012, 0.024), (0.035, 0.075)
 _SHALLOWEST_NOTCH = 0.2  # of the power beside it
 _TOP_BAND, _EMPTY = 0.45, 0.03  # a weighted mean erases the quickest changes over a wide band
-_LEAST_POWER = 0.5  # ms²; below it lies the rounding of a test signal
+_LEAST_BACKGROUND = 0.005  # the median power over the mean; a test signal is one tone, with nothing to show a hole in
 _MOST_REPEATED, _PLAIN_STEPS = 0.18, 3
 
 
@@ -56,7 +56,7 @@ def _deepest_hole(pieces: list[Floats]) -> float:
     spectra = [np.fft.rfft(piece * np.sqrt(np.hanning(len(piece))), _LONGEST_PIECE) for piece in pieces]
     count = sum(map(len, pieces))
     power = 2 * np.sum(np.abs(spectra) ** 2, axis=0) / count
-    if (usual := float(np.median(power))) < _LEAST_POWER:
+    if (usual := float(np.median(power))) <= _LEAST_BACKGROUND * power.mean():
         return 0.0
     holes = [(power[_FREQUENCY > _TOP_BAND] / usual, _EMPTY)]
     for beats in _MEAN_OF:

@@ -54,6 +54,11 @@ def test_a_few_odd_beats_are_corrected_and_a_short_run_is_left_out_and_reported(
     assert (run.values["count"], run.values["time"]) == pytest.approx((4, TIMES[300]), abs=0.05)
 
 
+def test_beats_left_out_count_as_a_gap_and_not_as_corrected_even_at_the_start():
+    quality = assessed(found([*range(60), *range(100, 130)], PACED_BEAT)).quality
+    assert (quality.corrected, quality.gaps, quality.gap_s) == (0, 2, pytest.approx(90 * 0.85, abs=3))
+
+
 @pytest.mark.parametrize("resets", [False, True])
 def test_an_early_ventricular_beat_gives_way_to_sinus_intervals_with_or_without_a_pause(resets):
     times = TIMES.copy()

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.validation.false_certainty import with_early_beats
 from reports.wording import LANGUAGES, render
 from screening.beats.cleaning.episodes import find_episodes
 from screening.recording import Intervals
@@ -112,3 +113,17 @@ def test_a_mild_strict_alternation_gets_no_class():
 def test_a_wide_uneven_sinus_arrhythmia_on_slow_waves_is_not_taken_for_fibrillation(seed):
     rr = 1120 * np.exp(np.random.default_rng(seed).normal(0, 0.11, 260) + 0.17 * np.sin(np.arange(260) / 25))
     assert not find_episodes(Intervals.of(rr)).irregular.any()
+
+
+def test_the_sinus_beats_between_two_blocks_are_no_faults():
+    block, between = np.random.default_rng(0).normal(1700, 40, 80), sinus(mean_nn=950, sdnn=30)
+    beats = clean(np.concatenate([between[:200], block, between[200:230], block, between[230:270]]))
+    assert (rhythm_refused(beats), beats.counts) == ("switched", {})
+
+
+@pytest.mark.parametrize("pause", [0, 0.3, 1])
+@pytest.mark.parametrize("share", [0.08, 0.15, 0.25])
+def test_frequent_atrial_beats_are_never_called_poor_quality(share, pause):
+    random = np.random.default_rng(0)
+    beats = clean(with_early_beats(sinus(), random, by=0.35, share=share, pause=pause, evenly=False))
+    assert "physician" in render(beats.refusal, "en")

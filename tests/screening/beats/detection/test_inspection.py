@@ -101,3 +101,8 @@ def test_the_timing_noise_is_measured_within_a_third(simulate, rate_hz, noise):
 def test_a_clean_ecg_has_hardly_any_timing_noise_whatever_its_units_or_ectopy():
     ecg = mixed_ecg(TIMES, EVERY_FIFTH, VENTRICULAR_BEAT)
     assert looks_of(replace(ecg, samples=-1000 * ecg.samples)).noise_ms.max() < 0.3
+
+
+def test_a_complex_that_peaks_early_is_conducted_even_with_no_p_wave_to_see():
+    waves = (Wave(-0.03, 0.02, 0.5), Wave(0, 0.012, 0.8), SINUS_BEAT[4])
+    assert_plain(looks_of(simulate_ecg(TIMES, rate_hz=250, waves=waves)))
