@@ -111,7 +111,7 @@ def test_one_pure_tone_is_not_called_smoothed(hz):
 
 @pytest.mark.parametrize("count", [150, 700])
 def test_a_fibrillation_too_mild_to_refuse_is_not_firm(count):
-    result = assess(fibrillation(count, mean=900, spread=0.085))
+    result = assess(fibrillation(count, mean=900, spread=0.095))
     assert (result.firm, causes(result)) == (False, {"assess.cause_wide_swings"})
     assert "cleaning.wide_swings" in warned(result)
 
