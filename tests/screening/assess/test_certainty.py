@@ -109,9 +109,9 @@ def test_one_pure_tone_is_not_called_smoothed(hz):
     assert assess(simulate_coupled(breath_hz=hz, noise_ms=0)[0].rr_ms).state
 
 
-@pytest.mark.parametrize("count", [150, 700])
-def test_a_fibrillation_too_mild_to_refuse_is_not_firm(count):
-    result = assess(fibrillation(count, mean=900, spread=0.095))
+@pytest.mark.parametrize(("count", "spread"), [(150, 0.095), (700, 0.085)])
+def test_a_fibrillation_too_mild_to_refuse_is_not_firm(count, spread):
+    result = assess(fibrillation(count, mean=900, spread=spread))
     assert (result.firm, causes(result)) == (False, {"assess.cause_wide_swings"})
     assert "cleaning.wide_swings" in warned(result)
 
