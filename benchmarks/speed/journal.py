@@ -14,7 +14,7 @@ import httpx
 
 from benchmarks.figures import Figure
 from benchmarks.speed.timing import best_seconds
-from fscreen import Lab, Person
+from fscreen import JournalSelection, Lab, Person
 from fscreen.demo import write_demo_stages
 from fscreen.web.server import Workbench
 from screening.archive import people
@@ -39,6 +39,7 @@ def run() -> list[Figure]:
             search = partial(client.post, "/journal/search", data={"words": "обследуемый 7"})
             of_few, *of_all = best_seconds(partial(_get, few, "/"), *views, search)
             export, wait_in_export = _longest_wait(client, partial(_get, client, "/lab/table?kind=xlsx"))
+            short, wait_in_short = _longest_wait(client, JournalSelection(large).table)
             erasure, wait_in_erasure = _longest_wait(client, partial(large.erase, SCREENINGS // 4))
         megabytes = large.archive.file.stat().st_size / 1e6
     slowest = max(of_all)
@@ -57,6 +58,13 @@ def run() -> list[Figure]:
             ".2f",
             at_most=2,
             beside={"the export": export},
+        ),
+        Figure(
+            "Longest wait for a page during the short table of all, seconds",
+            wait_in_short,
+            ".2f",
+            at_most=2,
+            beside={"the table": short},
         ),
         Figure(
             f"Longest wait for a page during an erasure from {megabytes:.0f} MB, seconds",

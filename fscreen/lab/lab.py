@@ -157,7 +157,7 @@ class Lab:
 
         Of a damaged one it gives the person and the date, and says so as each stage's reason.
         """
-        return stored.summaries(self.archive, keys)
+        return list(stored.summaries(self.archive, keys))
 
     @worded()
     def current(self, screening: int) -> ResultRecord:

@@ -109,12 +109,18 @@ class JournalSelection:
         from reports.tables import csv_bytes, xlsx_bytes
         from reports.wording import text
 
-        found = list(self._results())
-        rows = journal_rows(found, lang)
+        entries = []
+
+        def found() -> Iterator[tuple[JournalEntry, Screening]]:
+            for entry, result in self._results():
+                entries.append(entry)
+                yield entry, result
+
+        rows = journal_rows(found(), lang)
         content = (
             csv_bytes(rows, lang=lang) if ending == ".csv" else xlsx_bytes({text("tables.screenings", lang): rows})
         )
-        return self._logged("selection.log_table", Document(content, [entry for entry, _ in found]))
+        return self._logged("selection.log_table", Document(content, entries))
 
     @worded()
     def reassess(self) -> Reassessment:

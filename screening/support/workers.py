@@ -27,9 +27,16 @@ def core_count() -> int:
 
 def map_in_order(work: Callable[[Item], Outcome], items: Iterable[Item], *, jobs: int) -> Iterator[Outcome]:
     """Like `map`, in processes spawned as on Windows. Few items are under way at once, so memory stays flat."""
-    if jobs <= 1:
-        yield from map(work, items)
-        return
+    yield from map(work, items) if jobs <= 1 else _in_workers(work, items, jobs)
+
+
+def call_apart(work: Callable[[Item], Outcome], item: Item) -> Outcome:
+    """In a process of its own. In a thread, long work in Python makes every other thread wait its turn."""
+    (outcome,) = _in_workers(work, [item], 1)
+    return outcome
+
+
+def _in_workers(work: Callable[[Item], Outcome], items: Iterable[Item], jobs: int) -> Iterator[Outcome]:
     pool = ProcessPoolExecutor(jobs, mp_context=multiprocessing.get_context("spawn"), initializer=_start_worker)
     waiting: deque[Future[Outcome]] = deque()
     try:

@@ -6,12 +6,11 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Form, Query, Response
 
 from fscreen.lab.backups import KEPT, Backups
+from fscreen.lab.stored import full_table
 from fscreen.web.desk import AtDesk, Typed
 from fscreen.web.transfers import download
 from norms.messages import say
-from reports.screening_table import screening_rows
-from reports.tables import csv_bytes, xlsx_bytes
-from reports.wording import Language, text
+from reports.wording import Language
 from screening.archive import log, settings
 
 _CHANGES_A_PAGE = 100
@@ -44,9 +43,7 @@ def name_lab(desk: AtDesk, name: Typed = "") -> Response:
 
 @router.get("/lab/table")
 def table(desk: AtDesk, kind: Literal["xlsx", "csv"] = "xlsx", nameless: bool = False) -> Response:
-    rows = screening_rows(desk.lab.screenings(), desk.lang, names=not nameless)
-    sheets = {text("tables.screenings", desk.lang): rows}
-    content = xlsx_bytes(sheets) if kind == "xlsx" else csv_bytes(rows, lang=desk.lang)
+    content = full_table(desk.lab.archive, desk.lang, kind, names=not nameless)
     desk.lab.log_export(say("archive.export_table_nameless" if nameless else "archive.export_table"))
     return download(content, f"fscreen {date.today()}", f".{kind}")
 

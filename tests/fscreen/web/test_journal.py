@@ -4,6 +4,7 @@ import zipfile
 from playwright.sync_api import expect
 
 from fscreen import Edit
+from fscreen.lab import stored
 from fscreen.web.pages.result_charts import tachograms
 from screening.simulation.intervals import simulate_rr
 from tests.fscreen.web.steps import LAB_ID, NAME, downloaded, enrolled, pdf_text, press, screened
@@ -77,6 +78,14 @@ def test_a_damaged_result_leaves_the_pages_working(client, lab, tmp_path):
         assert "is damaged in the archive" in client.get(address).raise_for_status().text, address
     client.post("/screenings/1/reassess").raise_for_status()
     assert "is damaged" not in client.get("/").text
+
+
+def test_a_large_export_is_made_in_a_process_of_its_own_and_is_the_same(client, lab, tmp_path, monkeypatch):
+    two_people(lab, tmp_path)
+    here = client.get("/lab/table?kind=csv").raise_for_status().text
+    monkeypatch.setattr(stored, "_WORTH_A_PROCESS", 2)
+    monkeypatch.setattr(stored, "summaries", None)  # in this process only
+    assert (client.get("/lab/table?kind=csv").text, NAME in here) == (here, True)
 
 
 def test_the_originals_download_unchanged_and_the_log_says_so(client, lab, tmp_path):
