@@ -3,7 +3,7 @@
 import hashlib
 import time
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -16,7 +16,8 @@ from norms.messages import Message, UserError, say
 from norms.model import Model
 from norms.sets import NormSet
 from reports.wording import Language
-from screening.archive import norm_sets, originals, people, screenings, settings
+from screening.archive import log, norm_sets, originals, people, screenings, settings
+from screening.archive.recordings import Holder
 from screening.results import Screening
 from screening.roster import Failure, read_roster
 from screening.roster.conflicts import told_apart
@@ -174,7 +175,17 @@ def _questions(lab: Lab, visit: Visit, assessed: Screening) -> list[Message]:
     for other in check.look_alikes:
         if plain_id(other.id) == plain_id(own.id or "") and not told_apart(own, other.person):
             raise UserError("roster.alike_in_archive", id=own.id, person=other.label, other=other.id)
-    return check.questions
+    return [*check.questions, *(_about_joining(lab, check.joins, visit, assessed) if check.joins else ())]
+
+
+def _about_joining(lab: Lab, stored: Holder, visit: Visit, assessed: Screening) -> Iterator[Message]:
+    """An old folder that is taken for the new one carries no date to contradict it."""
+    if assessed.date != stored.date:
+        yield say("roster.filed_earlier", key=stored.screening, day=log.day(stored.date))
+    with lab.archive.reading() as db:
+        old = screenings.get_visit(db, stored.screening).visit.group
+    if old and visit.group and people.folded(old) != people.folded(visit.group):
+        yield say("roster.regrouped", key=stored.screening, old=old, new=visit.group)
 
 
 def _is_current(plan: _Plan, receipt: _Receipt) -> bool:

@@ -98,6 +98,9 @@ def revise(archive: Archive, screening: int, changes: Mapping[str, object], norm
         assessed = assess_visit(visit, norms)
     with archive.writing() as db:
         filing.refuse_if_changed(db, started_from)
+        if (group := changes.get("group")) and group != started_from.visit.group:
+            regrouped = [log.difference(say("archive.field_group"), started_from.visit.group, group)]
+            log.record(db, say("archive.log_corrected", key=screening, changes=regrouped), person=started_from.person)
         filing.change_visit(db, screening, changes)
         if changes.get("conclusion"):
             conclusions.bind(db, screening, assessed)

@@ -42,6 +42,7 @@ class _Finished:
     skipped: list[Failure]
     notes: list[Failure]
     reports: bytes
+    results: set[int | None]  # the versions that `reports` has
 
     @property
     def readings(self) -> list[tuple[tuple[str, str | None, float | None], int]]:
@@ -63,14 +64,14 @@ def batch_page(desk: AtDesk) -> Response:
     job = desk.jobs.get("batch")
     outcome = job and job.outcome
     batch = outcome if isinstance(outcome, _Finished) else None
-    keys = tuple(done.key for done in batch.imported if done.key) if batch else ()
-    entries = desk.lab.journal(JournalFilter(keys=keys, order="name"))
+    entries = _entries(desk, batch.imported) if batch else []
     return desk.page(
         "batch.html",
         job=job,
         format_label=format_label,
         batch=batch,
         entries=entries,
+        changed=batch and {entry.result for entry in entries} != batch.results,
         in_journal=_journal_address(entries),
         in_doubt=isinstance(outcome, _InDoubt),
         groups=desk.lab.groups(),
@@ -98,6 +99,10 @@ def reports(desk: AtDesk) -> Response:
     if not (job and isinstance(job.outcome, _Finished)):
         raise UserError("web.not_found")
     return download(job.outcome.reports, f"fscreen {date.today()}", ".zip")
+
+
+def _entries(desk: Desk, imported: list[Outcome]) -> list[JournalEntry]:
+    return desk.lab.journal(JournalFilter(keys=tuple(done.key for done in imported if done.key), order="name"))
 
 
 def _journal_address(entries: list[JournalEntry]) -> str:
@@ -140,7 +145,8 @@ def _import_all(
         packed = _zipped(out)
     remember_sensor(desk.lab, typed)
     imported = [outcome for outcome in summary.outcomes if outcome.screening]
-    return _Finished(imported, summary.failures, summary.skipped, summary.notes, packed)
+    results = {entry.result for entry in _entries(desk, imported)}
+    return _Finished(imported, summary.failures, summary.skipped, summary.notes, packed, results)
 
 
 def _zipped(folder: Path) -> bytes:

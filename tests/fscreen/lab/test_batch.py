@@ -10,7 +10,7 @@ from pypdf import PdfReader
 
 from fscreen import Lab, Person
 from fscreen.lab.batch import run_batch
-from reports.wording import text
+from reports.wording import render, text
 from tests.command_line import FSCREEN, run
 from tests.screening.archive.soundness import assert_sound
 from tests.simulated import stage_files
@@ -123,6 +123,17 @@ def test_a_batch_never_redates_a_screening(folder, tmp_path):
         summary = run_batch(lab, source / "r.csv", tmp_path / "out", jobs=1)
     assert [failure.message.key for failure in summary.failures] == ["archive.other_date"]
     assert [str(found.date) for found in lab.screenings()] == ["2024-06-03"]
+
+
+def test_an_old_folder_taken_for_the_new_intake_does_not_pass_silently(folder, tmp_path):
+    source, lab = folder(1), Lab()
+    (source / "r.csv").write_text("id,date\np0,3.6.2024")
+    run_batch(lab, source / "r.csv", tmp_path / "june", jobs=1, group="June")
+    (source / "r.csv").unlink()
+    summary = run_batch(lab, source, tmp_path / "december", jobs=1, group="December")
+    assert [note.message.key for note in summary.notes] == ["roster.filed_earlier", "roster.regrouped"]
+    assert [str(found.date) for found in lab.screenings()] == ["2024-06-03"]
+    assert any("was June, now December" in render(change.message, "en") for change in lab.changes("p0"))
 
 
 @pytest.mark.parametrize(

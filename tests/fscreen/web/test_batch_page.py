@@ -22,6 +22,10 @@ def test_a_roster_of_ids_and_names_goes_with_a_folder_and_a_group(page, lab, tmp
     assert str(lab.archive.folder) not in shown
     assert [(row.name, row.position, row.group) for row in lab.journal()] == [("Ёлкина Анна", "оператор", "Набор 3")]
     expect(page.locator("tr", has_text="Ёлкина Анна")).to_contain_text("Needs attention")  # its stages are short
+    assert "changed since the import" not in shown
+    lab.conclude(1, "Later.")
+    page.reload()
+    expect(page.locator("main")).to_contain_text("changed since the import")
     page.get_by_role("link", name="Open in the journal").click()
     expect(page.locator("select[name=group]")).to_have_value("Набор 3")
 
