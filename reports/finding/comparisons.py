@@ -80,7 +80,8 @@ def against_last_time(screening: Screening, lang: Language) -> str:
 
 def _placed_change(factor: Factor, change: ChangeInGroup, lang: Language) -> str:
     def size(value: float) -> str:
-        return number(value, lang, "+z.2f") if factor == "b1" else f"{value:+z.0f}\xa0%"
+        decimals, unit = (2, "") if factor == "b1" else (0, "\xa0%")
+        return number(value, lang, f"{'+' if round(value, decimals) else 'z'}.{decimals}f") + unit
 
     name, usual = factor_name(factor, lang), size(change.usual)
     if change.own is None or change.percentile is None:

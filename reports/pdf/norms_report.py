@@ -42,7 +42,7 @@ def norms_report(result: Build | Comparison | NormSet, lang: Language, *, lab: s
         paragraph(tables.set_description(norms, lang)),
         paragraph(plain(tables.left_out_line(left_out, lang), lang) if left_out else "", style.SMALL),
         *warning_lines(warnings, lang),
-        *([] if comparison else _caveats(norms, lang)),
+        *([] if isinstance(result, Build) else _caveats(norms, lang)),
         *_approval(lang),
         *(_distributions(comparison, lang) if comparison else []),
         *titled_table(tables.cuts_table(sets, lang)),
@@ -66,6 +66,7 @@ def norms_report(result: Build | Comparison | NormSet, lang: Language, *, lab: s
 
 
 def _caveats(norms: NormSet, lang: Language) -> list[Flowable]:
+    """A build has these among its warnings."""
     note = norms_note(norms.summary, lang)
     return [Spacer(0, 3), paragraph(typeset(note.text), style.SMALL, lead=note.lead)] if note else []
 

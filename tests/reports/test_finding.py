@@ -159,7 +159,7 @@ def test_the_built_in_norms_give_the_papers_mean_changes(screening):
 def test_a_labs_norms_place_the_change_among_its_own_people(screening):
     reaction = {
         "mean_nn": ChangeInGroup(usual=-9.2, own=-24.4, percentile=5),
-        "sdnn": ChangeInGroup(usual=18),
+        "sdnn": ChangeInGroup(usual=-0.3),
         "b1": ChangeInGroup(usual=0.14, own=0.2, percentile=72.2),
     }
     fields = {
@@ -168,7 +168,7 @@ def test_a_labs_norms_place_the_change_among_its_own_people(screening):
     }
     told = by_title(screening, **fields)
     assert (
-        "mean NN -24 % (usually -9 %; ≤5th percentile); SDNN usually +18 %; b1 +0.20 (usually +0.14; 72nd"
+        "mean NN -24 % (usually -9 %; ≤5th percentile); SDNN usually 0 %; b1 +0.20 (usually +0.14; 72nd"
         in told["Reaction"]
     )
     assert "group" not in told["Recovery"]

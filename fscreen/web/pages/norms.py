@@ -18,6 +18,7 @@ from norms.messages import UserError
 from norms.sets import DEFAULT_CUT_PERCENTILE, NormSet
 from norms.storage import dump_norms
 from reports import cohort_tables
+from reports.pdf.sections.notes import norms_note
 from screening.archive import norm_sets
 from screening.support.scratch import Scratch
 from screening.support.workers import Progress
@@ -115,7 +116,8 @@ def findings_pdf(desk: AtDesk) -> Response:
 
 @router.get("/sets/{place}")
 def set_page(desk: AtDesk, place: Key, norms: TheSet) -> Response:
-    return desk.page("norms_set.html", norms=norms, place=place, in_use=_sets(desk)[1], tables=cohort_tables)
+    caveat, in_use = norms_note(norms.summary, desk.lang), _sets(desk)[1]
+    return desk.page("norms_set.html", norms=norms, place=place, in_use=in_use, caveat=caveat, tables=cohort_tables)
 
 
 @router.get("/sets/{place}/export")

@@ -28,6 +28,10 @@ def test_a_set_has_its_pdf_without_a_build(client):
     assert "37.6" in pdf_text(client.get("/norms/sets/1/report.pdf").content)
 
 
+def test_a_sets_page_gives_its_caveat(client):
+    assert "their cuts are estimates" in client.get("/norms/sets/1").text
+
+
 def test_a_stages_corrected_intervals_download(client, lab, tmp_path):
     files = stage_files(tmp_path)
     screened(lab, files)
