@@ -54,7 +54,7 @@ class Erasure:
             "reports": str(self.reports),
         }
         if self.shared:
-            values["shared"] = ", ".join(map(str, self.shared))
+            values["shared"] = text("erasure.shared", lang, keys=self.shared)
         return [(text(f"erasure.row_{name}", lang), value or NO_VALUE) for name, value in values.items()]
 
     def about_backups(self, lang: Language) -> str:

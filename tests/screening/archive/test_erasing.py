@@ -58,7 +58,8 @@ def test_the_record_names_other_peoples_screenings_that_keep_the_persons_files(l
     lab.screen(visit("3", seed=2))
     with_her_file = lab.screen(his.model_copy(update={"inputs": his.inputs | {"pre": hers.inputs["pre"]}})).screening
     record = lab.erase("1")
-    assert (record.shared, record.facts("en")[-1][1]) == ([with_her_file], str(with_her_file))
+    assert record.shared == [with_her_file]
+    assert f"the same files: No. {with_her_file}" in pdf_text(record.pdf())
     lab.erase_screening(with_her_file)
     assert NAME.encode() not in everything(lab)
 
