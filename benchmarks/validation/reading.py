@@ -14,6 +14,7 @@ from norms.typed_table import parse_table
 from screening.assess.loading import load_recording
 from screening.formats import read_recording
 from screening.formats.rows import read_rows
+from screening.formats.series.lookalikes import is_unlike_a_heart
 from screening.formats.series.series_kind import kind_of
 from screening.formats.series.waves import is_pulse_wave
 from screening.recording import Reading, Recording, Signal
@@ -29,6 +30,7 @@ _CAUSES = {
     "eeg_electrodes_i1_i2.edf": "formats.no_data",
 }
 _RATES_HZ = {"ecg": (100, 125, 250, 500, 1000), "ppg": (25, 50, 64, 100, 250)}
+_SNATCH_S = 10
 _VERSIONS = 4  # of each real signal
 
 
@@ -46,6 +48,7 @@ def run(data: Path) -> list[Figure]:
             "d",
             at_least=len(healthy),
         ),
+        _stretch_figure(healthy),
         *_signal_figures(data),
     ]
 
@@ -66,6 +69,8 @@ def _is_right(path: Path, row: dict[str, str]) -> bool:
     if path.name in _CAUSES:
         if not isinstance(found, UserError) or found.message.key != _CAUSES[path.name]:
             return False
+        if "list all" in right and right.split("--channel ")[1].split(":")[0] not in found.message.values["channels"]:
+            return False
         if "with --" not in right:
             return True
         found = _loaded(path, right)
@@ -85,6 +90,16 @@ def _is_read_whole(path: Path) -> bool:
     except UserError:
         return False
     return intervals is not None and intervals.rr_ms.tolist() == list(map(float, path.read_text("ascii").split()))
+
+
+def _passes_for_intervals(values: Floats) -> bool:
+    return kind_of(values) == "intervals" and not is_unlike_a_heart(values)
+
+
+def _stretch_figure(files: list[Path]) -> Figure:
+    thirds = [third for path in files for third in np.array_split(np.loadtxt(path), 3)]
+    questioned = sum(not _passes_for_intervals(third) for third in thirds)
+    return Figure(f"Thirds of those files whose values raise a question, of {len(thirds)}", questioned, "d", at_most=0)
 
 
 def _real_signals(data: Path) -> list[Signal]:
@@ -117,9 +132,11 @@ def _signal_figures(data: Path) -> list[Figure]:
             for rate in chance.choice(_RATES_HZ[kind], _VERSIONS)
         ]
         made = [(_as_counts(signal, rate_hz, chance), rate_hz) for signal, rate_hz in rates]
-        caught = np.mean([kind_of(counts) != "intervals" for counts, _ in made])
+        caught = np.mean([not _passes_for_intervals(counts) for counts, _ in made])
         told = np.mean([is_pulse_wave(counts, rate_hz) == (kind == "ppg") for counts, rate_hz in made])
         name = f"Real {kind.upper()} as a bare column of counts, of {len(made)}"
         figures.append(Figure(f"{name}: not taken for intervals", float(caught), ".1%", at_least=least))
+        snatches = np.mean([not _passes_for_intervals(counts[: _SNATCH_S * rate_hz]) for counts, rate_hz in made])
+        figures.append(Figure(f"{name}: its first {_SNATCH_S} s not taken for intervals", float(snatches), ".1%"))
         figures.append(Figure(f"{name}: known by its shape, given the rate", float(told), ".1%", at_least=0.9))
     return figures

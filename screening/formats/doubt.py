@@ -38,7 +38,7 @@ class Choice:
         if self.holds in ("ecg", "ppg") or self.needs_rate or not self.values:
             return label
         # Pictures have no scale, and the pulse shows at once that a reading cannot be right.
-        pulse = 60 / float(np.median(in_seconds(np.array(self.values))))
+        pulse = 60 / max(0.001, float(np.median(in_seconds(np.array(self.values)))))
         return say("formats.holds_at_pulse", reading=label, pulse=round(pulse))
 
 

@@ -76,7 +76,7 @@ def refusal(file: InputFile) -> UserError:
         return known
     if file.head.startswith(b"\xd0\xcf\x11\xe0"):
         return UserError("formats.old_workbook", file=file.path)
-    if file.head.startswith(_PACKED):
+    if file.head.startswith(_PACKED) or file.head[257:262] == b"ustar":
         return UserError("formats.packed", file=file.path)
     if ending == ".eeg":
         return UserError("formats.lone_eeg", file=file.path, part=file.name.with_suffix(".vhdr").name)

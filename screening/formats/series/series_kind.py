@@ -173,8 +173,9 @@ def _is_piecewise_linear(values: Floats) -> bool:
 
 def _bends_at_beats(milliseconds: Floats) -> bool:
     """At 2 Hz no straight line is long enough to see, but the values tell when beats fell, and it bends only there."""
-    power = _spectrum(milliseconds)
-    if _jitter(power) > 0.15 or _is_tonal(power):
+    power, steps = _spectrum(milliseconds), np.diff(milliseconds)
+    # A breath of four beats at a pulse of 60 bends in the same rhythm, but its steps do not carry on as lines do.
+    if _jitter(power) > 0.15 or _is_tonal(power) or steps[1:] @ steps[:-1] < 0.15 * (steps @ steps):
         return False
     bends = np.abs(np.diff(milliseconds, 2))
     bends = _stretches(np.minimum(bends, np.percentile(bends, 90)), 64)

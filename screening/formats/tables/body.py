@@ -3,6 +3,7 @@
 import math
 import re
 from array import array
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -29,6 +30,7 @@ class Body:
 
     path: Path
     layout: Layout
+    line_number: Callable[[int], int]  # in the file, by the place among the table's lines
     line: int
     rows: int = 0
     notes: list[Note] = field(default_factory=list)
@@ -41,7 +43,7 @@ class Body:
         if values is None:
             rows = []
             for offset, line in enumerate(lines):
-                if (row := self._row(line, self.line + offset)) is not None:
+                if (row := self._row(line, self.line_number(self.line + offset))) is not None:
                     rows.append(row)
                     self.rows += 1
             values = np.array(rows, dtype=np.float64).reshape(len(rows), len(self.layout.kinds))

@@ -14,6 +14,7 @@ from screening.support.arrays import Floats
 
 _SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 _DAY_S = 86_400.0
+_RUN_TOGETHER = (2000e10, 2100e10)  # 20240301093000, which is no Unix time in any unit
 _SAMPLE_STEPS_S = (5e-5, 0.05)  # 20 Hz to 20 kHz: just under a thousandfold, so that only one unit fits
 _STATED_RATE = re.compile(
     r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|частота (?:дискретизации|оцифровки|опроса|замеров|выборки)"
@@ -42,9 +43,13 @@ def time_columns(table: Table) -> list[Column]:
 
 
 def seconds(column: Column, scale: float) -> Floats:
-    if not column.is_clock:
+    if _RUN_TOGETHER[0] < column.values[:1].sum() < _RUN_TOGETHER[1]:
+        values = column.values % 1e6 // 1e4 * 3600 + column.values % 1e4 // 100 * 60 + column.values % 100
+    elif column.is_clock:
+        values = column.values.copy()
+    else:
         return column.values if scale == 1 else column.values * scale
-    values, present = column.values.copy(), np.isfinite(column.values)
+    present = np.isfinite(values)
     past_midnight = np.diff(values[present], prepend=values[present][:1]) < -_DAY_S / 2
     values[present] += _DAY_S * np.cumsum(past_midnight)
     return values
@@ -68,7 +73,7 @@ def beat_scale(column: Column, rr_s: Floats) -> float | None:
 def _ticks_scale(steps: Floats, rr_s: Floats) -> float | None:
     """Sample numbers are a clock too, known by moving on in exact proportion to the intervals."""
     for beats_s in (rr_s[1:], rr_s[:-1]):
-        ticks = steps / beats_s
+        ticks = steps / np.maximum(beats_s, 0.1)
         usual = float(np.median(ticks))
         if usual > 50 and len(steps) >= 20 and np.mean(np.abs(ticks / usual - 1) < 0.002) > 0.8 and np.ptp(steps):
             return 1 / usual
@@ -108,7 +113,7 @@ def _moves_with_a_column(table: Table, times: Floats) -> bool:
     if len(steps) < 20 or steps.std() < 0.003 * abs(steps.mean()) or not steps.any():
         return False
     firsts = (column.values[: len(steps) + 1] for column in table.columns[:16])
-    beats = (part for values in firsts if 0 < values.min() < values.max() for part in (values[1:], values[:-1]))
+    beats = (part for values in firsts if 0.1 < values.min() < values.max() for part in (values[1:], values[:-1]))
     ratios = (steps / part for part in beats if part.std() > 0.003 * part.mean())
     return any(np.mean(np.abs(ratio - np.median(ratio)) < 0.003 * np.median(ratio)) > 0.8 for ratio in ratios)
 

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from screening.formats.input_file import InputFile
-from screening.formats.series.names import is_neutral, is_optical, role_of, words
+from screening.formats.series.names import is_neutral, is_optical, is_telling, role_of, words
 from screening.formats.series.series_kind import (
     follows_on,
     in_seconds,
@@ -22,7 +22,7 @@ from screening.formats.series.series_kind import (
     typical,
 )
 from screening.formats.series.timing import are_beat_times
-from screening.formats.tables import clocks
+from screening.formats.tables import clocks, notes
 from screening.formats.tables.beats import holds_beat_times
 from screening.formats.tables.table import Column, Table
 from screening.protocol import stage_named
@@ -32,6 +32,7 @@ TOLD = 20  # by the user
 _NAMED = _TIMED = 4
 _SHORTEST_SIGNAL_S = 20
 _LOWEST_ECG_HZ = 100
+_BEAT_WORDS = ("rpeak", "rwave", "rtime", "peak", "beat", "qrs", "зуб", "пик")
 _TICKS = (0.2, 0.25, 0.5, 1, 2, 200, 250, 500, 1000, 2000)  # steps of a clock, in seconds or ms
 _USUAL_S = (0.43, 1.6)  # beside other columns, what lies outside is more often a QT or a breath
 _FEWEST_UNSEEN = 2000  # values with no heartbeat in sight, to pass for a signal all the same
@@ -126,7 +127,7 @@ class Evidence:
         return 2 + follows_on(values) - odd_size
 
     def _gives_the_rate(self, column: Column) -> bool:
-        bpm = 60 / np.where(column.values > 0, in_seconds(column.values), np.nan)
+        bpm = 60 / np.maximum(in_seconds(column.values), 0.1)
         return any(np.mean(np.abs(other.values - bpm) <= 1) > 0.8 for other in self.columns[:16] if other is not column)
 
     def _heading_for_intervals(self, column: Column) -> int:
@@ -191,18 +192,23 @@ class Evidence:
         if not times or any(one.role == "rate" or is_heart_rate(one) for one in columns):
             return []
         only_numbered = sum(not is_numbering(one.values) for one in columns) == 1  # so these times time nothing else
-        return [one for one in times if only_numbered or not clocks.is_even(one)]
+        labelled = notes.beat_labels(self.table) is not None
+        return [one for one in times if only_numbered or labelled or _names_beats(one) or not clocks.is_even(one)]
 
     def _for_beat_times(self, column: Column) -> int:
         steps = np.diff(known(clocks.seconds(column, 1)))
-        named = any(word.startswith(("r", "peak", "beat", "qrs", "зуб", "пик")) for word in words(column.name))
         others = sum(not is_numbering(one.values) and one.role != "flag" for one in self.columns) - 1
         if self.file.reading.channel or self.file.reading.unit:
             return _NAMED
         if np.ptp(steps) < 1e-6 and round(steps[0], 6) in _TICKS:
             return 1
-        if named:
+        if _names_beats(column) or notes.beat_labels(self.table):
             return _NAMED
+        if any(
+            is_telling(name) and place not in self.table.layout.kinds
+            for place, name in enumerate(self.table.layout.names)
+        ):
+            return 1  # it times something that could not be read
         return 1 if is_erratic(steps) or (others > 0 and not follows_on(steps)) else 3
 
 
@@ -218,6 +224,10 @@ def _is_named_signal(column: Column) -> bool:
         far_from_beats = not interval_sized(column.values) and column.kind != "heart_rate"
         return column.role in ("ecg", "ppg") and (column.kind in ("waveform", "resampled") or far_from_beats)
     return column.role in ("ecg", "ppg")
+
+
+def _names_beats(column: Column) -> bool:
+    return any(word in ("r", "rr") or word.startswith(_BEAT_WORDS) for word in words(column.name))
 
 
 def _is_sparse(column: Column) -> bool:

@@ -25,6 +25,18 @@ def can_be_joined(table: Table) -> bool:
     )
 
 
+def in_numbered_order(table: Table) -> Floats | None:
+    """Pairs of columns, as on a printed page, whose numbers run on from one pair to another."""
+    numbers, values = table.columns[::2], table.columns[1::2]
+    if not len(numbers) == len(values) > 1 or len({column.name for column in values}) > 1:
+        return None
+    numbering = np.concatenate([column.values for column in numbers])
+    order = np.argsort(numbering)[: np.isfinite(numbering).sum()]
+    if not all(interval_sized(column.values) for column in values) or np.any(np.diff(numbering[order]) != 1):
+        return None
+    return np.concatenate([column.values for column in values])[order]
+
+
 def evident_order(table: Table) -> Order | None:
     grid = _grid(table)
     if len(grid) < _FEWEST_ROWS:

@@ -11,7 +11,7 @@ from screening.formats.input_file import InputFile
 from screening.formats.series.channels import listed, option_for, pick, signal_choices
 from screening.formats.series.names import is_corrected, is_reaction_time, is_unit, words
 from screening.formats.series.series_kind import interval_sized, is_numbering, known, typical, unit_by_size
-from screening.formats.tables import clocks, joining
+from screening.formats.tables import clocks, joining, notes
 from screening.formats.tables.beats import beats_recording
 from screening.formats.tables.evidence import ENOUGH, MARGIN, TOLD, Candidate, Evidence, is_heart_rate
 from screening.formats.tables.signals import channels_of, signals_recording
@@ -19,6 +19,7 @@ from screening.formats.tables.summaries import has_unrelated_rows, is_summary
 from screening.formats.tables.table import Column, Table
 from screening.protocol import stage_named
 from screening.recording import Recording
+from screening.support.arrays import Floats
 
 _LONGEST_UNDER_TITLE = 3000
 _LONGEST_SUMMARY = 2000  # rows
@@ -27,8 +28,8 @@ _LONGEST_SUMMARY = 2000  # rows
 def recording_of(file: InputFile, table: Table, *, format_name: str | None = None) -> Recording:
     if file.respiration_only:
         return signals_recording(file, table, format_name or "Signal text")
-    if order := _order_of_joining(file, table):
-        whole = Table.of([("", joining.joined(table, order))], preamble=table.heading_lines)
+    if (series := _joined(file, table)) is not None:
+        whole = Table.of([("", series)], preamble=table.heading_lines)
         recording = recording_of(file.with_options(channel=None), whole, format_name=format_name or "RR table")
         span = f"{table.columns[0].title}–{table.columns[-1].title}"
         return replace(recording, source=recording.source.model_copy(update={"channel": span}))
@@ -37,6 +38,8 @@ def recording_of(file: InputFile, table: Table, *, format_name: str | None = Non
     columns = table.columns
     if file.reading.channel and (len(columns) > 1 or columns[0].name):
         columns = [columns[pick(file, [column.title for column in columns], file.reading.channel)]]
+    if not any(column.role == "interval" for column in columns):
+        notes.check_one_measure(file, table)
     evidence = Evidence(file, table, columns)
     winner = _winner(evidence, evidence.candidates())
     if winner.holds == "signal":
@@ -48,11 +51,14 @@ def recording_of(file: InputFile, table: Table, *, format_name: str | None = Non
     return beats_recording(file, table, winner.column, name, alone=staged in ([], [winner.column]))
 
 
-def _order_of_joining(file: InputFile, table: Table) -> joining.Order | None:
+def _joined(file: InputFile, table: Table) -> Floats | None:
     wanted = file.reading.channel
+    if not (file.asking or wanted) and (numbered := joining.in_numbered_order(table)) is not None:
+        return numbered
     if file.asking or wanted not in (None, *joining.ORDERS) or not joining.can_be_joined(table):
         return None
-    return next((order for order in joining.ORDERS if order == wanted), None) or joining.evident_order(table)
+    order = next((order for order in joining.ORDERS if order == wanted), None) or joining.evident_order(table)
+    return joining.joined(table, order) if order else None
 
 
 def _has_title(column: Column) -> bool:

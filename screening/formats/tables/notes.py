@@ -29,6 +29,7 @@ _TRUST = frozenset(("quality", "confidence", "качество"))
 _MISTYPED = re.compile(r"[^\s:]{0,3}\d{2}[^\s:]{0,8}|\d[^\s:]\d|[\d\s.,;+-]+")
 _DATE = re.compile(r"\d{1,2}[./]\d{1,2}[./]\d{4}|\d{4}-\d\d-\d\d")
 _RARE = 0.2
+_MOST_EVENTS = 20
 
 
 def check_cells(file: InputFile, table: Table, column: Column) -> None:
@@ -49,6 +50,15 @@ def check_one_person(file: InputFile, table: Table) -> None:
         staged = any(stage_named(note.text) for note in table.notes[:100] if note.place == place)
         if role_of(name) == "person" and 1 < count < rows / 10 and not staged:
             raise UserError("formats.several_people", file=file.path, column=name)
+
+
+def check_one_measure(file: InputFile, table: Table) -> None:
+    """A log may put the pulse, the intervals and more into one column, with a label beside each value."""
+    for notes in _text_columns(table).values():
+        labels = sorted({note.text for note in notes[:200]})
+        roles = set(map(role_of, labels)) if len(notes) > _MOST_EVENTS and len(labels) < _MOST_EVENTS else set()
+        if "interval" in roles and roles & {"rate", "other", "ecg", "ppg", "resp"}:
+            raise UserError("formats.several_measures", file=file.path, labels=[label[:40] for label in labels])
 
 
 def skipped_text(table: Table, column: Column) -> tuple[Message, ...]:

@@ -1,7 +1,7 @@
 """Lines -> a Table: the first lines tell its layout, and the rest are read by it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, takewhile
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from screening.formats import limits
 from screening.formats.series.names import role_of
 from screening.formats.tables.body import Body
 from screening.formats.tables.layout import Layout, find_layout
-from screening.formats.tables.reshaping import LONG_ROW, rewriting, turned
+from screening.formats.tables.reshaping import LONG_ROW, Rewrite, rewriting, turned
 from screening.formats.tables.table import Table
 from screening.formats.text.separators import SPACES, find_separator, is_comment, split
 
@@ -33,8 +33,10 @@ def parse_table(path: Path, lines: Iterable[str], *, separator: str | None = Non
         sample += (more := list(islice(rest, _SAMPLE_LINES)))
         if not more:
             break
+    origins: list[int] = []
     if rewrite := rewriting(sample):
-        sample, rest, separator = [*chain(*map(rewrite, sample))], chain.from_iterable(map(rewrite, rest)), "\t"
+        sample = list(_rewritten(sample, rewrite, origins))
+        rest, separator = _rewritten(rest, rewrite, origins), "\t"
     separator = separator or find_separator(sample[-_SAMPLE_LINES:] if len(sample) > _SAMPLE_LINES else sample)
     if len(sample) < _SAMPLE_LINES and (columns := turned(sample, separator)):
         sample, rest, separator = columns[:_SAMPLE_LINES], iter(columns[_SAMPLE_LINES:]), "\t"
@@ -46,7 +48,15 @@ def parse_table(path: Path, lines: Iterable[str], *, separator: str | None = Non
         raise UserError("formats.empty" if blank else "formats.no_numbers", file=path)
     if separator == "," and max(layout.kinds) >= len(layout.names) and "interval" in map(role_of, layout.names):
         raise UserError("formats.two_kinds_of_comma", file=path, line=first_line + layout.start)
-    return _table(path, sample, rest, layout, first_line)
+    return _table(path, sample, rest, layout, first_line, origins)
+
+
+def _rewritten(lines: Iterable[str], rewrite: Rewrite, origins: list[int]) -> Iterator[str]:
+    """Notes the place of each row's own line in `origins`, so that an error can name it."""
+    for place, line in enumerate(lines, origins[-1] + 1 if origins else 0):
+        for row in rewrite(line):
+            origins.append(place)
+            yield row
 
 
 def _ends_in_preamble(lines: list[str]) -> bool:
@@ -54,8 +64,10 @@ def _ends_in_preamble(lines: list[str]) -> bool:
     return sum(is_comment(line) or not re.search(r"\d", line) for line in last) > 0.9 * len(last)
 
 
-def _table(path: Path, sample: list[str], rest: Iterable[str], layout: Layout, first_line: int) -> Table:
-    body = Body(path, layout, first_line + layout.start)
+def _table(
+    path: Path, sample: list[str], rest: Iterable[str], layout: Layout, first_line: int, origins: Sequence[int] = ()
+) -> Table:
+    body = Body(path, layout, lambda place: first_line + (origins[place] if origins else place), layout.start)
     rest = chain(sample[layout.start :], rest)
     while block := list(islice(rest, _BLOCK_LINES)):
         body.add(block)

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from screening.formats.series.names import are_labels, is_index, role_of, words
+from screening.formats.series.names import are_labels, is_corrected, is_index, role_of, words
 from screening.formats.series.series_kind import follows_on, in_seconds, is_numbering, is_rising, known, typical
 from screening.formats.tables import clocks
 from screening.formats.tables.table import Column, Table
@@ -50,7 +50,8 @@ def has_unrelated_rows(table: Table, column: Column) -> bool:
         return False
     if np.nanstd(values) < 0.06 * typical(values) or not _steps_at_random(values):
         return False
-    others = [other for other in table.columns if other is not column and other.role in (None, "other", "person")]
+    measures = (None, "other", "person", "interval")
+    others = [one for one in table.columns if one is not column and one.role in measures and not is_corrected(one.name)]
     changing = [other.values[:60].tolist() for other in others if not is_rising(other.values)]
     changing += [cells for place, (_, cells) in enumerate(_cells_by_place(table)) if _holds_words(table, place, cells)]
     return any(sum(one != other for one, other in pairwise(cells)) > len(cells) / 4 for cells in changing)
@@ -62,7 +63,7 @@ def _steps_at_random(values: Floats) -> bool:
 
 
 def _holds_words(table: Table, place: int, cells: list[str]) -> bool:
-    return place not in table.layout.kinds and "N" not in cells and not any(map(str.isdigit, "".join(cells)))
+    return place not in table.layout.kinds and "N" not in cells  # which labels a beat
 
 
 def _can_be_of(column: Column, index: Column) -> bool:

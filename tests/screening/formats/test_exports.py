@@ -44,6 +44,10 @@ THE_SERIES = {
         "time,hr,rr1,rr2,battery", lambda values: ",".join([*values, "0", "0"][:2]) + ",9"
     ),
     "a word in the first row": lambda: rows(NUMBERS, ["about 1", *ENDS[1:]], RR, header="N,Time,RR"),
+    "numbered pairs of columns": lambda: rows(NUMBERS[:200], RR[:200], NUMBERS[200:], RR[200:], header="№,RR,№,RR"),
+    "a date and time run together": lambda: rows(
+        [f"20240301{at.replace(':', '')}" for at in CLOCK], RR, header="time,rri"
+    ),
     "a list of one": lambda: rows(CLOCK, RATES, [f"[{value}]" for value in RR], header="time,bpm,rr"),
     "a label before each": lambda: rows([f"N{value}" for value in RR], header="Sampling: 1024\nEnd header"),
     "numbered keys": lambda: rows(NUMBERS, RR, separator="=", header="[Data]\nCount=400"),
@@ -78,6 +82,12 @@ def test_the_series_is_read_with_no_option(read, name):
 def test_lost_packets_are_a_gap(read):
     intervals = read(packets("timestamp,hr,rr", " ".join, lost=range(100, 110))).intervals
     assert np.flatnonzero(intervals.after_gap).tolist() == [np.searchsorted(ENDS, 99, "right")]
+
+
+def test_a_mistyped_packet_is_named_by_its_own_line(refusal):
+    lines = packets("timestamp,hr,rr", " ".join).splitlines()
+    lines[299] += "x"
+    assert refusal("\n".join(lines)).values["line"] == 300
 
 
 def test_numbered_columns_of_their_own_are_no_packets(read):
@@ -127,6 +137,12 @@ NO_BEATS = {
     "a histogram": (rows(range(600, 1200, 3), PULSES, header="RR (ms),Count"), "summary"),
     "patients and controls": (rows(np.where(COIN, "control", "patient"), PEOPLE, header="group,RR"), "unsure"),
     "measures of many ECGs": (rows(PEOPLE, scattered(390, 25, seed=2), header="RR,QT"), "unsure"),
+    "people by code": (rows([f"S{number}" for number in COUNTED], PEOPLE, header="code,RR"), "unsure"),
+    "several measures": (
+        rows(np.repeat(ENDS, 2), ["HR", "RR"] * 400, np.ravel([RATES, RR], "F"), header="time,type,value"),
+        "several_measures",
+    ),
+    "the times of lists": (rows(np.cumsum(MEANS), ['"[1, 2]"'] * 200, header="timestamp,ecg"), "unsure"),
     "several users": (rows(["a"] * 200 + ["b"] * 200, RR, header="user,rr"), "several_people"),
     "a pulse after a clock": (rows(SECONDS, PULSES, header="Time,HR (bpm)"), "heart_rate"),
     "a pulse beside an altitude": (rows(SECONDS, PULSES, MEANS, header="Time,HR,Höhe"), "heart_rate"),
@@ -174,6 +190,17 @@ def test_simulated_people_are_read_with_no_option(read, tmp_path, seconds):
     write_simulated_cohort(tmp_path, 40, seconds=seconds)
     for path in sorted(tmp_path.iterdir()):
         assert read(path).intervals.rr_ms.tolist() == np.loadtxt(path).tolist()
+
+
+def test_people_before_and_after_are_no_stages(refusal):
+    text = rows(COUNTED, PEOPLE, PEOPLE - scattered(60, 30, seed=1), header="id,RR pre,RR post")
+    assert refusal(text, stage="pre").key == "formats.unsure"
+
+
+def test_steady_times_of_beats_are_read_beside_their_amplitudes(read):
+    steady = 800 + RR % 20
+    text = rows(np.cumsum([0, *steady]) / 1000, scattered(1.1, 0.05, 401), header="R_time,R_amplitude")
+    np.testing.assert_allclose(read(text).intervals.rr_ms, steady)
 
 
 def test_a_ramp_of_exercise_and_recovery_is_no_signal(read):
