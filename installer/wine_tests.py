@@ -19,6 +19,7 @@ _FOR_TESTING = ("pytest", "hypothesis", "httpx")
 if __name__ == "__main__":
     extra = BUILD / "for-tests"
     uv("pip", "install", *FOR_WINDOWS, "--target", extra, "--constraints", pins.PACKAGES, *_FOR_TESTING)
+    (extra / "sitecustomize.py").write_text("import _winapi\ndel _winapi.CopyFile2\n")  # Wine 8 lacks it; shutil copes
     with fresh_wine() as wine:
         status, _ = wine.run(
             *(BUNDLE / "python.exe", "-m", "pytest", "-q", "-p", "no:cacheprovider", "--durations=5"),

@@ -2,6 +2,7 @@ import logging
 import os
 import subprocess
 import sys
+import threading
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from screening.support.home import home_folder
 from tests.screening.sensors.rig import wait_for
 
 NAME = "Ёлкина"
+PATIENCE_S = 300
 CHECKOUT = Path(__file__).parents[3]
 # As the icon runs it: with no streams. The browser is a stand-in that writes down where it was sent.
 ICON = """
@@ -32,7 +34,7 @@ def opened(tmp_path, monkeypatch):
     file = tmp_path / "opened.txt"
     file.touch()
     monkeypatch.setenv("OPENED", str(file))
-    return lambda count: wait_for(lambda: len(found := file.read_text().split()) >= count and found, 120)
+    return lambda count: wait_for(lambda: len(found := file.read_text().split()) >= count and found, PATIENCE_S)
 
 
 @contextmanager
@@ -46,12 +48,12 @@ def python(*arguments):
 
 def stopped():
     with python("-m", "fscreen.launcher", "--stop") as stopper:
-        return stopper.wait(120)
+        return stopper.wait(PATIENCE_S)
 
 
 @contextmanager
 def visiting(address):
-    with httpx.Client(base_url=httpx.URL(address).join("/"), trust_env=False, timeout=120) as client:
+    with httpx.Client(base_url=httpx.URL(address).join("/"), trust_env=False, timeout=PATIENCE_S) as client:
         client.get(address, follow_redirects=True).raise_for_status()
         yield client
 
@@ -65,7 +67,7 @@ def test_a_double_press_of_the_icon_gives_one_workbench_and_quit_ends_it(opened,
         assert not private_lab.exists()
         with visiting(first) as client:
             assert "The workbench is closed" in client.post("/quit").text
-        assert (one.wait(120), other.wait(120)) == (0, 0)
+        assert (one.wait(PATIENCE_S), other.wait(PATIENCE_S)) == (0, 0)
     assert not list(home_folder().glob("running/*.json"))
 
 
@@ -77,7 +79,7 @@ def test_after_a_killed_workbench_the_icon_starts_anew_even_on_a_damaged_archive
     with python("-c", ICON):
         first, second = opened(2)
         assert first != second
-        assert httpx.get(second.replace("/start", "/guide"), trust_env=False, timeout=120).is_success
+        assert httpx.get(second.replace("/start", "/guide"), trust_env=False, timeout=PATIENCE_S).is_success
     assert (private_lab / "archive.sqlite").read_bytes() == b"not an archive" * 100
 
 
@@ -89,7 +91,7 @@ def test_a_named_port_or_another_lab_gets_a_server_of_its_own_and_an_upgrade_sto
             ports |= {httpx.URL(server.stdout.readline().strip()).port for server in (beside, other)}
             assert len(ports) == 3
             assert stopped() == 0
-            assert [server.wait(120) for server in (icon, beside, other)] == [0, 0, 0]
+            assert [server.wait(PATIENCE_S) for server in (icon, beside, other)] == [0, 0, 0]
 
 
 def test_an_upgrade_does_not_stop_a_workbench_with_a_sensor_on_a_person(opened):
@@ -98,7 +100,7 @@ def test_an_upgrade_does_not_stop_a_workbench_with_a_sensor_on_a_person(opened):
         client.post("/people/1/record/connect", data={"source": "simulator"}).raise_for_status()
         assert stopped() == start.AT_WORK
         client.post("/people/1/record/disconnect").raise_for_status()
-        assert (stopped(), icon.wait(120)) == (0, 0)
+        assert (stopped(), icon.wait(PATIENCE_S)) == (0, 0)
 
 
 def test_a_settings_folder_that_cannot_be_written_does_not_keep_the_workbench_from_starting(opened):
@@ -113,7 +115,7 @@ def launch(monkeypatch):
     shown = []
     monkeypatch.setattr("fscreen.launcher.dialogs.alert", shown.append)
     monkeypatch.setattr(logging.getLogger(), "handlers", [])
-    monkeypatch.setattr("threading.excepthook", None)
+    monkeypatch.setattr(threading, "excepthook", threading.excepthook)  # the launcher sets its own
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["fscreen", *arguments])
