@@ -14,7 +14,7 @@ import httpx
 from pypdf import PdfReader
 
 from installer.tools import HERE, SETUP
-from installer.wine import Wine, fresh_wine
+from installer.wine import ACCOUNT, Wine, fresh_wine
 from screening.simulation.intervals import simulate_rr
 from screening.version import VERSION
 
@@ -152,7 +152,7 @@ class Trial:
         print(shown.strip())
         require("запускается" in shown and "Не удалось запустить" in shown, "a start and its failure are shown")
         log = (self.log / "log.txt").read_text(encoding="utf-8")
-        require("ModuleNotFoundError uvicorn" in log and "Анна" not in log, "the log has the cause and no name")
+        require("ModuleNotFoundError uvicorn" in log and ACCOUNT not in log, "the log has the cause and no name")
 
     def uninstall(self, pages: httpx.Client) -> None:
         self.wine.must(self.installed / "uninstall.exe", "/S")  # goes on in a copy of itself

@@ -13,7 +13,7 @@ from pathlib import Path
 from installer.bundle import CONDA
 from installer.tools import run
 
-ACCOUNT = "Анна Ёлкина"
+ACCOUNT = "Учётная запись"  # not a name from the tests: the archive logs the account, and they look for erased names
 # A Russian Windows, as in the labs. Wine follows a shortcut only if the system's code page can spell its target.
 _LOCALE, _CODE_PAGE = "ru_RU.UTF-8", "cp1251"
 _PATIENCE_S = 1800
