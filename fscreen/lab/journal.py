@@ -78,10 +78,20 @@ def _unfiled_entries(archive: Archive, db: Connection, chosen: JournalFilter) ->
         if work and (who := db.execute(query, (key, *values)).fetchone()):
             for state, message, written in work:
                 at = datetime.fromtimestamp(written).replace(microsecond=0)
-                when = {"date": at.date(), "time": at.time()}
-                said = {"state": state, "concerns": [Concern((), message)]}
                 entries.append(
-                    JournalEntry(None, None, key, **who, **when, **said, group=None, stages={}, simulated=False)
+                    JournalEntry(
+                        screening=None,
+                        result=None,
+                        person=key,
+                        **who,
+                        date=at.date(),
+                        time=at.time(),
+                        group=None,
+                        state=state,
+                        stages={},
+                        concerns=[Concern((), message)],
+                        simulated=False,
+                    )
                 )
     return sorted(entries, key=lambda entry: (entry.date, entry.time), reverse=True)
 

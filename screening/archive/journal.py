@@ -24,7 +24,8 @@ from screening.results import Screening
 Status = Literal["recording", "unfinished", "attention", "awaiting", "concluded"]
 STATUSES: tuple[Status, ...] = get_args(Status)
 Order = Literal["date", "name", "group", "state", "supine", "pre", "post"]
-Day, TimeOfDay = date, time
+Day = date  # the fields below take the plain names
+TimeOfDay = time
 
 _FROM = "FROM journal JOIN people ON people.key = person"
 _ORDERS: dict[Order, str] = {
@@ -87,14 +88,14 @@ def note(db: Connection, screening: int, result: int, current: Screening) -> Non
     with suppress(UserError):  # a damaged visit shows when someone works on it
         if conclusions.withheld(db, screening, current):
             found.insert(0, Concern((), say("archive.conclusion_withheld")))
-    row = {
+    row: dict[str, object] = {
         "screening": screening,
         "result": result,
         "time": current.time and current.time.isoformat(),
         "group_name": current.group,
         "folded_group": current.group and people.folded(current.group),
         "state": "concluded" if current.conclusion else "attention" if found else "awaiting",
-        **{stage: current.stages[stage].state for stage in STAGES},
+        **{str(stage): current.stages[stage].state for stage in STAGES},
         **{f"{stage}_firm": current.stages[stage].firm for stage in STAGES},
         "norms": current.norms.model_dump_json(),
         "concerns": _concerns().dump_json(found).decode(),
