@@ -1,4 +1,5 @@
 import ast
+import re
 import string
 from pathlib import Path
 
@@ -48,6 +49,30 @@ def test_every_key_in_the_code_is_in_the_catalogue_and_gets_its_values():
         elif None not in given and not placeholders(entries(topic)[name]["en"]) <= given:
             faults.append(f"{place}: {key} lacks a value")
     assert faults == []
+
+
+@pytest.mark.parametrize(
+    ("avoided", "in_its_place"),
+    [
+        ("устойчив", "надёжно"),
+        ("пограничн", "у порога"),
+        ("удар", "сокращение"),
+        ("дефект", "артефакт"),
+        ("длин[аыуе] (стадии|записи)", "длительность"),
+        (r"код(а|у|ом|е)?\b", "номер"),
+        ("методик", "метод"),
+        ("референтн", "нормативная группа"),
+        ("когорт", "выборка"),
+        ("этап", "стадия"),
+        ("тахограмм", "ритмограмма"),
+        (r"диапазон\w* времени", "отрезок"),
+    ],
+)
+def test_russian_has_one_word_for_one_thing(avoided, in_its_place):
+    russian = {f"{topic}.{name}": entry["ru"] for topic in TOPICS for name, entry in entries(topic).items()}
+    del russian["tables.id"]  # the heading of a released export
+    word = re.compile(rf"\b{avoided}", re.IGNORECASE)
+    assert [key for key, said in russian.items() if word.search(said)] == [], f"write «{in_its_place}»"
 
 
 def test_numbers_take_a_decimal_comma_in_russian_and_text_stays_as_typed():
