@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from installer.bundle import CONDA
 from installer.tools import run
@@ -87,7 +88,11 @@ class Wine:
 def fresh_wine() -> Iterator[Wine]:
     with tempfile.TemporaryDirectory(prefix="wine-") as folder:
         wine = Wine(Path(folder))
-        silent = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        silent: dict[str, Any] = {
+            "stdin": subprocess.DEVNULL,
+            "stdout": subprocess.DEVNULL,
+            "stderr": subprocess.DEVNULL,
+        }
         run("localedef", "--inputfile", "ru_RU", "--charmap", "UTF-8", wine.prefix / _LOCALE)
         try:
             wine.must("wineboot", "--init")

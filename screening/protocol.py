@@ -33,5 +33,6 @@ _BESIDE_A_STAGE = re.compile(
 def stage_named(text: str) -> Stage | None:
     """The stage that a whole word of a heading or a mark names, unless it names none or several."""
     words = [word for word in re.findall(r"[^\W\d_]+", fold(text)) if not _BESIDE_A_STAGE.fullmatch(word)]
-    named = {STAGE_WORDS[word] for word in words if word in STAGE_WORDS} or set(map(LOOSE_STAGE_WORDS.get, words))
+    plain: set[Stage | None] = {STAGE_WORDS[word] for word in words if word in STAGE_WORDS}
+    named = plain or {LOOSE_STAGE_WORDS.get(word) for word in words}
     return named.pop() if len(named) == 1 else None

@@ -47,7 +47,8 @@ class PlanOptions:
         chosen = [kind for kind, given in sources.items() if given]
         if len(chosen) > 1 or not (chosen or kept.address or kept.source == "simulator"):
             raise UsageError("record.one_source")
-        fields = kept.model_dump() | {"group": self.group_name or kept.group}
+        fields = kept.model_dump()
+        fields["group"] = self.group_name or kept.group
         fields["seconds"] = Plan().seconds | kept.seconds  # a replay may have had fewer stages
         if chosen:
             address = f"{self.lsl}/{reading.channel}" if self.lsl and reading.channel else self.lsl or self.bluetooth

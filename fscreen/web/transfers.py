@@ -39,7 +39,7 @@ class _SpoolingParser(MultiPartParser):
         super().on_headers_finished()
         if upload := self._current_part.file:
             upload.file.close()
-            spool = SpooledTemporaryFile(_IN_MEMORY, dir=self.folder)  # noqa: SIM115 (closed with the form)
+            spool = SpooledTemporaryFile(_IN_MEMORY, dir=str(self.folder))  # noqa: SIM115 (closed with the form)
             self._files_to_close_on_error.append(spool)
             upload.file = cast(BinaryIO, spool)
 

@@ -15,7 +15,7 @@ from screening.archive.soundness import broken_originals, is_whole, tables
 from screening.support.folding import fold
 from screening.visit import Visit
 
-_TYPES = {"INTEGER": int, "TEXT": str, "BLOB": bytes, "REAL": (int, float)}
+_TYPES: dict[str, type | tuple[type, ...]] = {"INTEGER": int, "TEXT": str, "BLOB": bytes, "REAL": (int, float)}
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def copy_readable(damaged: Path, db: Connection) -> None:
         layout, owners = _layout(db), _owners(pages)
         for leaf in pages.leaves():
             rows = pages.rows(leaf)
-            if (table := owners.get(leaf) or _only_fit(rows, layout)) in layout:
+            if (table := owners.get(leaf) or _only_fit(rows, layout)) and table in layout:
                 _insert(db, table, layout[table], rows)
     _bring_back_people(db)
     _drop_loose_ends(db)
@@ -85,7 +85,7 @@ def _likeliest_version(pages: RawPages, versions: range) -> int:
 
 def _owners(pages: RawPages) -> dict[int, str]:
     """Which table each page belongs to, as far as the list of tables and their trees can be read."""
-    owners = {}
+    owners: dict[int, str] = {}
     for leaf in pages.leaves():
         for _, values in pages.rows(leaf):
             match values:

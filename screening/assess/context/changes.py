@@ -69,7 +69,7 @@ def _spread(factor: Factor, *results: StageResult) -> float:
     if factor != "mean_nn":
         return spread
     variation = np.mean([r.factors["sdnn"].placed.value / r.factors["mean_nn"].placed.value for r in results])
-    return float(spread * (max(variation, _LEAST_VARIATION) / _USUAL_VARIATION) ** _VARIATION_POWER)
+    return float(spread * (max(float(variation), _LEAST_VARIATION) / _USUAL_VARIATION) ** _VARIATION_POWER)
 
 
 def _measured_s(result: StageResult) -> float:

@@ -76,7 +76,9 @@ def _fit(series: Floats, pattern: Floats, plain: SinusModel) -> _Fit | None:
     if np.mean(series[places - 1] - series[places]) < _LEAST_DROP * size:
         return None
     # Judged with one size for all, since a size of its own would let each beat explain some sinus rhythm away.
-    gain = SinusModel.of(without(early * size)).gain_over(plain) - _cost(places, len(series)) / len(series)
+    gain = SinusModel.of(without(np.where(early, size, 0.0))).gain_over(plain) - _cost(places, len(series)) / len(
+        series
+    )
     return _Fit(sinus, count, gain)
 
 

@@ -72,7 +72,7 @@ class Outline:
     def breadth(self) -> float:
         """The complex's size against its slopes. It grows with the width, and needs no end to be found."""
         complex_ = self.waves[:, QRS]
-        return float(np.linalg.norm(complex_) / max(np.linalg.norm(np.diff(complex_)), TINY))
+        return float(np.linalg.norm(complex_) / max(float(np.linalg.norm(np.diff(complex_))), TINY))
 
     @property
     def last_peak_s(self) -> float:
