@@ -131,10 +131,10 @@ def test_a_second_tab_cannot_overwrite_saved_edits_unseen(client, lab, missed_at
 
 def test_a_conclusion_is_questioned_once_a_class_changes_and_the_older_result_stays(page, client, lab, missed_at):
     lab.conclude(1, "Written for FS4")
-    assert "A class has changed" not in client.get("/screenings/1").text
+    assert "until it is confirmed" not in client.get("/screenings/1").text
     client.post(REVIEW, json={"edits": [{"kind": "keep", "time_s": missed_at[1]}], "saved": []})
     page.goto("/screenings/1")
-    expect(page.locator(".note.alert")).to_contain_text("A class has changed")
+    expect(page.locator(".note.alert").first).to_contain_text("until it is confirmed")
     page.get_by_text("Versions of this result (3)").click()
     page.locator("a[href$='/results/2']").click()
     expect(page.locator("[data-stage=pre] .code")).to_contain_text("FS4")
