@@ -11,7 +11,7 @@ from reports.pdf.kit.blocks import Cell, heading, over_long_table, paragraph, ta
 from reports.pdf.kit.dates_and_shares import day, percent, period
 from reports.pdf.kit.document import build_document
 from reports.pdf.kit.drawing import box, fill, label
-from reports.pdf.kit.flow import Flowable, Spacer
+from reports.pdf.kit.flow import Flowable, Spacer, kept_together
 from reports.pdf.sections.signature import signatures
 from reports.terms import NO_VALUE, class_label, parts_lead, state_code, term
 from reports.wording import Language, text
@@ -38,9 +38,13 @@ def group_report(screenings: Sequence[Screening], failures: Sequence[Failure], l
             heading(text("group.classes", lang)),
             _class_counts(screenings, lang),
             _note("group.classes_note" if _usual_shares(screenings) else "", lang),
-            heading(text("group.factors", lang)),
-            _factor_quartiles(screenings, lang),
-            _note("group.factors_note", lang),
+            *kept_together(
+                [
+                    heading(text("group.factors", lang)),
+                    _factor_quartiles(screenings, lang),
+                    _note("group.factors_note", lang),
+                ]
+            ),
             *over_long_table(text("group.people", lang)),
             _people(screenings, lang),
         ]

@@ -25,6 +25,7 @@ from screening.version import VERSION
 
 _CHART_HEIGHT = 135
 _NEW_CUT = Pen(style.ALERT, 1.3)
+_CUT_INTERVAL = Pen(style.ALERT, 0.7, (0.8, 1.2))  # in grey, a tint would pass for a stage
 _STAGE_COLOURS = dict(zip(STAGES, (style.GRID, style.RULE, style.ACCENT_LIGHT), strict=True))
 _DIAGONAL: list[Command] = [("BACKGROUND", (n, n), (n, n), style.TINT) for n in range(1, len(STATES) + 1)]
 
@@ -87,7 +88,7 @@ def _distributions(comparison: Comparison, lang: Language) -> list[Flowable]:
     width = style.WIDTH / len(FACTORS)
     charts = [_histogram(comparison, factor, width, lang) for factor in FACTORS]
     cuts = [(DASHED, text("cohort.old_cut", lang)), (_NEW_CUT, text("cohort.new_cut", lang))]
-    interval = [(style.ALERT_TINT, text("cohort.cut_interval", lang))] if comparison.new.origin.kind == "cohort" else []
+    interval = [(_CUT_INTERVAL, text("cohort.cut_interval", lang))] if comparison.new.origin.kind == "cohort" else []
     return [
         heading(text("cohort.distributions_title", lang, length=max(comparison.new.windows))),
         columns([charts], [width] * len(charts)),
@@ -101,17 +102,17 @@ def _histogram(comparison: Comparison, factor: Factor, width: float, lang: Langu
     scale = comparison.new.windows[length][factor]
     old_cuts = [norms.windows[length][factor].cut for norms in comparison.old if length in norms.windows]
     tops = np.cumsum([histogram.counts[stage] for stage in STAGES], axis=0)
-    shown = [*histogram.edges, scale.cut, *old_cuts]
+    shown = [*histogram.edges, scale.cut, *(scale.cut_interval or ()), *old_cuts]
     margin = 0.03 * (max(shown) - min(shown))
     x = Axis.between(min(shown) - margin, max(shown) + margin, title=index_label(factor, lang))
     y = Axis.covering([0, max(1.05 * tops.max(), 4)], title=text("cohort.recordings", lang))
     chart = Chart(width, _CHART_HEIGHT, x=x, y=y, lang=lang, left=20)
-    if scale.cut_interval:
-        chart.spans(*scale.cut_interval, style.ALERT_TINT)
     for stage, top in reversed(list(zip(STAGES, tops, strict=True))):
         chart.bars(histogram.edges[:-1], histogram.edges[1:], top, _STAGE_COLOURS[stage])
     for cut in old_cuts:
         chart.vertical(cut, DASHED)
+    for end in scale.cut_interval or ():
+        chart.vertical(end, _CUT_INTERVAL)
     chart.vertical(scale.cut, _NEW_CUT)
     return chart
 
