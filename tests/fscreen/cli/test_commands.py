@@ -45,7 +45,10 @@ def test_screen_prints_a_table_and_writes_the_report_in_russian(files, tmp_path)
 
 
 def test_screen_and_analyze_give_one_result_for_one_file(files):
-    assert run_json("screen", *stage_flags(files))["stages"]["pre"] == run_json("analyze", files["pre"])
+    staged = run_json("screen", *stage_flags(files))["stages"]["pre"]
+    assert staged["class_share"] == pytest.approx(58 / 239)
+    # How usual a result is depends on the stage, which a lone file does not have.
+    assert staged | {"class_share": None, "usual": None} == run_json("analyze", files["pre"])
 
 
 def test_stages_may_be_ranges_of_one_recording(files, tmp_path):
