@@ -6,7 +6,6 @@ import sys
 import httpx
 import pytest
 
-from fscreen.lab import Lab
 from fscreen.web import guard
 from fscreen.web.server import Workbench
 from norms.messages import UserError
@@ -94,10 +93,10 @@ def test_an_upload_over_the_limit_is_refused_whether_or_not_it_declares_its_leng
 
 
 def test_a_fault_is_logged_without_what_it_quotes(lab, monkeypatch, caplog):
-    def fail(_lab, words=""):
+    def fail(_desk, words, **_):
         raise ValueError(words)
 
-    monkeypatch.setattr(Lab, "people", fail)
+    monkeypatch.setattr("fscreen.web.pages.people._found", fail)
     with serving(lab) as server:
         address = f"{server.origin}/people/search?token={server.token}"
         answer = httpx.post(address, data={"words": NAME}, trust_env=False)
