@@ -57,7 +57,8 @@ def measure(beats: CleanedBeats, length: int, test: StationarityTest = "runs") -
     untied = stationarity.break_ties(series, step)
     run_test = stationarity.runs_test if test == "runs" else stationarity.spearman_test
     parts, p_values, powers = [], [], []
-    for some in np.split(starts, range(_WINDOWS_AT_ONCE, len(starts), _WINDOWS_AT_ONCE)):
+    for first in range(0, len(starts), _WINDOWS_AT_ONCE):
+        some = starts[first : first + _WINDOWS_AT_ONCE]
         prepared = windows.clone(windows.detrend(windows.cut(series, some, length)))
         power = spectrum.periodogram(prepared)
         parts.append(window_indices(prepared, power))
@@ -68,7 +69,7 @@ def measure(beats: CleanedBeats, length: int, test: StationarityTest = "runs") -
         starts=starts,
         coverage=_coverage(beats, starts, length),
         step_ms=step,
-        indices={key: np.concatenate([part[key] for part in parts]) for key in INDICES},
+        indices=parts[0] if len(parts) == 1 else {key: np.concatenate([p[key] for p in parts]) for key in INDICES},
         p_values=np.concatenate(p_values),
         mean_power=np.sum(powers, axis=0) / len(starts),
     )

@@ -20,7 +20,8 @@ _ROUNDING_NOISE = 1e-9  # all that detrending leaves of a constant series
 
 def window_indices(windows: Floats, power: Floats) -> dict[str, Floats]:
     """Indices of detrended, cloned windows and their periodograms. A ratio with nothing to divide by is NaN."""
-    found = factors(windows) | _differences(windows) | _histogram(windows) | _graph(windows)
+    ends = windows.min(axis=1), windows.max(axis=1)
+    found = factors(windows) | _differences(windows) | _histogram(windows, *ends) | _graph(windows, *ends)
     found |= band_powers(power, frequencies_hz(windows.shape[1], found["mean_nn"]))
     lf, hf = found["lf"], found["hf"]
     total = found["vlf"] + lf + hf
@@ -52,32 +53,34 @@ def _differences(windows: Floats) -> dict[str, Floats]:
     }
 
 
-def _histogram(windows: Floats) -> dict[str, Floats]:
+def _histogram(windows: Floats, lowest: Floats, highest: Floats) -> dict[str, Floats]:
     """Baevsky's indices."""
-    lower_edges, bins = _numbered(windows, HISTOGRAM_BIN_MS)
+    lower_edges, bins = _numbered(windows, HISTOGRAM_BIN_MS, lowest, highest)
     in_all_rows = bins + len(lower_edges) * np.arange(len(windows))[:, None]
     counts = np.bincount(in_all_rows.ravel(), minlength=len(windows) * len(lower_edges)).reshape(len(windows), -1)
     mo = lower_edges[counts.argmax(axis=1)] + HISTOGRAM_BIN_MS / 2  # the lowest bin wins a tie
     amo = 100 * counts.max(axis=1) / windows.shape[1]
-    mxdmn = np.ptp(windows, axis=1)
+    mxdmn = highest - lowest
     return {"mo": mo, "amo": amo, "mxdmn": mxdmn, "si": _ratio(amo, 2 * (mo / 1000) * (mxdmn / 1000))}
 
 
-def _graph(windows: Floats) -> dict[str, Floats]:
+def _graph(windows: Floats, lowest: Floats, highest: Floats) -> dict[str, Floats]:
     """The rhythm graph's nodes are distinct pairs of successive cells, and its edges distinct triples."""
-    lower_edges, cells = _numbered(windows, GRAPH_CELL_MS)
+    lower_edges, cells = _numbered(windows, GRAPH_CELL_MS, lowest, highest)
     base = len(lower_edges)
     pairs = cells[:, :-1] * base + cells[:, 1:]
     return {"nd": _distinct(pairs), "nrib": _distinct(pairs[:, :-1] * base + cells[:, 2:])}
 
 
-def _numbered(windows: Floats, width_ms: int) -> tuple[Floats, NDArray[np.signedinteger[Any]]]:
+def _numbered(
+    windows: Floats, width_ms: int, lowest: Floats, highest: Floats
+) -> tuple[Floats, NDArray[np.signedinteger[Any]]]:
     """The bins' lower edges, and each value's bin. Over a wild range, only the bins that hold a value are numbered."""
     bins = windows / width_ms
     np.floor(bins, out=bins)
-    lowest, highest = bins.min(), bins.max()
-    if highest - lowest < _MOST_BINS:
-        return width_ms * np.arange(lowest, highest + 1), np.subtract(bins, lowest, out=bins).astype(np.int32)
+    first, last = np.floor(lowest.min() / width_ms), np.floor(highest.max() / width_ms)
+    if last - first < _MOST_BINS:
+        return width_ms * np.arange(first, last + 1), np.subtract(bins, first, out=bins).astype(np.int32)
     used, numbers = np.unique(bins, return_inverse=True)
     return width_ms * used, numbers.reshape(bins.shape)
 

@@ -1,13 +1,14 @@
 """The sampling step that a device left in its intervals."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from screening.support.arrays import Floats
 
-_BIN_MS = 1 / 8
+_BINS_A_MS = 8
 _TRANSFORM_LENGTH = 2**14
 _FINEST_STEP_MS, _COARSEST_STEP_MS = 0.45, 34  # a phone camera takes 30 frames a second
-_PER_MS = np.fft.rfftfreq(_TRANSFORM_LENGTH, _BIN_MS)
+_PER_MS = np.fft.rfftfreq(_TRANSFORM_LENGTH, 1 / _BINS_A_MS)
 _SOUGHT = np.flatnonzero((_PER_MS >= 1 / _COARSEST_STEP_MS) & (_PER_MS <= 1 / _FINEST_STEP_MS))
 _ON_GRID = 0.7  # 1 when every value lies on the grid, near 0 when there is none
 
@@ -20,12 +21,20 @@ def sampling_step(rr_ms: Floats) -> float:
     """
     if len(rr_ms) == 0:
         return 0.0
-    bins = np.round((rr_ms - rr_ms.min()) / _BIN_MS).astype(np.intp) % _TRANSFORM_LENGTH
-    transform = np.fft.rfft(np.bincount(bins).astype(np.float32), _TRANSFORM_LENGTH)
-    strength = np.abs(transform[_SOUGHT[0] - 1 : _SOUGHT[-1] + 2]) / len(rr_ms)
+    bins = np.round((rr_ms - rr_ms.min()) * _BINS_A_MS).astype(np.intp) % _TRANSFORM_LENGTH
+    strength = _spectrum(np.bincount(bins).astype(np.float32))[_SOUGHT[0] - 1 : _SOUGHT[-1] + 2] / len(rr_ms)
     inner = strength[1:-1]
     peaks = _SOUGHT[(inner > _ON_GRID) & (inner > strength[:-2]) & (inner >= strength[2:])]
     return float(1 / _PER_MS[peaks[0]]) if len(peaks) and np.ptp(rr_ms) > 0 else 0.0
+
+
+def _spectrum(counts: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Most devices give whole milliseconds. Their spectrum repeats itself, and one period is far quicker."""
+    whole = counts[::_BINS_A_MS]
+    if whole.sum() < counts.sum():
+        return np.abs(np.fft.rfft(counts, _TRANSFORM_LENGTH))
+    half = np.abs(np.fft.rfft(whole, _TRANSFORM_LENGTH // _BINS_A_MS))
+    return np.concatenate([half, half[-2:0:-1]] * (_BINS_A_MS // 2))
 
 
 def b1_loss(step_ms: float, *, sdnn: float, b1: float) -> float:

@@ -1,7 +1,6 @@
 """Cutting a series into sliding windows, and preparing them as Mashin 2007 does."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from screening.support.arrays import Flags, Floats, Integers
 
@@ -28,7 +27,8 @@ def covered(starts: Integers, length: int, count: int) -> Flags:
 
 def cut(series: Floats, starts: Integers, length: int) -> Floats:
     """A row per window."""
-    return sliding_window_view(series, length)[starts]
+    whole = np.ascontiguousarray(series)  # sliding_window_view's checks would take as long as the copying
+    return np.ndarray((len(whole) - length + 1, length), whole.dtype, whole, strides=2 * whole.strides)[starts]
 
 
 def detrend(windows: Floats) -> Floats:
