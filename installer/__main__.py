@@ -42,6 +42,6 @@ def _side_picture() -> Path:
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--quick", action="store_true", help="compress lightly: minutes sooner, and half as large again")
+parser.add_argument("--quick", action="store_true", help="compress lightly: minutes sooner, and nearly twice as large")
 quick = parser.parse_args().quick
 pack(assemble(), quick=quick)
