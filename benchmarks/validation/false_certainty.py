@@ -13,6 +13,7 @@ from benchmarks.validation.stretches import Half, assess, healthy_results, healt
 from norms.storage import builtin_norms
 from screening.assess.loading import load_recording
 from screening.assess.stage import assess_stage
+from screening.beats.cleaning.sliding_statistics import running_median
 from screening.results import StageResult
 from screening.support.arrays import Floats
 
@@ -62,6 +63,7 @@ CASES: dict[str, Callable[[Floats, Random], StageResult]] = {
     "Early beats with little or no pause": partial(_early, pauses=(0, 0.3)),
     "Optical timing noise": lambda rr_ms, random: assess(with_timing_noise(rr_ms, random), optical=True),
     "Smoothing over three beats": lambda rr_ms, _: assess(smoothed(rr_ms)),
+    "A running median of three": lambda rr_ms, _: assess(running_median(rr_ms, 1)),
     "Windows of 64": lambda rr_ms, _: assess(rr_ms, window=64),
     "Windows of 32": lambda rr_ms, _: assess(rr_ms, window=32),
     "Windows dropped for corrections": lambda rr_ms, random: assess(with_a_spoilt_part(rr_ms, random)),
@@ -72,6 +74,7 @@ UNSEEN: dict[str, Callable[[Floats, Random], StageResult]] = {
         with_early_beats(rr_ms, random, by=0.08, share=0.2, pause=0, evenly=False)
     ),
     "Optical timing noise, the sensor not named": lambda rr_ms, random: assess(with_timing_noise(rr_ms, random)),
+    "A moving mean weighted 3, 2, 1": lambda rr_ms, _: assess(np.round(np.convolve(rr_ms, [3, 2, 1], "valid") / 6)),
     "Exponential smoothing by half": lambda rr_ms, _: assess(faded(rr_ms)),
 }
 

@@ -24,6 +24,7 @@ _SHALLOWEST_NOTCH = 0.2  # of the power beside it
 _TOP_BAND, _EMPTY = 0.45, 0.03  # a weighted mean erases the quickest changes over a wide band
 _LEAST_BACKGROUND = 0.005  # the median power over the mean; a test signal is one tone, with nothing to show a hole in
 _MOST_REPEATED, _PLAIN_STEPS = 0.18, 3
+_MOST_FLAT_TURNS, _FEWEST_TURNS = 0.55, 60  # healthy hearts reach 0.49 when timed in steps of 10 ms
 
 
 def find_smoothing(cleaned: CleanedBeats) -> Smoothing | None:
@@ -80,8 +81,12 @@ def _around(power: Floats, frequency: float, usual: float) -> Floats:
 
 
 def _repeats_itself(rr_ms: Floats, steps: Floats) -> bool:
-    """A running median repeats values, although the steps between the others are far above the resolution."""
-    repeated = np.isclose(steps, 0)
-    if not _MOST_REPEATED < repeated.mean() < 1:
+    """A running median repeats values: more often than the resolution explains, or at most peaks and troughs."""
+    moving = np.flatnonzero(~np.isclose(steps, 0))
+    if not 0 < len(moving) < (1 - _MOST_REPEATED) * len(steps):
         return False
-    return bool(np.median(np.abs(steps[~repeated])) > _PLAIN_STEPS * sampling_step(rr_ms))
+    sizes = np.abs(steps[moving])
+    if np.median(sizes) > _PLAIN_STEPS * max(sampling_step(rr_ms), sizes.min()):  # a short stage hides its clock
+        return True
+    turns = np.diff(np.sign(steps[moving])) != 0
+    return bool(turns.sum() >= _FEWEST_TURNS and np.mean(np.diff(moving)[turns] > 1) > _MOST_FLAT_TURNS)

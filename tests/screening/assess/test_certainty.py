@@ -99,6 +99,12 @@ def test_smoothed_intervals_get_no_class(smooth):
     assert assess(smooth(sinus(sdnn=50, b1=0.5))).reason.key == "cleaning.smoothed"
 
 
+def test_a_running_median_is_told_from_a_coarse_clock_in_a_steady_heart():
+    coarse = np.diff(np.round(np.cumsum(sinus(sdnn=20, b1=0.6)) / 8) * 8)
+    assert assess(coarse).state
+    assert assess(running_median(coarse, 1)).reason.key == "cleaning.smoothed"
+
+
 def test_smoothing_that_a_short_stage_cannot_prove_puts_b1_in_doubt():
     result = assess(smoothed(sinus(sdnn=60, b1=0.6, seconds=120)))
     assert (result.state, result.firm, causes(result)) == ("FS3", False, {"assess.cause_smoothing"})
