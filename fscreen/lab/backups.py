@@ -85,14 +85,18 @@ class Backups:
         return file
 
     @property
-    def due(self) -> bool:
-        """An archive that has not changed is not copied again, so that idle days push no older backup out."""
+    def behind(self) -> bool:
+        """Whether the archive has changed since the last backup. Idle days must push no older backup out."""
         if self.folder is None or not self._archive.file.exists():
             return False
-        if (last := self.last_made) is None:
-            return True
-        fresh = last.date() == date.today() and abs(datetime.now().timestamp() - last.timestamp()) < _REFRESH_S
-        return self._archive.file.stat().st_mtime >= last.timestamp() - 1 and not fresh
+        last = self.last_made
+        return last is None or self._archive.file.stat().st_mtime >= last.timestamp() - 1
+
+    @property
+    def due(self) -> bool:
+        last = self.last_made
+        fresh = last and last.date() == date.today() and abs(datetime.now().timestamp() - last.timestamp()) < _REFRESH_S
+        return not fresh and self.behind
 
     @property
     def last_made(self) -> datetime | None:

@@ -4,7 +4,9 @@ from http import HTTPStatus
 
 from fastapi import APIRouter, Request, Response
 
+from fscreen.lab.backups import Backups
 from fscreen.web.desk import AtDesk, Typed, desk_of
+from norms.messages import Message, UserError
 
 router = APIRouter()
 
@@ -18,9 +20,13 @@ def quit_page(request: Request, desk: AtDesk) -> Response:
 def quit_now(request: Request, desk: AtDesk, despite: Typed = "") -> Response:
     """`despite` is the work that the user was told of. Any that began since, in another tab, is asked about anew."""
     work = _work_in_hand(request)
-    if closed := set(work) <= set(despite.split()):
+    if not set(work) <= set(despite.split()):
+        return desk.page("quit_question.html", work=work, closed=False)
+    try:
+        failure = _last_backup(desk.lab.backups)
+    finally:
         request.app.state.stop()
-    return desk.page("quit_question.html", work=work, closed=closed)
+    return desk.page("quit_question.html", closed=True, failure=failure)
 
 
 @router.get("/workbench")
@@ -34,6 +40,16 @@ def stop_if_idle(request: Request) -> Response:
         return Response(status_code=HTTPStatus.CONFLICT)
     request.app.state.stop()
     return Response(status_code=HTTPStatus.ACCEPTED)
+
+
+def _last_backup(backups: Backups) -> Message | None:
+    """The day's last hour would otherwise have no copy until the next start. Gives the reason if there is none."""
+    try:
+        if backups.behind:
+            backups.make()
+    except UserError as error:
+        return error.message
+    return None
 
 
 def _work_in_hand(request: Request) -> list[str]:

@@ -1,6 +1,8 @@
 import shutil
 import time
 
+import pytest
+
 from fscreen.lab.backups import Backups
 from fscreen.web.state import daily_backups
 from screening.archive import settings
@@ -78,3 +80,18 @@ def test_the_reminder_stands_until_the_workbench_has_made_a_backup_by_itself(lab
         while "Last backup" not in client.get("/lab/reminder").text:
             assert time.monotonic() < deadline
             time.sleep(0.05)
+
+
+@pytest.mark.parametrize("unplugged", [False, True])
+def test_quitting_backs_up_the_last_hours_work_or_says_that_it_could_not(page, lab, tmp_path, unplugged):
+    backups = Backups(lab.archive)
+    backups.choose_folder(tmp_path / "stick")
+    backups.make()
+    screened(lab, stage_files(tmp_path))
+    if unplugged:
+        shutil.rmtree(tmp_path / "stick")
+    page.goto("/quit")
+    press(page, "Close the workbench")
+    page.get_by_text("The workbench is closed").wait_for()
+    assert page.get_by_text("not backed up").count() == unplugged
+    assert [backup.screenings for backup in backups.all()] == ([] if unplugged else [1])
