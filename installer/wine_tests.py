@@ -9,6 +9,7 @@ from installer.wine import fresh_wine
 
 _OF_FILES_ARCHIVE_AND_WORKERS = (
     "tests/screening/support",
+    "tests/screening/formats/test_signals.py",  # its readers must work without what the bundle leaves out
     "tests/screening/archive",
     "tests/fscreen/lab",
     "tests/fscreen/cli/test_outputs.py",
