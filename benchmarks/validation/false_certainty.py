@@ -53,6 +53,12 @@ def with_a_spoilt_part(rr_ms: Floats, random: Random) -> Floats:
     return np.diff(np.delete(np.cumsum(np.append(0, rr_ms)), np.arange(first + 1, first + len(rr_ms) // 6, 10)))
 
 
+def cut_short(rr_ms: Floats, random: Random, seconds: float) -> Floats:
+    ends_s = np.cumsum(rr_ms) / 1000
+    from_s = random.uniform(0, ends_s[-1] - seconds)
+    return rr_ms[(ends_s > from_s) & (ends_s <= from_s + seconds)]
+
+
 def _early(rr_ms: Floats, random: Random, *, pauses: tuple[float, float]) -> StageResult:
     by, share, pause = (random.uniform(*limits) for limits in (EARLY_BY, EARLY_SHARES, pauses))
     return assess(with_early_beats(rr_ms, random, by=by, share=share, pause=pause, evenly=random.random() < 0.25))
@@ -67,6 +73,11 @@ CASES: dict[str, Callable[[Floats, Random], StageResult]] = {
     "Windows of 64": lambda rr_ms, _: assess(rr_ms, window=64),
     "Windows of 32": lambda rr_ms, _: assess(rr_ms, window=32),
     "Windows dropped for corrections": lambda rr_ms, random: assess(with_a_spoilt_part(rr_ms, random)),
+}
+# A heart also truly differs from minute to minute, so these are allowed twice as much.
+SHORT: dict[str, Callable[[Floats, Random], StageResult]] = {
+    "A stage of 40 seconds": lambda rr_ms, random: assess(cut_short(rr_ms, random, 40)),
+    "A stage of 75 seconds": lambda rr_ms, random: assess(cut_short(rr_ms, random, 75)),
 }
 # The intervals hardly show these. They have no bound, and say where the checks end.
 UNSEEN: dict[str, Callable[[Floats, Random], StageResult]] = {
@@ -83,7 +94,7 @@ def run(data: Path, half: Half = "other") -> list[Figure]:
     people = zip(healthy_stretches(data, half).values(), healthy_results(data, half), strict=True)
     classed = [(stretches[0], results[0].state) for stretches, results in people if results[0].state]
     figures = [Figure("People under 45 with a class when untouched", len(classed), ".0f")]
-    for name, disturbed in (CASES | UNSEEN).items():
+    for name, disturbed in (CASES | SHORT | UNSEEN).items():
         random = np.random.default_rng(1)
         results = [(disturbed(rr_ms, random), true) for rr_ms, true in classed]
         wrong, right, refused = np.mean(
@@ -91,7 +102,7 @@ def run(data: Path, half: Half = "other") -> list[Figure]:
             axis=0,
         )
         beside = {"firm and right": right, "no class": refused}
-        most = MOST_FIRM_AND_WRONG if name in CASES else None
+        most = None if name in UNSEEN else MOST_FIRM_AND_WRONG * (2 if name in SHORT else 1)
         figures.append(Figure(f"{name}: firm and wrong", wrong, ".1%", at_most=most, beside=beside))
     return [*figures, _real_pulse_waves(data)]
 

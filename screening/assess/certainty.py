@@ -14,11 +14,12 @@ from screening.results import Doubt, FactorEstimate
 STANDARD_ERRORS: Factors = {"sdnn": 0.145, "b1": 0.13, "mean_nn": 0.021}
 # A heart rhythm has a long memory, so its errors grow more slowly than with the root of the missing time.
 _WIDENING_POWER = 1 / 3
+_FEW_WINDOWS_S = 150  # a shorter stage has only a few short windows, whose own errors no longer average out
 
 
 def widening(seconds: float) -> float:
     """How many times the standard errors of a whole stage grow when only this much of it was measured."""
-    return float(max(1.0, STAGE_SECONDS / seconds) ** _WIDENING_POWER)
+    return float((max(1.0, STAGE_SECONDS / seconds) * max(1.0, _FEW_WINDOWS_S / seconds)) ** _WIDENING_POWER)
 
 
 def standard_errors(seconds: float) -> Factors:

@@ -105,6 +105,13 @@ def test_a_running_median_is_told_from_a_coarse_clock_in_a_steady_heart():
     assert assess(running_median(coarse, 1)).reason.key == "cleaning.smoothed"
 
 
+def test_forty_seconds_do_not_make_firm_what_ten_minutes_would():
+    whole, short = (assess(sinus(**TENSE, seconds=seconds)) for seconds in (600, 40))
+    assert (whole.firm, short.firm) == (True, False)
+    sdnn = short.factors["sdnn"]
+    assert sdnn.high.value / sdnn.placed.value > 1.7
+
+
 def test_smoothing_that_a_short_stage_cannot_prove_puts_b1_in_doubt():
     result = assess(smoothed(sinus(sdnn=60, b1=0.6, seconds=120)))
     assert (result.state, result.firm, causes(result)) == ("FS3", False, {"assess.cause_smoothing"})
