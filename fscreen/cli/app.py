@@ -1,40 +1,5 @@
-"""The commands, put together."""
+"""All the commands, for whoever runs or lists them inside Python."""
 
-from typing import Annotated
+from fscreen.cli.assembly import assemble
 
-import typer
-
-from fscreen.cli import (
-    analyze,
-    archive,
-    batch,
-    cohort,
-    corrections,
-    erasure,
-    journal,
-    people,
-    record,
-    screen,
-    selections,
-    serve,
-    stored,
-    study,
-)
-from fscreen.cli.framework import group, option
-from screening.version import VERSION
-
-app = group("cli.about")
-for commands in (screen.app, record.app, journal.app, analyze.app, batch.app, study.app, serve.app):
-    app.add_typer(commands)
-app.add_typer(cohort.app, name="norms")  # the group of cli.norms, with the commands that make sets
-app.add_typer(selections.app, name="selection")
-for commands in (stored.app, corrections.app, erasure.app, archive.app):
-    people.app.add_typer(commands)
-app.add_typer(people.app, name="people")
-
-
-@app.callback(invoke_without_command=True)
-def show_version(version: Annotated[bool, option("cli.version", "--version")] = False) -> None:
-    if version:
-        print(f"fscreen {VERSION}")
-        raise typer.Exit
+app = assemble()
