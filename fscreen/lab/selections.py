@@ -17,13 +17,18 @@ from screening.archive.journal import JournalEntry, JournalFilter
 from screening.protocol import STAGES
 from screening.results import Screening
 from screening.roster import Failure
-from screening.support.workers import Progress, core_count, map_in_order
+from screening.support.workers import Progress, call_apart, core_count, map_in_order
 
 Done = TypeVar("Done")
 Classes = tuple[State | None, ...]
 
 _SCREENINGS_WORTH_A_WORKER = 8
 _READ_AT_ONCE = 200
+_MADE_APART_FROM = 500  # screenings
+
+
+def _unwatched(done: int, total: int) -> None:
+    """A lambda could not be sent to another process."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +72,7 @@ class JournalSelection:
         chosen: JournalFilter | Sequence[int] | None = None,
         *,
         jobs: int | None = None,
-        progress: Progress = lambda done, total: None,
+        progress: Progress = _unwatched,
     ) -> None:
         self._lab, self._jobs, self._progress = lab, jobs, progress
         if chosen is None or isinstance(chosen, JournalFilter):
@@ -98,13 +103,37 @@ class JournalSelection:
 
     @worded()
     def group_report(self, *, lang: Language = "en") -> Document:
-        from reports.pdf.group import group_report
-
-        entries, results = zip(*self._results(), strict=True)
-        return self._logged("selection.log_group", Document(group_report(results, [], lang), list(entries)))
+        return self._logged("selection.log_group", self._made(partial(JournalSelection._group_report, lang=lang)))
 
     @worded()
     def table(self, *, lang: Language = "en", ending: Literal[".xlsx", ".csv"] = ".xlsx") -> Document:
+        make = partial(JournalSelection._table, lang=lang, ending=ending)
+        return self._logged("selection.log_table", self._made(make))
+
+    @worded()
+    def reassess(self) -> Reassessment:
+        """Under the norms in use. A person's earliest screening goes first, since the later reports show it."""
+        entries = sorted(self._entries(self.keys), key=lambda entry: (entry.date, entry.screening))
+        done, failures = self._for_each(_reassess, entries)
+        changes = (ClassChange(entry, *found) for entry, found in done)
+        return Reassessment(len(done), [change for change in changes if change.before != change.now], failures)
+
+    def _made(self, make: Callable[["JournalSelection"], Document]) -> Document:
+        """A large document is made in another process, so that the workbench's pages need not wait."""
+        if len(self.keys) < _MADE_APART_FROM or self._jobs == 1:
+            return make(self)
+        self._progress(0, len(self.keys))
+        document = call_apart(make, JournalSelection(self._lab, self.keys))
+        self._progress(len(self.keys), len(self.keys))  # it may have been stopped meanwhile
+        return document
+
+    def _group_report(self, *, lang: Language) -> Document:
+        from reports.pdf.group import group_report
+
+        entries, results = zip(*self._results(), strict=True)
+        return Document(group_report(results, [], lang), list(entries))
+
+    def _table(self, *, lang: Language, ending: str) -> Document:
         from reports.journal_table import journal_rows
         from reports.tables import csv_bytes, xlsx_bytes
         from reports.wording import text
@@ -120,15 +149,7 @@ class JournalSelection:
         content = (
             csv_bytes(rows, lang=lang) if ending == ".csv" else xlsx_bytes({text("tables.screenings", lang): rows})
         )
-        return self._logged("selection.log_table", Document(content, entries))
-
-    @worded()
-    def reassess(self) -> Reassessment:
-        """Under the norms in use. A person's earliest screening goes first, since the later reports show it."""
-        entries = sorted(self._entries(self.keys), key=lambda entry: (entry.date, entry.screening))
-        done, failures = self._for_each(_reassess, entries)
-        changes = (ClassChange(entry, *found) for entry, found in done)
-        return Reassessment(len(done), [change for change in changes if change.before != change.now], failures)
+        return Document(content, entries)
 
     def _entries(self, keys: Sequence[int]) -> list[JournalEntry]:
         by_key = {entry.screening: entry for entry in self._lab.journal(JournalFilter(keys=tuple(keys)))}
