@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
-from starlette.requests import HTTPConnection
+from starlette.requests import ClientDisconnect, HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -67,6 +67,8 @@ class Guard:
 
         try:
             await self.app(scope, _limited(request, receive), send_with_headers)
+        except ClientDisconnect:
+            pass  # the user left the page while it was sending
         except Exception as error:
             log_fault(error)
 

@@ -148,3 +148,18 @@ def test_a_start_removes_the_copies_that_a_killed_program_left(lab):
     with serving(lab) as server:
         httpx.get(f"{server.origin}/static/base.css", trust_env=False)
         assert list(left.parent.iterdir()) == []
+
+
+def test_leaving_a_page_while_it_sends_is_no_fault_of_the_program(lab, caplog):
+    key = enrolled(lab)
+    with serving(lab) as server, httpx.Client(trust_env=False, timeout=120) as client:
+        client.get(server.address)
+        host = server.origin.removeprefix("http://")
+        cookie = "; ".join(f"{name}={value}" for name, value in client.cookies.items())
+        head = f"POST /people/{key}/import/files HTTP/1.1\r\nHost: {host}\r\nCookie: {cookie}\r\nContent-Length: 99\r\n"
+        head += "Content-Type: multipart/form-data; boundary=x\r\nExpect: 100-continue\r\n\r\n"
+        with socket.create_connection(("127.0.0.1", int(host.split(":")[1])), timeout=120) as browser:
+            browser.sendall(head.encode())
+            assert b"100 Continue" in browser.recv(999)
+        client.get(server.origin).raise_for_status()
+    assert [record.getMessage() for record in caplog.records if record.name == "fscreen.web"] == []
