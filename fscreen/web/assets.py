@@ -41,3 +41,9 @@ def chart_library() -> FileResponse:
 @router.get("/packages/font-{weight}.ttf")
 def font(weight: Literal["Regular", "SemiBold"]) -> FileResponse:
     return FileResponse(str(files("fontpkg_fira_sans") / "files" / f"FiraSans-{weight}.ttf"), headers=_KEPT)
+
+
+@router.get("/favicon.ico", include_in_schema=False)
+def icon() -> FileResponse:
+    """A tab that shows a PDF has no page to name its icon, and asks for this."""
+    return FileResponse(Path(__file__).with_name("static") / "icon.svg", headers=_KEPT)

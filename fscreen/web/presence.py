@@ -8,6 +8,7 @@ from screening.archive import known_labs
 from screening.archive.lab_card import read_card
 
 _ALWAYS_OPEN = (
+    "/favicon.ico",
     "/language",
     "/lab/folders",
     "/lab/restore",
