@@ -58,10 +58,13 @@ def test_print_saves_the_conclusion_first(page, lab, tmp_path):
     with page.context.expect_event("response", lambda response: "report.pdf" in response.url) as opened:
         page.get_by_role("link", name="Print", exact=True).click()
     assert opened.value.headers["content-disposition"].startswith("inline")
-    assert page.evaluate("fetch('/favicon.ico').then(found => found.ok)")
     with lab.archive.reading() as db:
         ((pdf,),) = db.execute("SELECT pdf FROM reports")
     assert "Not saved yet." in pdf_text(pdf)
+
+
+def test_the_tab_that_prints_finds_its_icon(client):
+    assert client.get("/favicon.ico").raise_for_status().headers["content-type"] == "image/svg+xml"
 
 
 def test_a_mistyped_filter_is_explained_and_selects_nothing(client, lab, tmp_path):
