@@ -87,16 +87,18 @@ class Backups:
     @property
     def behind(self) -> bool:
         """Whether the archive has changed since the last backup. Idle days must push no older backup out."""
-        if self.folder is None or not self._archive.file.exists():
-            return False
-        last = self.last_made
-        return last is None or self._archive.file.stat().st_mtime >= last.timestamp() - 1
+        return self._changed_since(self.last_made)
 
     @property
     def due(self) -> bool:
         last = self.last_made
         fresh = last and last.date() == date.today() and abs(datetime.now().timestamp() - last.timestamp()) < _REFRESH_S
-        return not fresh and self.behind
+        return not fresh and self._changed_since(last)
+
+    def _changed_since(self, last: datetime | None) -> bool:
+        if self.folder is None or not self._archive.file.exists():
+            return False
+        return last is None or self._archive.file.stat().st_mtime >= last.timestamp() - 1
 
     @property
     def last_made(self) -> datetime | None:
