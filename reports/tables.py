@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 
 from norms.messages import UsageError
-from reports.wording import Language, number
+from reports.wording import Language, number, text
 from screening.hrv.indices import INDICES
 from screening.results import StageResult
 from screening.support.files import write_file
@@ -27,6 +27,11 @@ def write_table(path: Path, rows: Rows, *, lang: Language | None) -> None:
     if ending not in (".csv", ".xlsx"):
         raise UsageError("tables.bad_ending", file=path)
     write_file(path, xlsx_bytes({"fscreen": rows}) if ending == ".xlsx" else csv_bytes(rows, lang=lang))
+
+
+def screenings_bytes(rows: Rows, kind: str, lang: Language) -> bytes:
+    """A table of screenings to download, as "xlsx" or "csv"."""
+    return csv_bytes(rows, lang=lang) if kind == "csv" else xlsx_bytes({text("tables.screenings", lang): rows})
 
 
 def csv_bytes(rows: Rows, *, lang: Language | None) -> bytes:

@@ -135,8 +135,7 @@ class JournalSelection:
 
     def _table(self, *, lang: Language, ending: str) -> Document:
         from reports.journal_table import journal_rows
-        from reports.tables import csv_bytes, xlsx_bytes
-        from reports.wording import text
+        from reports.tables import screenings_bytes
 
         entries = []
 
@@ -145,10 +144,7 @@ class JournalSelection:
                 entries.append(entry)
                 yield entry, result
 
-        rows = journal_rows(found(), lang)
-        content = (
-            csv_bytes(rows, lang=lang) if ending == ".csv" else xlsx_bytes({text("tables.screenings", lang): rows})
-        )
+        content = screenings_bytes(journal_rows(found(), lang), ending.removeprefix("."), lang)
         return Document(content, entries)
 
     def _entries(self, keys: Sequence[int]) -> list[JournalEntry]:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Literal
 
 from norms.messages import UserError
-from reports.wording import Language, text
+from reports.wording import Language
 from screening.archive import journal, people, screenings
 from screening.archive.database import Archive
 from screening.results import Person, Screening
@@ -65,10 +65,9 @@ def full_table(archive: Archive, lang: Language, kind: Literal["xlsx", "csv"], *
 
 def _full_table(archive: Archive, *, lang: Language, kind: str, names: bool) -> bytes:
     from reports.screening_table import screening_rows
-    from reports.tables import csv_bytes, xlsx_bytes
+    from reports.tables import screenings_bytes
 
-    rows = screening_rows(summaries(archive), lang, names=names)
-    return xlsx_bytes({text("tables.screenings", lang): rows}) if kind == "xlsx" else csv_bytes(rows, lang=lang)
+    return screenings_bytes(screening_rows(summaries(archive), lang, names=names), kind, lang)
 
 
 def _note_damage(archive: Archive, key: int) -> None:
