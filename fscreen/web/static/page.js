@@ -103,5 +103,11 @@ if (address.searchParams.has("token")) {
   history.replaceState(null, "", address);
 }
 
+// By now every script of the page has run.
+addEventListener("DOMContentLoaded", () => {
+  document.body.classList.add("ready");
+  document.querySelector("[autofocus]")?.focus();
+});
+
 document.getElementById("notice").textContent = sessionStorage.getItem("notice") ?? "";
 sessionStorage.removeItem("notice");

@@ -103,12 +103,16 @@ async function order(event) {
   leaving = !("order" in form.dataset); // the answer to any other form says where to go
   if (leaving) return;
   event.preventDefault();
+  if (form.getAttribute("aria-busy") === "true") return;
   if (button.dataset.confirm && !confirm(button.dataset.confirm)) return;
+  form.setAttribute("aria-busy", true);
   try {
     await send(button.getAttribute("formaction") ?? form.getAttribute("action"), new URLSearchParams(new FormData(form, button)));
     await refresh();
   } catch (error) {
     showError(form, error.message);
+  } finally {
+    form.setAttribute("aria-busy", false);
   }
 }
 

@@ -4,6 +4,7 @@ import io
 
 import numpy as np
 from edfio import Edf, EdfAnnotation, EdfSignal
+from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from screening.archive import people
@@ -46,10 +47,15 @@ def cohort_folder(folder, count):
 
 
 def press(page, name):
-    button = page.get_by_role("button", name=name, exact=True)
-    button.wait_for()
-    page.wait_for_load_state()  # a button is drawn before the scripts that handle it have run
-    button.click()
+    """Returns once the answer or a job's progress is in view, so that the next step never meets the old page."""
+    page.get_by_role("button", name=name, exact=True).click()
+    expect(page.locator("form[aria-busy=true]:not(:has(.job))")).to_have_count(0)
+    ready(page)
+
+
+def ready(page):
+    """The page's scripts have run. Only keys and files need this: Playwright waits for whatever else is hidden."""
+    page.locator("body.ready").wait_for(state="attached")
 
 
 def follow(page, name):

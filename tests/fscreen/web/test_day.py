@@ -101,7 +101,6 @@ def test_three_people_are_put_right_concluded_and_printed_together(page, lab, tm
 
     for name in (INTERRUPTED, TWICE, SWAPPED):
         expect(page.locator(".facts")).to_contain_text(name)
-        page.wait_for_load_state()
         expect(page.get_by_label("Specialist", exact=True)).to_have_value("Dr Simulated")
         page.get_by_label("Specialist’s conclusion").fill(f"{name} recovered.")
         page.get_by_role("link", name="On to the next").click()
