@@ -1,13 +1,30 @@
+import asyncio
 import os
+import random
 
 import httpx
 import pytest
+from fastapi import FastAPI
 from playwright.sync_api import expect
 
 from fscreen.lab import Lab
 from tests.fscreen.web.driving import browser_path, launched, serving, watched_page
 
 expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(autouse=True)
+def delayed_requests(request, monkeypatch):
+    """With --delay-requests, scripts and answers arrive late and out of order, as on a busy computer."""
+    if not request.config.getoption("--delay-requests"):
+        return
+    answer = FastAPI.__call__
+
+    async def delayed(app, scope, receive, send):
+        await asyncio.sleep(random.uniform(0, 0.3))
+        await answer(app, scope, receive, send)
+
+    monkeypatch.setattr(FastAPI, "__call__", delayed)
 
 
 @pytest.fixture
