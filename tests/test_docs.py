@@ -6,6 +6,7 @@ import pytest
 import typer.main
 
 from fscreen.cli.app import app
+from fscreen.web.pages.guide import anchor_of
 from reports import wording
 from tests.command_line import run
 from tests.released.surface import flags
@@ -13,10 +14,15 @@ from tests.released.surface import flags
 ROOT = Path(__file__).parent.parent
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
-    for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
+    for path in (ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md")))
 }
 EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 KNOWN = [line.split()[1:] for line in flags(typer.main.get_command(app), "fscreen")]
+
+
+def labels_in(lang):
+    topics = (path.stem for path in Path(wording.__file__).parent.glob("*.toml"))
+    return {entry[lang].replace("{kind}", "PDF") for topic in topics for entry in wording.entries(topic).values()}
 
 
 @pytest.mark.parametrize("page", [page for page, content in PAGES.items() if EXAMPLE.search(content)])
@@ -50,10 +56,28 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (ROOT / page).parent.joinpath(target).exists()] == []
 
 
+@pytest.mark.parametrize("page", PAGES)
+def test_a_link_to_a_section_finds_its_heading(page):
+    for file, section in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)\)", PAGES[page]):
+        target = (ROOT / page).parent / file if file else ROOT / page
+        headings = re.findall(r"^#+ (.+)", target.read_text(encoding="utf-8"), re.MULTILINE)
+        assert section in map(anchor_of, headings), f"{file}#{section}"
+
+
+def test_the_readme_lists_every_page():
+    assert [page for page in PAGES if page != "README.md" and f"]({page})" not in PAGES["README.md"]] == []
+
+
+def test_the_glossarys_russian_terms_are_the_workbenchs():
+    said = " ".join(labels_in("ru")).casefold()
+    terms = re.findall(r"^\| [^|]+ \| ([^|]+) \|", PAGES["docs/glossary.md"], re.MULTILINE)[1:]
+    assert len(terms) > 20
+    assert [term for term in terms if term.casefold() not in said] == []
+
+
 @pytest.mark.parametrize(("page", "lang"), [("docs/guide.md", "en"), ("docs/guide.ru.md", "ru")])
 def test_what_a_guide_sets_in_bold_is_on_the_pages_in_those_words(page, lang):
-    topics = (path.stem for path in Path(wording.__file__).parent.glob("*.toml"))
-    labels = {entry[lang].replace("{kind}", "PDF") for topic in topics for entry in wording.entries(topic).values()}
+    labels = labels_in(lang)
     named = [
         " ".join(label.split()) for bold in re.findall(r"\*\*(.+?)\*\*", PAGES[page], re.S) for label in bold.split("→")
     ]

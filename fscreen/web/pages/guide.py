@@ -28,6 +28,11 @@ def page_or_picture(desk: AtDesk, name: str) -> Response:
     return _page(desk, file) if file.suffix == ".md" else FileResponse(file)
 
 
+def anchor_of(heading: str) -> str:
+    """The fragment that links to a heading, as on GitHub."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
 def _files() -> dict[str, Path]:
     return {file.relative_to(_DOCS).as_posix(): file for file in _DOCS.rglob("*") if file.suffix in (".md", ".png")}
 
@@ -41,7 +46,7 @@ def _page(desk: Desk, file: Path) -> Response:
         block.attrs.pop("style", None)  # a column's alignment, which the pages' policy would refuse
         if block.type == "heading_open" and following:
             words = "".join(piece.content for piece in following.children or ())
-            block.attrs["id"] = anchor = re.sub(r"[^\w -]", "", words.lower()).replace(" ", "-")  # as on GitHub
+            block.attrs["id"] = anchor = anchor_of(words)
             headings.append((block.tag, anchor, words))
         for piece in block.children or ():
             for attribute in {"href", "src"} & piece.attrs.keys():
