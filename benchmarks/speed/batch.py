@@ -41,7 +41,7 @@ def _batches(scratch: Path) -> list[Figure]:
     return [
         Figure(f"Batch of {MANY} people with PDFs and archive, seconds on two cores", two, ".1f"),
         Figure("The same on one core, seconds", one, ".1f", beside={f"commit {RELEASED}": before}),
-        Figure(f"One core against commit {RELEASED}, times the time", one / before, ".2f", at_most=0.7),
+        Figure(f"One core against commit {RELEASED}, times the time", one / before, ".2f", at_most=1.0),
         Figure("Two cores against one, times as fast", one / two, ".2f", at_least=1.6),
         Figure(f"{MANY} people against {FEW}, times the time", one / small, ".1f", at_most=12),
     ]

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.platypus import Flowable, KeepTogether
 
 from norms.states import FACTORS, STATES, Factor, State
 from reports.pdf.kit import style
@@ -11,7 +13,7 @@ from reports.pdf.kit.blocks import Cell, heading, over_long_table, paragraph, ta
 from reports.pdf.kit.dates_and_shares import day, percent, period
 from reports.pdf.kit.document import build_document
 from reports.pdf.kit.drawing import box, fill, label
-from reports.pdf.kit.flow import Flowable, Spacer, kept_together
+from reports.pdf.kit.flow import space
 from reports.pdf.sections.signature import signatures
 from reports.terms import NO_VALUE, class_label, parts_lead, state_code, term
 from reports.wording import Language, text
@@ -25,6 +27,7 @@ from screening.version import VERSION
 _STAGE_SHARES = (3, 2, 2, 2)
 _WHO_SHARES, _CLASS_SHARE = (42, 150, 52), 85
 _BAR_WIDTH = 96
+_NOTE = ParagraphStyle("", style.NOTE, spaceBefore=2)
 
 
 def group_report(screenings: Sequence[Screening], failures: Sequence[Failure], lang: Language) -> bytes:
@@ -38,7 +41,7 @@ def group_report(screenings: Sequence[Screening], failures: Sequence[Failure], l
             heading(text("group.classes", lang)),
             _class_counts(screenings, lang),
             _note("group.classes_note" if _usual_shares(screenings) else "", lang),
-            *kept_together(
+            KeepTogether(
                 [
                     heading(text("group.factors", lang)),
                     _factor_quartiles(screenings, lang),
@@ -48,7 +51,7 @@ def group_report(screenings: Sequence[Screening], failures: Sequence[Failure], l
             *over_long_table(text("group.people", lang)),
             _people(screenings, lang),
         ]
-    story += [Spacer(0, 10), signatures(None, text("group.note", lang), lang)]
+    story += [space(10), signatures(None, text("group.note", lang), lang)]
     return build_document(
         story,
         lang,
@@ -72,9 +75,7 @@ def _about(screenings: Sequence[Screening], lang: Language) -> str:
 
 
 def _note(key: str, lang: Language) -> Flowable:
-    note = paragraph(typeset(text(key, lang)) if key else "", style.NOTE)
-    note.space_before = 2
-    return note
+    return paragraph(typeset(text(key, lang)) if key else "", _NOTE)
 
 
 def _attention(screenings: Sequence[Screening], lang: Language) -> list[Flowable]:
@@ -146,14 +147,15 @@ class _Bar(Flowable):
     """A count in figures with a remark beside it, over a bar that is `share` of the longest."""
 
     def __init__(self, figures: str, share: float, remark: str) -> None:
+        super().__init__()
         self.figures, self.share, self.remark = figures, share, remark
         self.width, self.height = _BAR_WIDTH, style.SMALL.leading + 4
 
     def draw(self) -> None:
-        label(self.canvas, (0, 6.2), self.figures, size=style.SMALL.size, colour=style.INK)
-        label(self.canvas, (_BAR_WIDTH, 6.2), self.remark, anchor="end")
+        label(self.canv, (0, 6.2), self.figures, size=style.SMALL.fontSize, colour=style.INK)
+        label(self.canv, (_BAR_WIDTH, 6.2), self.remark, anchor="end")
         if self.share:
-            fill(self.canvas, [box(0, 0.5, _BAR_WIDTH * self.share, 3.5)], style.ACCENT)
+            fill(self.canv, [box(0, 0.5, _BAR_WIDTH * self.share, 3.5)], style.ACCENT)
 
 
 def _factor_quartiles(screenings: Sequence[Screening], lang: Language) -> Flowable:

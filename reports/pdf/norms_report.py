@@ -1,6 +1,7 @@
 """The norms report: distributions, cuts with their intervals, who would change class, and a new set's checks."""
 
 import numpy as np
+from reportlab.platypus import Flowable
 
 from norms.sets import NormSet
 from norms.states import FACTORS, STATES, Factor
@@ -11,7 +12,7 @@ from reports.pdf.kit.chart import Axis, Chart
 from reports.pdf.kit.document import build_document
 from reports.pdf.kit.drawing import DASHED, Legend, Pen
 from reports.pdf.kit.fields import Field, fields
-from reports.pdf.kit.flow import Flowable, Spacer
+from reports.pdf.kit.flow import space
 from reports.pdf.norms_tables import titled_table, warning_lines, without_flags
 from reports.pdf.sections.notes import norms_note
 from reports.terms import index_label, term
@@ -53,7 +54,7 @@ def norms_report(result: Build | Comparison | NormSet, lang: Language, *, lab: s
         *(_checks(result, lang) if isinstance(result, Build) else []),
         *titled_table(without_flags(tables.faults_table(left_out, lang), lang)),
         *(titled_table(tables.changes_table(comparison, lang)) if comparison else []),
-        Spacer(0, 8),
+        space(8),
         paragraph(typeset(text("report.abbreviations", lang)), style.NOTE),
     ]
     return build_document(
@@ -69,7 +70,7 @@ def norms_report(result: Build | Comparison | NormSet, lang: Language, *, lab: s
 def _caveats(norms: NormSet, lang: Language) -> list[Flowable]:
     """A build has these among its warnings."""
     note = norms_note(norms.summary, lang)
-    return [Spacer(0, 3), paragraph(typeset(note.text), style.SMALL, lead=note.lead)] if note else []
+    return [space(3), paragraph(typeset(note.text), style.SMALL, lead=note.lead)] if note else []
 
 
 def _approval(lang: Language) -> list[Flowable]:
@@ -142,7 +143,7 @@ def _checks(build: Build, lang: Language) -> list[Flowable]:
             if abs(loading) >= LEAST_LOADING
         ]
         story += titled_table(loadings, commands=high)
-        story += [Spacer(0, 4), paragraph(typeset(tables.structure_summary(build.structure, lang)))]
+        story += [space(4), paragraph(typeset(tables.structure_summary(build.structure, lang)))]
     if build.suspects:
         story += titled_table(without_flags(tables.suspects_table(build.suspects, lang), lang))
     elif build.suspects is not None:

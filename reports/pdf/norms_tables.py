@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.platypus import Flowable, KeepTogether
+
 from norms.messages import Message
 from reports.cohort_tables import Titled
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Command, heading, over_long_table, paragraph, table, typeset
-from reports.pdf.kit.flow import Flowable, Spacer, kept_together
-from reports.pdf.kit.fonts import drawable, width_of
+from reports.pdf.kit.flow import space
+from reports.pdf.kit.fonts import drawable
 from reports.wording import Language
 from reports.wording.flags import plain
 
@@ -28,9 +31,9 @@ def titled_table(content: Titled, *, commands: Sequence[Command] = ()) -> list[F
     width, numeric = min(style.WIDTH, _MOST_STRETCH * sum(shares)), range(content.labels, len(header))
     parts: list[Flowable] = [table(header, rows, shares, width=width, numeric=numeric, padding=1.3, commands=commands)]
     if content.note:
-        parts += [Spacer(0, 3), paragraph(typeset(content.note), style.NOTE)]
+        parts += [space(3), paragraph(typeset(content.note), style.NOTE)]
     if len(rows) <= _ROWS_KEPT_TOGETHER:
-        return kept_together([heading(content.title), *parts])
+        return [KeepTogether([heading(content.title), *parts])]
     return [*over_long_table(content.title), *parts]
 
 
@@ -41,14 +44,14 @@ def without_flags(content: Titled, lang: Language) -> Titled:
 
 
 def warning_lines(warnings: Sequence[Message], lang: Language) -> list[Flowable]:
-    return [part for w in warnings for part in (Spacer(0, 3), paragraph(plain(w, lang), style.SMALL, lead="!"))]
+    return [part for w in warnings for part in (space(3), paragraph(plain(w, lang), style.SMALL, lead="!"))]
 
 
 def _needed_width(title: str, cells: Sequence[str]) -> float:
     """A heading may wrap between its words."""
 
     def width(words: str, font: str) -> float:
-        return width_of(drawable(words), font, style.SMALL.size)
+        return stringWidth(drawable(words), font, style.SMALL.fontSize)
 
     longest_word = max((width(word, style.BOLD) for word in title.split()), default=0)
     widest = max(min(longest_word, _WIDEST_HEADING), *(width(cell, style.REGULAR) for cell in cells))

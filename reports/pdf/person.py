@@ -1,8 +1,9 @@
 """The person's report: the finding, the evidence, and further pages where there is something for them."""
 
+from reportlab.platypus import Flowable, PageBreak
+
 from reports.pdf.kit.dates_and_shares import day
 from reports.pdf.kit.document import build_document
-from reports.pdf.kit.flow import Flowable, PageBreak
 from reports.pdf.sections.evidence_page import evidence_page
 from reports.pdf.sections.finding_page import finding_page, person_title, report_number
 from reports.wording import Language

@@ -5,7 +5,7 @@ from reports.cohort_tables import faults_table
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import paragraph, typeset
 from reports.pdf.kit.document import build_document
-from reports.pdf.kit.flow import Spacer
+from reports.pdf.kit.flow import space
 from reports.pdf.norms_tables import titled_table, warning_lines, without_flags
 from reports.wording import Language, text
 from screening.cohort.study import Study
@@ -21,7 +21,7 @@ def study_report(study: Study, lang: Language, *, lab: str | None = None) -> byt
         *map(paragraph, study_lines(study, lang)),
         *warning_lines(study.warnings, lang),
         *(part for content in tables for part in titled_table(content)),
-        Spacer(0, 8),
+        space(8),
         paragraph(typeset(text("report.abbreviations", lang)), style.NOTE),
     ]
     simulated = study.simulated or any(norms.simulated for norms in study.norms)

@@ -6,14 +6,16 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 from pypdf import PdfReader
+from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.platypus import KeepTogether
 
 from norms.sets import NormsSummary
 from reports.pdf.kit import style
-from reports.pdf.kit.blocks import heading, paragraph, table, typeset
+from reports.pdf.kit.blocks import columns, heading, paragraph, run_in, table, typeset
 from reports.pdf.kit.chart import Axis, Chart
 from reports.pdf.kit.dates_and_shares import duration, percent
 from reports.pdf.kit.document import build_document
-from reports.pdf.kit.flow import OnOnePage, Spacer, kept_together
+from reports.pdf.kit.flow import on_one_page, space
 from reports.pdf.kit.fonts import CHARACTERS, drawable
 from reports.wording import entries
 from tests.reports.reading import pages, plain
@@ -36,7 +38,8 @@ def drawn_lines(chart):
 
 @pytest.mark.parametrize("words", ["<b>a</b> &amp; <img src='x'/> </para>", "Ґанна Їжак-Ёлкина <b>", "{0} %s \\ (("])
 def test_users_text_stays_text(words):
-    assert pages(document(paragraph(words), table([words], [[words]], [1])))[0].count(words) == 3
+    story = paragraph(words, lead=words), run_in([(words, words)], style.BODY), table([words], [[words]], [1])
+    assert pages(document(*story))[0].count(words) == 6
 
 
 def test_a_character_that_the_font_lacks_is_written_as_its_code():
@@ -72,22 +75,42 @@ def test_a_long_table_repeats_its_header_and_keeps_every_row_whole():
 
 
 def test_a_heading_and_parts_kept_together_go_to_the_next_page_with_what_follows():
-    nearly_full = Spacer(0, style.HEIGHT - 40)
+    nearly_full = space(style.HEIGHT - 40)
     lines = [paragraph("one"), paragraph("two\nthree\nfour")]
     assert pages(document(nearly_full, heading("Head"), lines[1]))[1].startswith("Head two")
-    assert pages(document(nearly_full, *kept_together(lines)))[1].startswith("one two")
+    assert pages(document(nearly_full, KeepTogether(lines)))[1].startswith("one two")
 
 
 def test_what_has_to_be_on_one_page_shrinks_with_nothing_lost():
-    (page,) = pages(document(OnOnePage([paragraph("row\n" * 90)])))
+    (page,) = pages(document(on_one_page([paragraph("row\n" * 90)])))
     assert page.count("row") == 90
 
 
 def test_no_line_is_wider_than_its_room_and_a_no_break_space_holds():
     words = paragraph("x" * 60 + " aaaa 5\xa0ms " * 9, lead="Lead")
-    words.wrap(50, 0)
-    assert max(line.width for line in words._lines) <= 50
-    assert sum(word == "5\xa0ms" for line in words._lines for word, _ in line.words) == 9
+    lines = PdfReader(BytesIO(document(columns([[words]], [50])))).pages[0].extract_text().splitlines()
+    widths = [stringWidth(line.strip(), style.REGULAR, style.BODY.fontSize) for line in lines if "Page" not in line]
+    assert max(widths) <= 50
+    assert sum(plain(line).count("5 ms") for line in lines) == 9
+
+
+@pytest.mark.parametrize("in_table", [False, True])
+def test_a_word_longer_than_a_page_runs_on_with_no_letter_lost(in_table):
+    word = paragraph("Щ" * 9000, lead="Lead")
+    found = pages(document(table(["Head"], [[word]], [1]) if in_table else word))
+    assert len(found) > 2
+    assert sum(page.count("Щ") for page in found) == 9000
+
+
+def test_text_that_runs_on_keeps_its_line_breaks_and_stays_text():
+    found = pages(document(paragraph("<b>&amp;\n\n" * 100)))
+    assert len(found) == 4
+    assert sum(page.count("<b>&amp;") for page in found) == 100
+
+
+def test_a_row_that_starts_low_on_a_page_and_is_taller_than_the_next_loses_nothing():
+    found = pages(document(space(style.HEIGHT - 100), table(["A", "B", "C"], [["one", "", "word " * 2000]], [1, 1, 1])))
+    assert [sum(page.count(word) for page in found) for word in ("one", "word")] == [1, 2000]
 
 
 def test_every_page_has_the_norms_the_version_its_number_and_the_simulated_mark():

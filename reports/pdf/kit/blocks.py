@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Collection, Sequence
+from html import escape
+from typing import Any
+
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.platypus import CondPageBreak, Flowable, Paragraph, Table
 
 from reports.pdf.kit import style
-from reports.pdf.kit.flow import Flowable, PageBreak
-from reports.pdf.kit.fonts import drawable, width_of
-from reports.pdf.kit.grid import Command as Command
-from reports.pdf.kit.grid import Grid
-from reports.pdf.kit.style import Look
-from reports.pdf.kit.text import Text
+from reports.pdf.kit.fonts import drawable
 
 Cell = str | Flowable | Sequence[Flowable]
+Command = tuple[Any, ...]  # of a reportlab TableStyle
 
 _CELL_PADDING = 4
 _LEAST_ROOM = 90
@@ -29,28 +31,48 @@ def typeset(sentence: str) -> str:
 def shortened(words: str, width: float, *, font: str = style.REGULAR, size: float) -> str:
     """One line no wider than `width`; a longer one loses its middle."""
     line = drawable(words)
-    if width_of(line, font, size) <= width:
+    if stringWidth(line, font, size) <= width:
         return line
     for kept in range(min(len(line) // 2, int(width / size * 2)), 0, -1):
-        if width_of(shorter := f"{line[:kept]}…{line[-kept:]}", font, size) <= width:
+        if stringWidth(shorter := f"{line[:kept]}…{line[-kept:]}", font, size) <= width:
             return shorter
     return "…"
 
 
-def paragraph(words: str, look: Look = style.BODY, *, lead: str = "") -> Text:
+def paragraph(words: str, text_style: ParagraphStyle = style.BODY, *, lead: str = "") -> Paragraph:
     """Line breaks are kept, and a word too long for the line is split. `lead` goes first, in bold."""
-    return Text.of(words, look, lead)
+    return Paragraph(_markup(lead, words), text_style)
 
 
-def heading(words: str) -> Text:
-    return paragraph(words, style.HEADING)
+def run_in(items: Sequence[tuple[str, str]], text_style: ParagraphStyle) -> Paragraph:
+    """Pairs of a bold lead and its words, one after another with no line breaks."""
+    return Paragraph(" ".join(_markup(lead, words, line_break=" ") for lead, words in items), text_style)
 
 
-def over_long_table(words: str) -> list[Flowable]:
+def _markup(lead: str, words: str, line_break: str = "<br/>") -> str:
+    def escaped(lines: str) -> str:
+        return line_break.join(escape(drawable(line), quote=False) for line in lines.splitlines())
+
+    return f'<font name="{style.BOLD}">{escaped(lead)}</font> {escaped(words)}' if lead else escaped(words)
+
+
+def heading(words: str, *, gap: float = 0, keep_with_next: bool = True) -> Paragraph:
+    """`gap` is added to the usual space above it, and may be negative."""
+    above = style.HEADING.spaceBefore + gap
+    return paragraph(words, ParagraphStyle("", style.HEADING, spaceBefore=above, keepWithNext=keep_with_next))
+
+
+def over_long_table(words: str, *, gap: float = 0) -> list[Flowable]:
     """A heading that starts on this page if a few rows fit under it. A plain one would move with the whole table."""
-    title = heading(words)
-    title.keep_with_next = False
-    return [PageBreak(_LEAST_ROOM), title]
+    return [CondPageBreak(_LEAST_ROOM), heading(words, gap=gap, keep_with_next=False)]
+
+
+class _Table(Table):
+    """A row is divided only where moving it whole would leave over half a page empty."""
+
+    def split(self, availWidth: float, availHeight: float) -> list[Flowable]:
+        self.splitInRow = self.splitByRow and availHeight > style.HEIGHT / 2
+        return super().split(availWidth, availHeight)
 
 
 def columns(
@@ -60,9 +82,16 @@ def columns(
     commands: Sequence[Command] = (),
     repeat: int = 0,
     splits: bool = True,
-) -> Grid:
+) -> Table:
     """Cells set side by side with no rules or padding. A row taller than a page continues on the next."""
-    return Grid.of([[_parts(cell) for cell in row] for row in rows], widths, commands, repeat=repeat, splits=splits)
+    bare: list[Command] = [
+        ("FONT", (0, 0), (-1, -1), style.REGULAR),  # or the file would name Helvetica, which is not embedded
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        *((f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")),
+    ]
+    square_ended = [(*command, "butt") if command[0].startswith("LINE") else command for command in commands]
+    cells = [[_parts(cell) for cell in row] for row in rows]
+    return _Table(cells, list(widths), style=bare + square_ended, hAlign="LEFT", repeatRows=repeat, splitByRow=splits)
 
 
 def _parts(cell: Cell) -> list[Flowable]:
@@ -80,7 +109,7 @@ def table(
     numeric: Collection[int] = (),
     padding: float = 2,
     commands: Sequence[Command] = (),
-) -> Grid:
+) -> Table:
     """A ruled table whose header repeats on every page.
 
     `shares` are the columns' relative widths, and the columns listed in `numeric` are set flush right.
@@ -98,10 +127,10 @@ def table(
     return columns(cells, [width * share / sum(shares) for share in shares], commands=[*ruled, *commands], repeat=1)
 
 
-def _row(cells: Sequence[Cell], look: Look, numeric: Collection[int]) -> list[Cell]:
-    flush_right = style.right(look)
+def _row(cells: Sequence[Cell], text_style: ParagraphStyle, numeric: Collection[int]) -> list[Cell]:
+    flush_right = style.right(text_style)
     return [
-        (paragraph(typeset(cell), flush_right) if column in numeric else paragraph(cell, look))
+        (paragraph(typeset(cell), flush_right) if column in numeric else paragraph(cell, text_style))
         if isinstance(cell, str)
         else cell
         for column, cell in enumerate(cells)

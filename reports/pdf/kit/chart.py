@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from reportlab.lib.colors import Color
 from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import Flowable
 
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import shortened, typeset
 from reports.pdf.kit.drawing import DASHED, HAIR, LABEL_SIZE, Anchor, Marker, Pen, Point, box, fill, label, mark, stroke
-from reports.pdf.kit.flow import Flowable
 from reports.wording import Language, number
 from screening.support.arrays import Floats, true_runs
 
@@ -85,6 +85,7 @@ class Chart(Flowable):
     def __init__(
         self, width: float, height: float, *, x: Axis, y: Axis, lang: Language, title: str = "", left: float = 26
     ) -> None:
+        super().__init__()
         self.width, self.height = width, height
         self.x, self.y = x, y
         self.left, self.right = left, width - 7
@@ -113,8 +114,8 @@ class Chart(Flowable):
         """Fill between two curves; either may be a single number."""
         across, under, over = np.broadcast_arrays(self.across(x), self.up(low), self.up(high))
         base = _thinned(across, under) if np.ndim(low) else np.column_stack([across, under])[[0, -1]]
-        outline = np.concatenate([_thinned(across, over), base[::-1]])
-        self._layers.append(partial(fill, outlines=[outline], colour=colour))
+        polygon = np.concatenate([_thinned(across, over), base[::-1]])
+        self._layers.append(partial(fill, polygons=[polygon], colour=colour))
 
     def markers(self, x: ArrayLike, y: ArrayLike, marker: Marker = DOT) -> None:
         """Markers that would hide one another are drawn once."""
@@ -127,15 +128,15 @@ class Chart(Flowable):
         """Bars that rise from zero."""
         base = float(self.up(0)[0])
         sides = zip(self.across(x_from), self.across(x_to), self.up(heights), strict=True)
-        self._layers.append(partial(fill, outlines=[box(a, base, b, top) for a, b, top in sides], colour=colour))
+        self._layers.append(partial(fill, polygons=[box(a, base, b, top) for a, b, top in sides], colour=colour))
 
     def spans(self, x_from: ArrayLike, x_to: ArrayLike, colour: Color = style.GRID) -> None:
         """Shade stretches of the x axis from bottom to top, each wide enough to be seen."""
         sides = sorted(
             set(zip(self.across(x_from).round(1).tolist(), self.across(x_to).round(1).tolist(), strict=True))
         )
-        outlines = [box(a, self.bottom, max(b, a + 2 * _FINEST_DETAIL), self.top) for a, b in sides]
-        self._layers.append(partial(fill, outlines=outlines, colour=colour))
+        polygons = [box(a, self.bottom, max(b, a + 2 * _FINEST_DETAIL), self.top) for a, b in sides]
+        self._layers.append(partial(fill, polygons=polygons, colour=colour))
 
     def vertical(self, x: float, pen: Pen = DASHED) -> None:
         at = float(self.across(x)[0])
@@ -150,7 +151,7 @@ class Chart(Flowable):
         self._layers.append(partial(label, at=at, words=words, anchor=anchor, colour=style.INK))
 
     def draw(self) -> None:
-        canvas = self.canvas
+        canvas = self.canv
         stroke(canvas, ([(self.left, y), (self.right, y)] for y in self.up(self.y.ticks).tolist()), _GRID)
         canvas.saveState()
         plot = canvas.beginPath()

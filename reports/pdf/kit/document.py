@@ -1,18 +1,18 @@
 """A4 pages with the running head, the footer and the mark of simulated data."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from io import BytesIO
 from threading import Lock
 
 from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 
 from norms.sets import NormsSummary
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import shortened
 from reports.pdf.kit.drawing import HAIR, Pen, box, label, stroke
-from reports.pdf.kit.flow import Flowable, paginated
 from reports.pdf.kit.fonts import drawable, reserve_alphabet
 from reports.terms import norms_label, term
 from reports.wording import Language, text
@@ -38,37 +38,45 @@ def build_document(
     """The same story always gives the same bytes. `title` names the file and heads every page after the first."""
     sets = [norms] if isinstance(norms, NormsSummary) else list(norms)
     margins = _Margins(lang, title, product_version, sets, simulated)
-    return _build(story, lang, title=title, creator=f"fscreen {product_version}", in_margins=margins.draw)
+    return _build(story, lang, title=title, creator=f"fscreen {product_version}", margins=margins)
 
 
 def bare_page(story: Sequence[Flowable], lang: Language) -> bytes:
     """With nothing in the margins."""
-    return _build(story, lang, title="", creator="", in_margins=lambda *_: None)
+    return _build(story, lang, title="", creator="", margins=None)
 
 
-def _build(
-    story: Sequence[Flowable],
-    lang: Language,
-    *,
-    title: str,
-    creator: str,
-    in_margins: Callable[[Canvas, int, int], None],
-) -> bytes:
-    pages, output = list(paginated(story)), BytesIO()
+def _build(story: Sequence[Flowable], lang: Language, *, title: str, creator: str, margins: "_Margins | None") -> bytes:
+    class NumberedCanvas(Canvas):
+        def save(self) -> None:
+            if margins:
+                margins.define_page_numbers(self)
+            super().save()
+
+    class Document(BaseDocTemplate):
+        def beforeDocument(self) -> None:
+            reserve_alphabet(self.canv)
+
+        def afterPage(self) -> None:
+            if margins:
+                margins.draw(self.canv)
+
+    output = BytesIO()
+    frame = Frame(_LEFT, style.BOTTOM_MARGIN, style.WIDTH, style.HEIGHT, 0, 0, 0, 0, overlapAttachedSpace=False)
+    document = Document(
+        output,
+        pagesize=(style.PAGE_WIDTH, style.PAGE_HEIGHT),
+        pageTemplates=[PageTemplate(frames=[frame])],
+        title=drawable(title),
+        author="",
+        subject="",
+        creator=creator,
+        lang=lang,
+        invariant=True,
+        initialFontName=style.REGULAR,
+    )
     with _BUILDING:
-        size = (style.PAGE_WIDTH, style.PAGE_HEIGHT)
-        canvas = Canvas(output, size, invariant=True, initialFontName=style.REGULAR, lang=lang)
-        reserve_alphabet(canvas)
-        canvas.setTitle(drawable(title))
-        canvas.setCreator(creator)
-        canvas.setAuthor("")
-        canvas.setSubject("")
-        for number, page in enumerate(pages, start=1):
-            for part, level in page:
-                part.drawOn(canvas, _LEFT, style.BOTTOM_MARGIN + level)
-            in_margins(canvas, number, len(pages))
-            canvas.showPage()
-        canvas.save()
+        document.build(list(story), canvasmaker=NumberedCanvas)
     return output.getvalue()
 
 
@@ -80,7 +88,8 @@ class _Margins:
     norms: list[NormsSummary]
     simulated: bool
 
-    def draw(self, canvas: Canvas, page: int, pages: int) -> None:
+    def draw(self, canvas: Canvas) -> None:
+        page = canvas.getPageNumber()
         if page > 1:
             label(canvas, (_LEFT, _HEAD), shortened(self.title, 0.68 * style.WIDTH, size=_SIZE), size=_SIZE)
         if self.simulated:
@@ -88,8 +97,16 @@ class _Margins:
         stroke(canvas, [[(_LEFT, _FOOT + 10), (_RIGHT, _FOOT + 10)]], HAIR)
         if self.norms:
             label(canvas, (_LEFT, _FOOT), self._norms_line(), size=_SIZE)
-        words = text("report.page", self.lang, version=self.product_version, page=page, pages=pages)
-        label(canvas, (_RIGHT, _FOOT), words, anchor="end", size=_SIZE)
+        canvas.doForm(f"page{page}")
+
+    def define_page_numbers(self, canvas: Canvas) -> None:
+        """Each page refers to a form that is filled in here, once the number of pages is known."""
+        pages = canvas.getPageNumber() - 1
+        for page in range(1, pages + 1):
+            canvas.beginForm(f"page{page}")
+            words = text("report.page", self.lang, version=self.product_version, page=page, pages=pages)
+            label(canvas, (_RIGHT, _FOOT), words, anchor="end", size=_SIZE)
+            canvas.endForm()
 
     def _norms_line(self) -> str:
         """Only the names are shortened, never the word "provisional"."""

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import Literal
 
 import numpy as np
 from reportlab.lib.colors import Color
-from reportlab.pdfgen.canvas import Canvas
+from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.pdfgen.canvas import FILL_NON_ZERO, Canvas
+from reportlab.pdfgen.pathobject import PDFPathObject
+from reportlab.platypus import Flowable
 
 from reports.pdf.kit import style
-from reports.pdf.kit.flow import Flowable
-from reports.pdf.kit.fonts import drawable, rgb, showing, width_of
+from reports.pdf.kit.fonts import drawable
 from screening.protocol import Stage
 from screening.support.arrays import Floats
 
@@ -24,7 +25,7 @@ Anchor = Literal["start", "middle", "end"]
 LABEL_SIZE = 6.8
 _SHARE_BEFORE: dict[Anchor, float] = {"start": 0, "middle": 0.5, "end": 1}
 _LARGEST_DOT = 3  # up to this size a circle is one round stroke, which takes far fewer bytes
-_DOT_STROKE = (0, 0, 0.11, 0)  # never of no length, however it is rounded
+_ROUND = 1  # of line caps and joins
 _CORNERS: dict[Shape, list[Point]] = {
     "circle": [(math.cos(step * math.pi / 12) / 2, math.sin(step * math.pi / 12) / 2) for step in range(24)],
     "square": [(-0.44, -0.44), (0.44, -0.44), (0.44, 0.44), (-0.44, 0.44)],
@@ -38,7 +39,6 @@ class Pen:
     colour: Color = style.ACCENT
     width: float = 0.8
     dash: tuple[float, ...] = ()
-    round_ends: bool = True
 
 
 @dataclass(frozen=True)
@@ -60,49 +60,58 @@ STAGE_MARKERS: dict[Stage, Marker] = {
 
 def stroke(canvas: Canvas, lines: Iterable[Line], pen: Pen) -> None:
     """Each line joins its points; a line of one point is a dot."""
-    _stroke_path(canvas, " ".join(_path(line) for line in lines if len(line)), pen)
+    if drawn := [line for line in lines if len(line)]:
+        canvas.saveState()
+        canvas.setStrokeColor(pen.colour)
+        canvas.setLineWidth(pen.width)
+        canvas.setLineJoin(_ROUND)
+        if pen.dash:
+            canvas.setDash(list(pen.dash))
+        else:
+            canvas.setLineCap(_ROUND)
+        canvas.drawPath(_path(canvas, drawn))
+        canvas.restoreState()
 
 
-def _stroke_path(canvas: Canvas, path: str, pen: Pen) -> None:
-    if path:
-        ends = f"[{' '.join(map(str, pen.dash))}] 0 d" if pen.dash else f"{pen.round_ends:d} J"
-        canvas.addLiteral(f"q {rgb(pen.colour)} RG {pen.width:g} w 1 j {ends} {path} S Q")
+def fill(canvas: Canvas, polygons: Iterable[Line], colour: Color) -> None:
+    if drawn := [polygon for polygon in polygons if len(polygon)]:
+        canvas.setFillColor(colour)
+        canvas.drawPath(_path(canvas, drawn), stroke=0, fill=1, fillMode=FILL_NON_ZERO)
 
 
-def fill(canvas: Canvas, outlines: Iterable[Line], colour: Color) -> None:
-    path = " ".join(f"{_path(outline)} h" for outline in outlines if len(outline))
-    if path:
-        canvas.addLiteral(f"{rgb(colour)} rg {path} f")
+def _path(canvas: Canvas, lines: Iterable[Line]) -> PDFPathObject:
+    """To a hundredth of a point, which keeps the file small."""
+    path = canvas.beginPath()
+    for line in lines:
+        (x, y), *rest = [(round(x, 2), round(y, 2)) for x, y in _listed(line)]
+        path.moveTo(x, y)
+        for point in rest or [(x + 0.02, y)]:  # some viewers skip a stroke of no length
+            path.lineTo(*point)
+    return path
 
 
-def _path(points: Line) -> str:
-    """One formatting of all the numbers, which is several times as fast as one for each point."""
-    flat = points.ravel().tolist() if isinstance(points, np.ndarray) else list(chain.from_iterable(points))
-    if len(points) == 1:
-        flat += [flat[0] + 0.02, flat[1]]  # some viewers skip a stroke of no length
-    return ("%.2f %.2f m" + " %.2f %.2f l" * (len(flat) // 2 - 1)) % tuple(flat)
+def _listed(line: Line) -> Sequence[Point]:
+    return line.tolist() if isinstance(line, np.ndarray) else line
 
 
 def box(left: float, bottom: float, right: float, top: float) -> list[Point]:
-    """A closed outline, for `fill` or `stroke`."""
+    """A closed polygon, for `fill` or `stroke`."""
     return [(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)]
 
 
 def mark(canvas: Canvas, points: Line, marker: Marker) -> None:
     size, pen = marker.size, Pen(marker.colour, 0.7)
     if marker.shape == "circle" and size <= _LARGEST_DOT:
-        ends = np.tile(np.reshape(points, (-1, 2)), 2) + _DOT_STROKE
-        dots = "%.1f %.1f m %.1f %.1f l " * len(ends) % tuple(ends.ravel().tolist())
-        _stroke_path(canvas, dots, Pen(marker.colour, size))
+        stroke(canvas, ([point] for point in _listed(points)), Pen(marker.colour, size))
     elif marker.shape == "cross":
         arm = 0.42 * size
         stroke(canvas, ([(x - arm, y - s), (x + arm, y + s)] for x, y in points for s in (arm, -arm)), pen)
     else:
         corners = _CORNERS[marker.shape]
-        outlines = [[(x + dx * size, y + dy * size) for dx, dy in [*corners, corners[0]]] for x, y in points]
-        fill(canvas, outlines, style.WHITE if marker.hollow else marker.colour)
+        polygons = [[(x + dx * size, y + dy * size) for dx, dy in [*corners, corners[0]]] for x, y in points]
+        fill(canvas, polygons, style.WHITE if marker.hollow else marker.colour)
         if marker.hollow:
-            stroke(canvas, outlines, pen)
+            stroke(canvas, polygons, pen)
 
 
 def label(
@@ -117,9 +126,10 @@ def label(
 ) -> float:
     """Write one line with its baseline at `at`, and return its width."""
     line = drawable(words)
-    width = width_of(line, font, size)
-    left = at[0] - _SHARE_BEFORE[anchor] * width
-    canvas.addLiteral(f"BT {rgb(colour)} rg 1 0 0 1 {left:.2f} {at[1]:.2f} Tm {showing(canvas, line, font, size)} ET")
+    width = stringWidth(line, font, size)
+    canvas.setFillColor(colour)
+    canvas.setFont(font, size)
+    canvas.drawString(at[0] - _SHARE_BEFORE[anchor] * width, at[1], line)
     return width
 
 
@@ -129,13 +139,14 @@ class Legend(Flowable):
     _LINE, _SAMPLE, _SPACE = 10, 13, 10
 
     def __init__(self, entries: Sequence[tuple[Pen | Marker | Color, str]]) -> None:
+        super().__init__()
         self._entries = entries
         self._places: list[Point] = []
 
     def wrap(self, available_width: float, available_height: float) -> tuple[float, float]:
         self._places, x, row = [], 0.0, 1
         for _, words in self._entries:
-            width = self._SAMPLE + width_of(drawable(words), style.REGULAR, LABEL_SIZE)
+            width = self._SAMPLE + stringWidth(drawable(words), style.REGULAR, LABEL_SIZE)
             if x and x + width > available_width:
                 x, row = 0.0, row + 1
             self._places.append((x, row * self._LINE))
@@ -147,9 +158,9 @@ class Legend(Flowable):
         for (sample, words), (x, drop) in zip(self._entries, self._places, strict=True):
             middle = self.height - drop + 4.4
             if isinstance(sample, Pen):
-                stroke(self.canvas, [[(x, middle), (x + 10, middle)]], sample)
+                stroke(self.canv, [[(x, middle), (x + 10, middle)]], sample)
             elif isinstance(sample, Marker):
-                mark(self.canvas, [(x + 6, middle)], sample)
+                mark(self.canv, [(x + 6, middle)], sample)
             else:
-                fill(self.canvas, [box(x, middle - 3, x + 10, middle + 3)], sample)
-            label(self.canvas, (x + self._SAMPLE, middle - 2.4), words)
+                fill(self.canv, [box(x, middle - 3, x + 10, middle + 3)], sample)
+            label(self.canv, (x + self._SAMPLE, middle - 2.4), words)

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from reportlab.platypus import Flowable
+
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, Command, columns, paragraph, shortened
-from reports.pdf.kit.flow import Flowable, Spacer
+from reports.pdf.kit.flow import space
 
 _HEIGHT, _GAP = 25, 9
 _MOST_LINES = 5  # the fields are never split, so they have to fit a page
@@ -23,9 +25,9 @@ def fields(row: Sequence[Field]) -> Flowable:
     entries: list[Cell] = []
     captions: list[Cell] = []
     for field in row:
-        entry = shortened(field.entry, _MOST_LINES * unit * field.share, size=style.BODY.size)
+        entry = shortened(field.entry, _MOST_LINES * unit * field.share, size=style.BODY.fontSize)
         widths += [unit * field.share, _GAP]
-        entries += [paragraph(entry), Spacer(0, _HEIGHT)]
+        entries += [paragraph(entry), space(_HEIGHT)]
         captions += [paragraph(field.caption, style.NOTE), ""]
     commands: list[Command] = [
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),

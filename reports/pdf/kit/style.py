@@ -1,9 +1,11 @@
 """The page, the type and the colours. Colour only ever repeats what shape, weight or position already says."""
 
-from dataclasses import dataclass, replace
+from functools import cache
 
 from reportlab.lib.colors import Color, HexColor
+from reportlab.lib.enums import TA_CENTER, TA_RIGHT
 from reportlab.lib.pagesizes import A4
+from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
 
 from reports.pdf.kit import fonts
@@ -32,37 +34,29 @@ HAIRLINE = 0.4
 REGULAR, BOLD = fonts.REGULAR, fonts.BOLD
 
 
-@dataclass(frozen=True)
-class Look:
-    """How a paragraph is set. `align` is the share of a line's spare room that goes to its left."""
-
-    size: float
-    leading: float
-    font: str = REGULAR
-    colour: Color = INK
-    align: float = 0
-    space_before: float = 0
-    space_after: float = 0
-    keep_with_next: bool = False
+def text_style(size: float, leading: float, font: str = REGULAR, colour: Color = INK) -> ParagraphStyle:
+    return ParagraphStyle("", fontName=font, fontSize=size, leading=leading, textColor=colour, spaceShrinkage=0)
 
 
-def right(look: Look) -> Look:
-    return replace(look, align=1)
+@cache
+def right(base: ParagraphStyle) -> ParagraphStyle:
+    return ParagraphStyle("", base, alignment=TA_RIGHT)
 
 
-def centred(look: Look) -> Look:
-    return replace(look, align=0.5)
+@cache
+def centred(base: ParagraphStyle) -> ParagraphStyle:
+    return ParagraphStyle("", base, alignment=TA_CENTER)
 
 
-TITLE = Look(18, 22, BOLD, ACCENT)
-PAGE_TITLE = Look(13, 16, BOLD, ACCENT, space_after=5)
-KICKER = Look(10.5, 13.5, BOLD, ACCENT)
-NAME = Look(17, 21.5, BOLD)
-SUBTITLE = Look(13, 16, BOLD)
-HEADING = Look(10.5, 13, BOLD, ACCENT, space_before=10, space_after=3, keep_with_next=True)
-BODY = Look(9, 12)
-STRONG = Look(9, 12, BOLD)
-SMALL = Look(8, 10.2)
-SMALL_STRONG = Look(8, 10.2, BOLD)
-FINE = Look(7.4, 9.2)
-NOTE = Look(7.2, 9.2, colour=MUTED)
+TITLE = text_style(18, 22, BOLD, ACCENT)
+PAGE_TITLE = ParagraphStyle("", text_style(13, 16, BOLD, ACCENT), spaceAfter=5)
+KICKER = text_style(10.5, 13.5, BOLD, ACCENT)
+NAME = text_style(17, 21.5, BOLD)
+SUBTITLE = text_style(13, 16, BOLD)
+HEADING = ParagraphStyle("", text_style(10.5, 13, BOLD, ACCENT), spaceBefore=10, spaceAfter=3)
+BODY = text_style(9, 12)
+STRONG = text_style(9, 12, BOLD)
+SMALL = text_style(8, 10.2)
+SMALL_STRONG = text_style(8, 10.2, BOLD)
+FINE = text_style(7.4, 9.2)
+NOTE = text_style(7.2, 9.2, colour=MUTED)

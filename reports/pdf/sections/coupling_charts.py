@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from reportlab.platypus import Flowable
 
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, columns, paragraph, typeset
 from reports.pdf.kit.chart import Axis, Chart
 from reports.pdf.kit.drawing import Marker, Pen
-from reports.pdf.kit.flow import Flowable
 from reports.terms import term
 from reports.wording import Language, text
 from screening.coupling.results import Coefficient, Coupling, Curve

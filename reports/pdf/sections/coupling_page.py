@@ -2,10 +2,12 @@
 
 from itertools import accumulate
 
+from reportlab.platypus import Flowable
+
 from reports.coupling_words import coupling_opening, coupling_remarks, coupling_rows, measured_couplings
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, paragraph, table, typeset
-from reports.pdf.kit.flow import Flowable, OnOnePage, Spacer
+from reports.pdf.kit.flow import on_one_page, space
 from reports.pdf.sections.coupling_charts import coupling_charts
 from reports.wording import Language, text
 from screening.results import Screening
@@ -17,12 +19,12 @@ def coupling_page(screening: Screening, lang: Language) -> list[Flowable]:
     measured = measured_couplings(screening)
     story: list[Flowable] = [paragraph(text("coupling.title", lang), style.PAGE_TITLE)]
     if measured:
-        story += [paragraph(typeset(coupling_opening(screening, lang)), style.SMALL), Spacer(0, 4)]
-        story += [_values(screening, len(measured), lang), Spacer(0, 3), _note("coupling.table_key", lang)]
-        story += [Spacer(0, 5), coupling_charts(measured, lang), Spacer(0, 3)]
+        story += [paragraph(typeset(coupling_opening(screening, lang)), style.SMALL), space(4)]
+        story += [_values(screening, len(measured), lang), space(3), _note("coupling.table_key", lang)]
+        story += [space(5), coupling_charts(measured, lang), space(3)]
     story += [paragraph(typeset(words), style.FINE, lead=lead) for lead, words in coupling_remarks(screening, lang)]
-    story += [Spacer(0, 2), _note("coupling.sources" if measured else "coupling.class_stands", lang)]
-    return [OnOnePage(story)]
+    story += [space(2), _note("coupling.sources" if measured else "coupling.class_stands", lang)]
+    return [on_one_page(story)]
 
 
 def _note(key: str, lang: Language) -> Flowable:

@@ -4,6 +4,7 @@ from collections import Counter
 from math import nan
 
 import numpy as np
+from reportlab.platypus import Flowable
 
 from norms.sets import WINDOW_LENGTHS, NormsSummary
 from norms.states import FACTORS, Factor
@@ -12,7 +13,7 @@ from reports.pdf.kit.blocks import Cell, columns, paragraph, table, typeset
 from reports.pdf.kit.chart import Axis, Chart
 from reports.pdf.kit.dates_and_shares import day
 from reports.pdf.kit.drawing import STAGE_MARKERS, Legend, Pen
-from reports.pdf.kit.flow import Flowable, Spacer
+from reports.pdf.kit.flow import space
 from reports.pdf.sections.class_cards import StageName
 from reports.terms import index_label, index_value, norms_label, state_code, term
 from reports.wording import Language, text
@@ -36,7 +37,7 @@ def earlier_page(screening: Screening, lang: Language) -> list[Flowable]:
     return [
         paragraph(text("report.earlier", lang), style.PAGE_TITLE),
         paragraph(caution, style.SMALL),
-        Spacer(0, 10),
+        space(10),
         *_trends(visits[-_MOST_CHARTED:], lang),
         table(header, rows, _SHARES, padding=4, commands=current),
     ]
@@ -78,7 +79,7 @@ def _trends(visits: list[EarlierScreening], lang: Language) -> list[Flowable]:
         columns([charts], [width] * len(charts)),
         Legend([(STAGE_MARKERS[stage], term(stage, lang)) for stage in STAGES]),
         paragraph(text("report.trend_window", lang, length=window) if len(windows) > 1 else "", style.NOTE),
-        Spacer(0, 10),
+        space(10),
     ]
 
 

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from pathlib import PureWindowsPath
 
+from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.platypus import Flowable
+
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, columns, heading, paragraph, table, typeset
 from reports.pdf.kit.dates_and_shares import percent
-from reports.pdf.kit.flow import Flowable, Spacer, least_height
-from reports.pdf.kit.fonts import width_of
-from reports.pdf.kit.style import Look
+from reports.pdf.kit.flow import least_height, space
 from reports.pdf.sections.class_cards import StageName
 from reports.pdf.sections.quality_table import quality_table
 from reports.pdf.sections.stage_charts import StageCharts, legend
@@ -25,7 +26,7 @@ _INDEX_GROUPS = {
     ("vlf", "lf", "hf", "tp", "hf_tp", "hf_n", "lf_hf"): (41, 38, 38, 38),
 }
 _GUTTER = 16
-_CHECKSUM = Look(5.8, 9.2, colour=style.MUTED, align=1)
+_CHECKSUM = style.right(style.text_style(5.8, 9.2, colour=style.MUTED))
 _CHECKSUM_WIDTH = 232
 _STAGE_HEAD = 14
 _BESIDE_CHARTS = 24  # the page's title, and a little to spare
@@ -88,7 +89,7 @@ def _indices(screening: Screening, lang: Language) -> list[Flowable]:
     story = [heading(text("report.indices", lang)), columns([cells[:-1]], [width, _GUTTER, width, _GUTTER, width])]
     said = ["indices_differ"] if len({result.window for result in results if result.window}) > 1 else []
     said += ["abbreviations", *(["age_source"] if screening.stages["supine"].for_age else [])]
-    return [*story, Spacer(0, 3), *(paragraph(typeset(text(f"report.{key}", lang)), style.NOTE) for key in said)]
+    return [*story, space(3), *(paragraph(typeset(text(f"report.{key}", lang)), style.NOTE) for key in said)]
 
 
 def _sources(screening: Screening, lang: Language) -> list[Flowable]:
@@ -107,7 +108,10 @@ def _sources(screening: Screening, lang: Language) -> list[Flowable]:
         rows.append([paragraph("\n".join(parts), style.FINE), about, paragraph(checksum, _CHECKSUM)])
     spaced = [("BOTTOMPADDING", (0, 0), (-1, -1), 1), ("RIGHTPADDING", (0, 0), (1, -1), 5)]
     parts_width = (
-        max((width_of(part, style.REGULAR, style.FINE.size) for parts in ranges.values() for part in parts), default=0)
+        max(
+            (stringWidth(part, style.REGULAR, style.FINE.fontSize) for parts in ranges.values() for part in parts),
+            default=0,
+        )
         + 8
     )
     widths = [parts_width, style.WIDTH - parts_width - _CHECKSUM_WIDTH, _CHECKSUM_WIDTH]

@@ -1,15 +1,16 @@
 """Page 1: who, the three classes, the scales, the finding in words, the warnings, and the signatures."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
+
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.platypus import Flowable
 
 from reports.finding import Finding, findings, scales_key
 from reports.pdf.kit import style
-from reports.pdf.kit.blocks import Cell, Command, columns, heading, paragraph, typeset
+from reports.pdf.kit.blocks import Cell, Command, columns, heading, over_long_table, paragraph, run_in, typeset
 from reports.pdf.kit.dates_and_shares import day
-from reports.pdf.kit.flow import Flowable, OnOnePage, Spacer, least_height
-from reports.pdf.kit.style import Look
-from reports.pdf.kit.text import Text
+from reports.pdf.kit.flow import least_height, on_one_page, space
 from reports.pdf.sections.class_cards import class_cards
 from reports.pdf.sections.notes import Note, notes
 from reports.pdf.sections.scales import Scales
@@ -25,14 +26,14 @@ _LONG_NAME = 36  # characters
 
 
 class _Density(NamedTuple):
-    body: Look
-    small: Look
+    body: ParagraphStyle
+    small: ParagraphStyle
     scale_row: float
     gap: float  # between the parts of the page
     runs_in: bool = False  # the warnings make one paragraph
 
 
-_COMPACT = Look(8.5, 10.8)
+_COMPACT = style.text_style(8.5, 10.8)
 _DENSITIES = (
     _Density(style.BODY, style.SMALL, scale_row=12, gap=4),
     _Density(_COMPACT, style.FINE, scale_row=10.4, gap=1),
@@ -55,7 +56,7 @@ class _Content:
 def finding_page(screening: Screening, lang: Language) -> list[Flowable]:
     """A crowded page is set more tightly. If even that is too long, it runs on, with the signature last."""
     content = _Content(
-        [*_head(screening, lang), Spacer(0, 7), class_cards(screening, lang)],
+        [*_head(screening, lang), space(7), class_cards(screening, lang)],
         findings(screening, lang),
         notes(screening, lang),
         paragraph(typeset(scales_key(screening, lang)), style.NOTE),
@@ -65,7 +66,7 @@ def finding_page(screening: Screening, lang: Language) -> list[Flowable]:
         if least_height(story) < style.HEIGHT:
             return story
     if least_height(story) * _LEAST_SCALE < style.HEIGHT:
-        return [OnOnePage(story)]
+        return [on_one_page(story)]
     return _story(screening, content, lang, _DENSITIES[0])
 
 
@@ -77,11 +78,11 @@ def _story(screening: Screening, content: _Content, lang: Language, density: _De
     gap = density.gap
     story = [*content.head, *_alerts([note for note in content.notes if note.beside_class], density.small)]
     if any(result.state for result in screening.stages.values()):
-        story += [Spacer(0, 8 + gap), Scales(screening, lang, row=density.scale_row), content.scales_key]
-        story += [Spacer(0, gap), heading(text("report.finding", lang)), _findings(content.findings, density)]
+        story += [space(8 + gap), Scales(screening, lang, row=density.scale_row), content.scales_key]
+        story += [heading(text("report.finding", lang), gap=gap), _findings(content.findings, density)]
     if others := _bullets([note for note in content.notes if not note.beside_class], density):
-        story += [Spacer(0, gap), heading(text("report.warnings", lang)), *others]
-    return [*story, Spacer(0, gap), *conclusion_and_signature(screening, lang, density.body)]
+        story += [*over_long_table(text("report.warnings", lang), gap=gap), *others]
+    return [*story, *conclusion_and_signature(screening, lang, density.body, gap)]
 
 
 def report_number(screening: Screening, lang: Language) -> str:
@@ -118,7 +119,7 @@ def _head(screening: Screening, lang: Language) -> list[Flowable]:
     ]
 
 
-def _alerts(alerts: list[Note], look: Look) -> list[Flowable]:
+def _alerts(alerts: list[Note], text_style: ParagraphStyle) -> list[Flowable]:
     if not alerts:
         return []
     barred: list[Command] = [
@@ -126,12 +127,12 @@ def _alerts(alerts: list[Note], look: Look) -> list[Flowable]:
         ("LEFTPADDING", (0, 0), (0, -1), 8),
         ("BOTTOMPADDING", (0, 0), (0, -1), 1.5),
     ]
-    rows = [[paragraph(typeset(note.text), look, lead=note.lead)] for note in alerts]
-    return [Spacer(0, 5), columns(rows, [style.WIDTH], commands=barred)]
+    rows = [[paragraph(typeset(note.text), text_style, lead=note.lead)] for note in alerts]
+    return [space(5), columns(rows, [style.WIDTH], commands=barred)]
 
 
 def _findings(found: list[Finding], density: _Density) -> Flowable:
-    context = replace(density.small, colour=style.MUTED)
+    context = ParagraphStyle("", density.small, textColor=style.MUTED)
     rows: list[list[Cell]] = [
         [
             paragraph("", density.body, lead=finding.title),
@@ -144,9 +145,11 @@ def _findings(found: list[Finding], density: _Density) -> Flowable:
 
 
 def _bullets(warnings: list[Note], density: _Density) -> list[Flowable]:
-    look = density.small
+    text_style = density.small
     if warnings and density.runs_in:
-        return [Text.run_in([(f"•\xa0{note.lead}".strip("\xa0"), typeset(note.text)) for note in warnings], look)]
-    rows = [[paragraph("•", look), paragraph(typeset(note.text), look, lead=note.lead)] for note in warnings]
+        return [run_in([(f"•\xa0{note.lead}".strip("\xa0"), typeset(note.text)) for note in warnings], text_style)]
+    rows = [
+        [paragraph("•", text_style), paragraph(typeset(note.text), text_style, lead=note.lead)] for note in warnings
+    ]
     spaced = [("TOPPADDING", (0, 1), (-1, -1), 1)]
     return [columns(rows, [8, style.WIDTH - 8], commands=spaced)] if rows else []

@@ -6,13 +6,14 @@ The scale is one of percentiles, spaced as normal scores, so stages with differe
 from itertools import pairwise
 from statistics import NormalDist
 
+from reportlab.platypus import Flowable
+
 from norms.sets import PERCENTILES, Placement
 from norms.states import FACTORS, Factor
 from reports.finding import percentile_text, value_and_cut
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import paragraph, typeset
 from reports.pdf.kit.drawing import STAGE_MARKERS, Pen, Point, box, fill, label, mark, stroke
-from reports.pdf.kit.flow import Flowable
 from reports.terms import NO_VALUE, cut_value, index_label, term
 from reports.wording import Language, number, text
 from screening.protocol import STAGES, Stage
@@ -58,6 +59,7 @@ class Scales(Flowable):
     """For a screening in which at least one stage has a class. `row` is the height of a stage's row."""
 
     def __init__(self, screening: Screening, lang: Language, *, row: float) -> None:
+        super().__init__()
         self._row, self._caption, self._bands = row, row + 1, len(STAGES) * row + 2
         self.width, self.height = style.WIDTH, _HEAD + len(FACTORS) * (self._caption + self._bands) + _FOOT
         self._lang = lang
@@ -74,7 +76,7 @@ class Scales(Flowable):
                 self._draw_stage(stage, factor, estimates.get(stage), self._middle(stage, top))
 
     def _draw_axes(self) -> None:
-        canvas, lang, head = self.canvas, self._lang, self.height - 7
+        canvas, lang, head = self.canv, self._lang, self.height - 7
         label(canvas, (_LEFT - 6, head), text("report.band", lang), anchor="end")
         for band, (left, right) in enumerate(pairwise([_LEFT, *_EDGES, _RIGHT]), start=1):
             label(canvas, ((left + right) / 2, head), str(band), anchor="middle", font=style.BOLD)
@@ -85,13 +87,13 @@ class Scales(Flowable):
             label(canvas, (edge, 5), number(percentile, lang), anchor="middle")
 
     def _draw_name(self, factor: Factor, top: float) -> None:
-        label(self.canvas, (0, top - 8.4), index_label(factor, self._lang), size=9, font=style.BOLD, colour=style.INK)
+        label(self.canv, (0, top - 8.4), index_label(factor, self._lang), size=9, font=style.BOLD, colour=style.INK)
         meaning = paragraph(text(f"report.meaning_{factor}", self._lang), style.NOTE)
         _, height = meaning.wrap(_NAME_WIDTH, self._bands)
-        meaning.drawOn(self.canvas, 0, top - 11.5 - height)
+        meaning.drawOn(self.canv, 0, top - 11.5 - height)
 
     def _draw_bands(self, factor: Factor, estimates: list[FactorEstimate], top: float) -> None:
-        canvas, bottom = self.canvas, top - self._bands
+        canvas, bottom = self.canv, top - self._bands
         cut = _at_percentile(estimates[0].cut_percentile)
         raised = factor == "b1"
         fill(canvas, [box(cut, bottom, _RIGHT if raised else _LEFT, top)], style.TINT)
@@ -117,7 +119,7 @@ class Scales(Flowable):
         return boxes
 
     def _draw_stage(self, stage: Stage, factor: Factor, estimate: FactorEstimate | None, middle: float) -> None:
-        canvas, lang, baseline = self.canvas, self._lang, middle - 2.6
+        canvas, lang, baseline = self.canv, self._lang, middle - 2.6
         label(canvas, (_LEFT - 6, baseline), term(stage, lang), anchor="end", size=7.2)
         value = percentile = NO_VALUE
         if estimate:

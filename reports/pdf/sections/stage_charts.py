@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 from reportlab.lib.colors import Color
+from reportlab.platypus import Flowable
 
 from norms.states import STATES, State
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import columns, typeset
 from reports.pdf.kit.chart import Axis, Chart, margins
 from reports.pdf.kit.drawing import HAIR, Legend, Marker, Pen
-from reports.pdf.kit.flow import Flowable
 from reports.pdf.sections import window_strip
 from reports.terms import index_value, term
 from reports.wording import Language, text
@@ -233,7 +233,7 @@ class _TachogramChart(Chart):
         super().draw()
         if windows := self._windows:
             window_strip.draw_lanes(
-                self.canvas,
+                self.canv,
                 self._lanes,
                 middles=self.across(self.time(np.add(windows.start_s, windows.end_s) / 2)),
                 states=windows.state,

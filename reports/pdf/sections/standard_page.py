@@ -1,12 +1,13 @@
 """The optional page: the values of each whole stage, as other programs give them."""
 
 import numpy as np
+from reportlab.platypus import Flowable
 
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, columns, paragraph, table, typeset
 from reports.pdf.kit.chart import Axis, Chart
 from reports.pdf.kit.drawing import Pen
-from reports.pdf.kit.flow import Flowable, Spacer
+from reports.pdf.kit.flow import space
 from reports.standard_words import standard_about, standard_rows
 from reports.terms import term
 from reports.wording import Language, text
@@ -33,11 +34,11 @@ def standard_page(screening: Screening, lang: Language) -> list[Flowable]:
     charts = [_histograms(found, lang), _spectra(found, lang)]
     return [
         *story,
-        Spacer(0, 5),
+        space(5),
         _values(found, lang),
-        Spacer(0, 8),
+        space(8),
         columns(charts, [style.WIDTH / len(found)] * len(found)),
-        Spacer(0, 3),
+        space(3),
         paragraph(typeset(text("standard.key", lang)), style.NOTE),
     ]
 
