@@ -42,6 +42,13 @@ def test_users_text_stays_text(words):
     assert pages(document(*story))[0].count(words) == 6
 
 
+def test_a_cell_too_long_for_its_column_wraps_and_a_short_one_stays_on_its_line():
+    ruled = table(["Head", "N"], [["one two three four", "-1 ms"]], [1, 1], width=100, numeric=[1])
+    lines = PdfReader(BytesIO(document(ruled))).pages[0].extract_text().splitlines()
+    assert "one two" in map(plain, lines)
+    assert "−1 ms" in pages(document(ruled))[0]
+
+
 def test_a_character_that_the_font_lacks_is_written_as_its_code():
     assert drawable("李 и\u0306\x00\u202e\tx") == "[U+674E] й x"
 

@@ -16,6 +16,7 @@ Cell = str | Flowable | Sequence[Flowable]
 Command = tuple[Any, ...]  # of a reportlab TableStyle
 
 _CELL_PADDING = 4
+_MOST_PADDING = 12  # left and right together, in any table that sets its own
 _LEAST_ROOM = 90
 _HYPHEN_AS_MINUS = re.compile(r"(?<![^\s(\[])-(?=\d)")
 _SHORT_RUSSIAN_WORD = re.compile(r"(?<!\S)([авикоу]|(?<!\d\s)с|по|на|не|ни|за|из|от|до) ", re.IGNORECASE)
@@ -80,17 +81,22 @@ def columns(
     widths: Sequence[float],
     *,
     commands: Sequence[Command] = (),
-    repeat: int = 0,
     splits: bool = True,
 ) -> Table:
     """Cells set side by side with no rules or padding. A row taller than a page continues on the next."""
+    return _table([[_parts(cell) for cell in row] for row in rows], widths, commands, repeat=0, splits=splits)
+
+
+def _table(
+    cells: list[list[Any]], widths: Sequence[float], commands: Sequence[Command], *, repeat: int, splits: bool
+) -> Table:
     bare: list[Command] = [
-        ("FONT", (0, 0), (-1, -1), style.REGULAR),  # or the file would name Helvetica, which is not embedded
+        ("FONT", (0, 0), (-1, -1), style.REGULAR, style.SMALL.fontSize, style.SMALL.leading),
+        ("TEXTCOLOR", (0, 0), (-1, -1), style.INK),
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         *((f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")),
     ]
     square_ended = [(*command, "butt") if command[0].startswith("LINE") else command for command in commands]
-    cells = [[_parts(cell) for cell in row] for row in rows]
     return _Table(cells, list(widths), style=bare + square_ended, hAlign="LEFT", repeatRows=repeat, splitByRow=splits)
 
 
@@ -114,8 +120,17 @@ def table(
 
     `shares` are the columns' relative widths, and the columns listed in `numeric` are set flush right.
     """
-    cells = [_row(header, style.SMALL_STRONG, numeric), *(_row(row, style.SMALL, numeric) for row in rows)]
+    widths = [width * share / sum(shares) for share in shares]
+    cells = [
+        [
+            _cell(cell, style.SMALL if number else style.SMALL_STRONG, room, numeric=column in numeric)
+            for column, (cell, room) in enumerate(zip(row, widths, strict=True))
+        ]
+        for number, row in enumerate([header, *rows])
+    ]
     ruled: list[Command] = [
+        ("FONTNAME", (0, 0), (-1, 0), style.BOLD),
+        *(("ALIGN", (column, 0), (column, -1), "RIGHT") for column in numeric),
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
         ("LINEBELOW", (0, 1), (-1, -1), style.HAIRLINE, style.GRID),
         ("LINEBELOW", (0, 0), (-1, 0), 0.7, style.INK),
@@ -124,14 +139,16 @@ def table(
         ("LEFTPADDING", (1, 0), (-1, -1), _CELL_PADDING),
         ("RIGHTPADDING", (0, 0), (-2, -1), _CELL_PADDING),
     ]
-    return columns(cells, [width * share / sum(shares) for share in shares], commands=[*ruled, *commands], repeat=1)
+    return _table(cells, widths, [*ruled, *commands], repeat=1, splits=True)
 
 
-def _row(cells: Sequence[Cell], text_style: ParagraphStyle, numeric: Collection[int]) -> list[Cell]:
-    flush_right = style.right(text_style)
-    return [
-        (paragraph(typeset(cell), flush_right) if column in numeric else paragraph(cell, text_style))
-        if isinstance(cell, str)
-        else cell
-        for column, cell in enumerate(cells)
-    ]
+def _cell(cell: Cell, text_style: ParagraphStyle, width: float, *, numeric: bool) -> str | list[Flowable]:
+    """A line that fits stays a string, which a table draws as it stands and much faster than a paragraph."""
+    if not isinstance(cell, str) or not cell:
+        return _parts(cell)
+    words = typeset(cell) if numeric else cell
+    line = drawable(words).strip()
+    fits = stringWidth(line, text_style.fontName, text_style.fontSize) <= width - _MOST_PADDING
+    if fits and len(words.splitlines()) == 1:
+        return line
+    return [paragraph(words, style.right(text_style) if numeric else text_style)]

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from reportlab.lib.colors import Color
 from reportlab.pdfbase.pdfmetrics import stringWidth
-from reportlab.pdfgen.canvas import FILL_NON_ZERO, Canvas
+from reportlab.pdfgen.canvas import FILL_NON_ZERO, Canvas  # type: ignore[attr-defined]  # the stubs lack it
 from reportlab.pdfgen.pathobject import PDFPathObject
 from reportlab.platypus import Flowable
 
@@ -83,15 +83,11 @@ def _path(canvas: Canvas, lines: Iterable[Line]) -> PDFPathObject:
     """To a hundredth of a point, which keeps the file small."""
     path = canvas.beginPath()
     for line in lines:
-        (x, y), *rest = [(round(x, 2), round(y, 2)) for x, y in _listed(line)]
+        (x, y), *rest = np.asarray(line).round(2).tolist()
         path.moveTo(x, y)
         for point in rest or [(x + 0.02, y)]:  # some viewers skip a stroke of no length
             path.lineTo(*point)
     return path
-
-
-def _listed(line: Line) -> Sequence[Point]:
-    return line.tolist() if isinstance(line, np.ndarray) else line
 
 
 def box(left: float, bottom: float, right: float, top: float) -> list[Point]:
@@ -102,7 +98,7 @@ def box(left: float, bottom: float, right: float, top: float) -> list[Point]:
 def mark(canvas: Canvas, points: Line, marker: Marker) -> None:
     size, pen = marker.size, Pen(marker.colour, 0.7)
     if marker.shape == "circle" and size <= _LARGEST_DOT:
-        stroke(canvas, ([point] for point in _listed(points)), Pen(marker.colour, size))
+        stroke(canvas, ([point] for point in np.asarray(points).tolist()), Pen(marker.colour, size))
     elif marker.shape == "cross":
         arm = 0.42 * size
         stroke(canvas, ([(x - arm, y - s), (x + arm, y + s)] for x, y in points for s in (arm, -arm)), pen)
