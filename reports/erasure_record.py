@@ -5,6 +5,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from norms.messages import Message
 from reports.pdf.kit.dates_and_shares import day
 from reports.terms import NO_VALUE
 from reports.wording import Language, text
@@ -17,26 +18,46 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Erasure:
-    """It names the person, so it is never kept in the lab folder."""
+    """The record of an erasure. It names the person, so it is never kept in the lab folder.
 
-    number: int  # of its entry in the log
+    Attributes:
+        number: Of its entry in the log.
+        at: When, in local time.
+        lab: The lab's name.
+        worker: Who was working.
+        account: The system account.
+        person: Whose data it was.
+        screening: Its key, where only one screening was erased.
+        dates: Of the erased screenings.
+        files: How many original files went.
+        results: How many results went.
+        reports: How many stored PDFs went.
+        backups: Those known to the program that still hold the person, or cannot be checked.
+        shared: The keys of other people's screenings that have the person's files.
+        not_rewritten: Why the archive's file could not be rewritten, so that fragments may remain in its unused space.
+    """
+
+    number: int
     at: datetime
     lab: str | None
     worker: str | None
     account: str | None
     person: Person
-    screening: int | None  # where only this one was erased
-    dates: list[date]  # of the screenings
+    screening: int | None
+    dates: list[date]
     files: int
     results: int
     reports: int
-    backups: list[Path]  # those known to the program that still hold the person
-    shared: list[int]  # other people's screenings that have the person's files
+    backups: list[Path]
+    shared: list[int]
+    not_rewritten: Message | None = None
 
     def title(self, lang: Language) -> str:
+        """The heading, in "en" or "ru"."""
         return text("erasure.title", lang, number=self.number)
 
     def facts(self, lang: Language) -> list[tuple[str, str]]:
+        """The record's rows as (name, value), in "en" or "ru"."""
         born, dates = self.person.birth_date, [day(found, lang) for found in self.dates]
         what = text("erasure.one_screening" if self.screening else "erasure.everything", lang, key=self.screening)
         values = {
@@ -55,12 +76,16 @@ class Erasure:
         }
         if self.shared:
             values["shared"] = text("erasure.shared", lang, keys=self.shared)
+        if self.not_rewritten:
+            values["not_rewritten"] = text("erasure.not_rewritten", lang, cause=self.not_rewritten)
         return [(text(f"erasure.row_{name}", lang), value or NO_VALUE) for name, value in values.items()]
 
     def about_backups(self, lang: Language) -> str:
+        """The sentence that comes before the list of `backups`, in "en" or "ru"."""
         return text("erasure.backups_hold" if self.backups else "erasure.no_backup_holds", lang)
 
     def pdf(self, lang: Language = "en") -> bytes:
+        """The record to print and sign, in "en" or "ru"."""
         from reports.pdf.kit import style
         from reports.pdf.kit.blocks import columns, heading, paragraph
         from reports.pdf.kit.document import build_document

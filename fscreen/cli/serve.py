@@ -21,12 +21,12 @@ def serve(
     import threading
     import webbrowser
 
-    from fscreen.web.running import Address, seat_or_holder
+    from fscreen.web.running import Address, lock_or_address
 
     lab = common.lab
     if lab.archive.folder.is_file():
         raise UserError("archive.not_a_folder", folder=lab.archive.folder)
-    with seat_or_holder(lab.archive.folder, beside_another=port is not None) as found:
+    with lock_or_address(lab.archive.folder, beside_another=port is not None) as found:
         if isinstance(found, Address):
             show(found.of("/"))
             warn(text("launcher.already_open", common.lang))

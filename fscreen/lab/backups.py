@@ -2,46 +2,34 @@
 
 import os
 import re
-import shutil
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
 
 from fscreen.errors import worded
-from fscreen.lab.filing import revise
+from fscreen.lab.salvage import Salvaged, salvage_archive
 from norms.messages import Message, UserError, say
-from screening.archive import backup, known_labs, log, norm_sets, people, restoring, screenings
+from screening.archive import backup, known_labs, log, people, restoring
 from screening.archive.backup import Backup
-from screening.archive.database import Archive, Connection, migrate
+from screening.archive.database import LOST, Archive
 from screening.archive.lab_card import LabCard, change_card, read_card
-from screening.archive.people import PersonRecord
-from screening.archive.upkeep import catch_up
-from screening.support.files import drop_drafts, write_error, write_file
-from screening.support.ids import plain_id
-from screening.support.scratch import Scratch
+from screening.support.files import drop_drafts, write_file
 
 KEPT = 7
 _REFRESH_S = 3600  # today's backup follows the day's work this closely
 _ABANDONED_S = 24 * 3600
 
 
-@dataclass(frozen=True)
-class Salvaged:
-    people: int
-    screenings: int
-    assessed_again: int  # of those, the ones whose results were lost but whose recordings were not
-    dropped: int  # those of which too little was left
-
-
 class Backups:
+    """A lab's backups, as `Lab.backups` gives them. They hold personal data and are not encrypted."""
+
     def __init__(self, archive: Archive) -> None:
         self._archive = archive
 
     @property
     def folder(self) -> Path | None:
-        """Where the daily backups go."""
+        """Where the daily backups go, if a folder has been chosen."""
         return Path(chosen) if (chosen := self._card().backup_folder) else None
 
     @property
@@ -49,9 +37,39 @@ class Backups:
         """Why the last daily backup was not made."""
         return self._card().failure
 
+    @property
+    def has_archive(self) -> bool:
+        """Whether there is anything to back up. Raises UserError if the archive is lost."""
+        return self._archive.exists()
+
+    @property
+    def can_salvage(self) -> bool:
+        """Whether there is a file for `salvage` to try."""
+        with suppress(OSError):
+            return self._archive.file.is_file() and self._archive.file.stat().st_size > 0
+        return False
+
+    @worded()
+    def damage(self) -> Message | None:
+        """What the last daily backup found wrong with an archive that still opens.
+
+        Raises:
+            UserError: The archive does not open.
+        """
+        with self._archive.reading():
+            failure = self.failure
+        return failure if failure and failure.key in LOST else None
+
     @worded()
     def choose_folder(self, folder: str | PathLike[str]) -> None:
-        """The folder is made if need be, and tried. Backups in an earlier folder stay there, and are still listed."""
+        """Send the daily backups to a folder. Those in an earlier folder stay there, and are still listed.
+
+        Args:
+            folder: Best on another disk. It is made if need be.
+
+        Raises:
+            UserError: The folder is inside the lab folder, or cannot be written.
+        """
         folder = Path(folder).absolute()
         backup.refuse_inside(self._archive, folder)
         trial = folder / f"fscreen-{os.getpid()}.trial"
@@ -65,7 +83,14 @@ class Backups:
 
     @worded()
     def make(self) -> Path:
-        """Today's backup, now. Older daily ones go only after it has been verified."""
+        """Make today's backup. Once it is verified, all but the last seven daily ones are deleted.
+
+        Returns:
+            Its file.
+
+        Raises:
+            UserError: No folder is chosen, it is away or full, or the archive is damaged. `failure` keeps the reason.
+        """
         if (folder := self.folder) is None:
             raise UserError("backups.no_folder")
         file = folder / f"fscreen-{self._card().lab}-{date.today()}.sqlite"
@@ -84,6 +109,26 @@ class Backups:
                 old.unlink()
         return file
 
+    @worded()
+    def make_if_behind(self) -> None:
+        """`make`, if the archive has changed since the last backup."""
+        if self.behind:
+            self.make()
+
+    @worded()
+    def write_download(self, file: Path) -> None:
+        """Write a verified copy that a browser is to take away, and log that. It is not listed among `files`.
+
+        Args:
+            file: A new file in a scratch folder.
+
+        Raises:
+            UserError: There is no archive yet, it is damaged, or the disk is full.
+        """
+        backup.write_copy(self._archive, file)
+        with self._archive.writing() as db:
+            log.record(db, say("backups.log_downloaded"))
+
     @property
     def behind(self) -> bool:
         """Whether the archive has changed since the last backup. Idle days must push no older backup out."""
@@ -91,6 +136,7 @@ class Backups:
 
     @property
     def due(self) -> bool:
+        """Whether the archive has changed since the last backup, and that is from another day or over an hour old."""
         last = self.last_made
         fresh = last and last.date() == date.today() and abs(datetime.now().timestamp() - last.timestamp()) < _REFRESH_S
         return not fresh and self._changed_since(last)
@@ -102,14 +148,14 @@ class Backups:
 
     @property
     def last_made(self) -> datetime | None:
-        """Of the newest daily backup that can be opened."""
+        """The time of the newest daily backup that can be opened."""
         for file in reversed(self._daily()):
             with suppress(UserError):
                 return backup.describe(file).made
         return None
 
     def all(self) -> list[Backup]:
-        """Those that can be opened now, newest first."""
+        """The backups that can be opened now, newest first."""
         found = []
         for file in self.files():
             with suppress(UserError):
@@ -121,12 +167,20 @@ class Backups:
         copies = [file for file in map(Path, self._card().copies) if file.exists() or not file.parent.exists()]
         return list(dict.fromkeys([*self._daily(), *copies]))
 
+    @worded()
     def holding(self, person: int | str) -> list[Path]:
-        """The copies that hold the person, and the places that cannot be looked into now."""
+        """The copies that hold the person, and the places that cannot be looked into now.
+
+        Args:
+            person: The lab's id (text) or the key (a number).
+
+        Raises:
+            UserError: The archive has no such person.
+        """
         with self._archive.reading() as db:
             known = people.get(db, person)
         away = [self.folder] if self.folder and not self.folder.is_dir() else []
-        return [file for file in self.files() if _may_hold(file, known)] + away
+        return [file for file in self.files() if backup.may_hold(file, known)] + away
 
     def place_to_keep_current(self) -> Path:
         """A new name outside the lab folder for an archive that is about to be replaced."""
@@ -138,6 +192,15 @@ class Backups:
 
     @worded()
     def restore(self, file: str | PathLike[str], *, keep_current_as: str | PathLike[str] | None = None) -> None:
+        """Verify a backup and put it in the archive's place. Anyone who was erased after it was made is back.
+
+        Args:
+            file: A backup of any released version. It is not changed.
+            keep_current_as: A new file outside the lab folder for the present archive. Needed unless that is empty.
+
+        Raises:
+            UserError: The backup is missing, damaged or from a later release, or the present archive cannot be kept.
+        """
         remembered = self._card()
         restoring.restore(self._archive, Path(file), keep_current_as=Path(keep_current_as) if keep_current_as else None)
         if remembered.backup_folder and self.folder is None:  # the whole lab folder was lost
@@ -145,56 +208,31 @@ class Backups:
 
     @worded()
     def salvage(self, *, keep_current_as: str | PathLike[str]) -> Salvaged:
-        """Replace a damaged archive with all that can be read of it. The damaged file is kept."""
-        from screening.archive.salvage import copy_readable
+        """Replace a damaged archive with the rows that SQLite can still read of it. Prefer a recent backup.
 
-        if not self._archive.file.is_file():
-            raise UserError("backups.nothing_to_salvage")
+        Args:
+            keep_current_as: A new file outside the lab folder for the damaged archive.
 
-        def fill(draft: Connection) -> Message:
-            with Scratch(self._archive.folder) as scratch:
-                try:
-                    damaged = shutil.copyfile(self._archive.file, scratch / "damaged")
-                except OSError as error:
-                    raise write_error(self._archive.file, error) from error
-                copy_readable(damaged, draft)
-            migrate(draft, self._archive.file)
-            draft.execute("BEGIN")
-            draft.execute("DELETE FROM journal")  # it may name results that were lost
-            catch_up(draft)
-            draft.execute("COMMIT")
-            return say("backups.log_salvaged")
+        Raises:
+            UserError: No person can be read, or the damaged archive cannot be kept. It then stays in place.
+        """
+        return salvage_archive(self._archive, Path(keep_current_as))
 
-        restoring.replace_archive(self._archive, fill, Path(keep_current_as))
-        return self._assess_those_without_results()
-
+    @worded()
     def start_empty(self, *, keep_current_as: Path) -> None:
-        """For a lab whose archive is lost for good. It counts as another lab, and leaves the old backups alone."""
+        """For a lab whose archive is lost for good. It counts as another lab, and leaves the old backups alone.
+
+        Args:
+            keep_current_as: A new file outside the lab folder for what is left of the archive.
+
+        Raises:
+            UserError: That cannot be kept, or the lab folder's drive is not connected.
+        """
         folder = self._card().backup_folder
         copies = tuple(map(str, self.files()))
         restoring.replace_archive(self._archive, lambda _: say("backups.log_started_empty"), keep_current_as)
         copies = tuple(dict.fromkeys([*copies, *self._card().copies]))
         change_card(self._archive.folder, lab=LabCard().lab, backup_folder=folder, copies=copies)
-
-    def _assess_those_without_results(self) -> Salvaged:
-        with self._archive.reading() as db:
-            bare = db.execute("SELECT key FROM screenings WHERE key NOT IN (SELECT screening FROM results)").fetchall()
-        dropped = sum(not self._assess_again(key) for (key,) in bare)
-        with self._archive.reading() as db:
-            counts = db.execute("SELECT (SELECT count(*) FROM people), count(*) FROM screenings").fetchone()
-        return Salvaged(counts[0], counts[1], len(bare) - dropped, dropped)
-
-    def _assess_again(self, screening: int) -> bool:
-        with suppress(UserError, ValueError):
-            with self._archive.reading() as db:
-                visit = screenings.get_visit(db, screening).visit
-                norms = norm_sets.pick(norm_sets.in_use(db), visit.person.on(visit.date or date.today()))
-            why = say("archive.log_reassessed", key=screening, name=norms.name)
-            if revise(self._archive, screening, {}, norms, why).assessed.readable:
-                return True
-        with self._archive.writing() as db:
-            db.execute("DELETE FROM screenings WHERE key = ?", (screening,))
-        return False
 
     def _daily(self) -> list[Path]:
         """Oldest first. Only these are ever deleted."""
@@ -206,17 +244,3 @@ class Backups:
 
     def _card(self) -> LabCard:
         return read_card(self._archive.folder) or known_labs.last_card(self._archive.folder) or LabCard()
-
-
-def _may_hold(file: Path, person: PersonRecord) -> bool:
-    """By key and by name too, since the id may have been corrected, or merged with another, since."""
-    try:
-        with backup.opened(file) as db:
-            rows = db.execute("SELECT key, id, name, birth_date FROM people").fetchall()
-    except UserError:
-        return True
-    born = person.birth_date and person.birth_date.isoformat()
-    return any(
-        key == person.key or plain_id(lab_id) == plain_id(person.id) or (name and (name, birth) == (person.name, born))
-        for key, lab_id, name, birth in rows
-    )

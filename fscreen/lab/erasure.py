@@ -5,16 +5,17 @@ from datetime import datetime
 from pathlib import Path
 
 from fscreen.lab.backups import Backups
+from norms.messages import Message, UserError
 from reports.erasure_record import Erasure
-from screening.archive import erasing, log, people, screenings, settings
+from screening.archive import erasing, log, people, screenings, settings, vacuum
 from screening.archive.database import Archive
-from screening.archive.scrubbing import scrub
 from screening.support.cache import forget_cached
 from screening.support.files import write_error
 from screening.support.scratch import sweep
 
 
 def erase(archive: Archive, person: int, *, screening: int | None = None) -> Erasure:
+    """Erase the person with this key, or only that screening of theirs, and rewrite the archive's file."""
     backups = Backups(archive).holding(person)
     sweep(archive.folder)
     forget_cached(archive.folder)
@@ -26,10 +27,19 @@ def erase(archive: Archive, person: int, *, screening: int | None = None) -> Era
         drop_folder(archive.unfiled(person) / ("correction" if screening else ""))
         removed = erasing.erase_screening(db, screening) if screening else erasing.erase_person(db, person)
         by = settings.lab_name(db), log.worker(db), log.account()
-    scrub(archive)
+        vacuum.mark_due(db)
     counts = removed.files, removed.results, removed.reports
     at = datetime.fromisoformat(log.now())
-    return Erasure(removed.entry, at, *by, whose, screening, dates, *counts, backups, shared)
+    return Erasure(removed.entry, at, *by, whose, screening, dates, *counts, backups, shared, _vacuum(archive))
+
+
+def _vacuum(archive: Archive) -> Message | None:
+    """Gives the reason if it fails. The rows are gone by then, so the record must still be made, and say so."""
+    try:
+        vacuum.run_if_due(archive)
+    except UserError as error:
+        return error.message
+    return None
 
 
 def drop_folder(folder: Path) -> None:

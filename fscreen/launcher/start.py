@@ -71,18 +71,18 @@ def _launch(folder: str | None, lang: Language) -> int:
 
 
 def _open_workbench(folder: str | None, lang: Language, splash: dialogs.Splash) -> None:
-    from fscreen.web.running import Address, seat_or_holder
-    from screening.archive.database import default_folder
+    from fscreen.web.running import Address, lock_or_address
+    from screening.support.lab_folder import lab_folder
 
-    lab_folder = Path(folder) if folder else default_folder()
-    with seat_or_holder(lab_folder) as found:
+    chosen = lab_folder(folder or None)
+    with lock_or_address(chosen) as found:
         if isinstance(found, Address):
             _browse(found.of("/start"), lang, splash)
             return
         from fscreen.lab import Lab
         from fscreen.web.server import Workbench
 
-        workbench = Workbench(Lab(lab_folder), lang)
+        workbench = Workbench(Lab(chosen), lang)
         address = Address(workbench.port, workbench.token)
         found.announce(address)
 

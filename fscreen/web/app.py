@@ -10,7 +10,7 @@ from fscreen.web import pages
 from fscreen.web.assets import serve_assets
 from fscreen.web.desk import Desk
 from fscreen.web.failures import explain_failures
-from fscreen.web.presence import require_known_lab
+from fscreen.web.missing_lab import require_known_lab
 from reports.wording import Language
 
 

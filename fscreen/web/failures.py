@@ -5,12 +5,12 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse
 from starlette.exceptions import HTTPException
 
+from fscreen.lab.opening import means_archive_lost
 from fscreen.web.desk import desk_of
 from fscreen.web.guard import TOO_LARGE, size_limit
 from fscreen.web.pages.backups import recovery_page
 from fscreen.web.phrases import on_page
 from norms.messages import Message, UserError, say
-from screening.archive.database import LOST
 
 _NOT_FOUND, _REFUSED = 404, 422
 _GONE = ("archive.no_person", "archive.no_screening", "archive.no_result", "web.not_found")
@@ -26,7 +26,7 @@ def _answer(request: Request, error: Exception) -> Response:
     status, message = _explained(request, error)
     line = on_page(message, desk.lang)
     if "text/html" in request.headers.get("accept", ""):
-        lost = message.key in LOST
+        lost = means_archive_lost(message)
         return HTMLResponse(recovery_page(desk, message) if lost else desk.html("failure.html", line=line), status)
     return JSONResponse({"error": line}, status)
 

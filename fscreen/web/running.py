@@ -44,7 +44,7 @@ class Address:
 
 
 @dataclass(frozen=True)
-class Seat:
+class WorkbenchLock:
     """The right to serve a lab. Where the settings folder cannot be written, one serves unannounced."""
 
     lock_file: Path
@@ -68,49 +68,49 @@ class Seat:
 
 
 @contextmanager
-def seat_or_holder(lab_folder: Path, *, beside_another: bool = False) -> Iterator[Seat | Address]:
-    """The lab's seat for the length of the block, or else the address of the workbench that has it and answers."""
+def lock_or_address(lab_folder: Path, *, beside_another: bool = False) -> Iterator[WorkbenchLock | Address]:
+    """The lab's lock for the length of the block, or else the address of the workbench that has it and answers."""
     name = hashlib.sha256(os.fsencode(os.path.normcase(os.path.realpath(lab_folder)))).hexdigest()[:16]
-    seat = own = Seat(home_folder() / "running" / f"{name}.lock")
+    claim = own = WorkbenchLock(home_folder() / "running" / f"{name}.lock")
     lock: Lock | None = None
-    holder = None
+    other = None
     with suppress(OSError):
-        seat.lock_file.parent.mkdir(mode=0o777 if os.name == "nt" else 0o700, parents=True, exist_ok=True)
-        for _ in _patiently():
-            if lock := try_lock(seat.lock_file):
+        claim.lock_file.parent.mkdir(mode=0o777 if os.name == "nt" else 0o700, parents=True, exist_ok=True)
+        for _ in _attempts():
+            if lock := try_lock(claim.lock_file):
                 break
             if beside_another:
-                seat = Seat(own.lock_file.with_stem(secrets.token_hex(8)))
-            elif (found := seat.announced()) and found.ask("GET", "/workbench") == http.HTTPStatus.NO_CONTENT:
-                holder = found
+                claim = WorkbenchLock(own.lock_file.with_stem(secrets.token_hex(8)))
+            elif (found := claim.announced()) and found.ask("GET", "/workbench") == http.HTTPStatus.NO_CONTENT:
+                other = found
                 break
-    if holder:
-        yield holder
+    if other:
+        yield other
         return
-    seat.withdraw()  # what a killed program left
+    claim.withdraw()  # what a killed program left
     try:
-        yield seat
+        yield claim
     finally:
-        seat.withdraw()
+        claim.withdraw()
         if lock:
             lock.close()
-        if seat != own:
+        if claim != own:
             with suppress(OSError):
-                seat.lock_file.unlink()
+                claim.lock_file.unlink()
 
 
 def stop_all() -> None:
     """Returns once all have ended. Raises UserError if one is at work, which goes on."""
-    for seat in map(Seat, sorted(home_folder().glob("running/*.lock"))):
-        for _ in _patiently():
-            if lock := try_lock(seat.lock_file):
+    for claim in map(WorkbenchLock, sorted(home_folder().glob("running/*.lock"))):
+        for _ in _attempts():
+            if lock := try_lock(claim.lock_file):
                 lock.close()
                 break
-            if (found := seat.announced()) and found.ask("POST", "/workbench/stop") == http.HTTPStatus.CONFLICT:
+            if (found := claim.announced()) and found.ask("POST", "/workbench/stop") == http.HTTPStatus.CONFLICT:
                 raise UserError("launcher.at_work")
 
 
-def _patiently() -> Iterator[None]:
+def _attempts() -> Iterator[None]:
     """While another workbench is starting or ending."""
     deadline = time.monotonic() + _PATIENCE_S
     while time.monotonic() < deadline:

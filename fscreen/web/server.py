@@ -4,18 +4,17 @@ import asyncio
 import secrets
 import socket
 import threading
-from contextlib import suppress
 
 import uvicorn
 from starlette.types import Receive, Scope, Send
 
 from fscreen.lab import Lab
+from fscreen.lab.opening import finish_interrupted_work
 from fscreen.web.app import create_app
 from fscreen.web.guard import Guard
 from fscreen.web.running import LOOPBACK
 from norms.messages import UserError
 from reports.wording import Language
-from screening.support.scratch import sweep
 
 _LAST_REQUESTS_S = 3
 
@@ -56,8 +55,7 @@ class Workbench:
 
     def run(self) -> None:
         """Until Ctrl+C, Quit, or `stop` from another thread."""
-        with suppress(UserError):
-            sweep(self.lab.archive.folder)
+        finish_interrupted_work(self.lab.archive)
         try:
             # Windows' default loop closes the listening socket when a browser drops a connection as it is accepted.
             with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:

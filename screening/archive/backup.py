@@ -11,8 +11,10 @@ from norms.messages import UserError
 from screening.archive import log
 from screening.archive.database import ARCHIVE_NAME, Archive, Connection, checked_version, connect, explained
 from screening.archive.lab_card import CARD_NAME, change_card
+from screening.archive.people import PersonRecord
 from screening.archive.soundness import is_sound
 from screening.support.files import replacing
+from screening.support.ids import plain_id
 
 _PAGES_A_STEP = 512
 _MOST_RESTARTS = 3
@@ -21,7 +23,15 @@ _MARKS = ("backup of", "backup at")  # rows of `settings` that only a backup has
 
 @dataclass(frozen=True)
 class Backup:
-    """A copy that was made by a release before the marks has no `lab`."""
+    """A copy of the archive.
+
+    Attributes:
+        file: Where it is.
+        made: When it was made, in local time.
+        lab: The random mark of the lab that made it. A copy of an archive of version 1 may have none.
+        people: How many people it holds.
+        screenings: How many screenings it holds.
+    """
 
     file: Path
     made: datetime
@@ -64,10 +74,30 @@ def refuse_inside(archive: Archive, place: Path) -> None:
 def describe(file: Path) -> Backup:
     with opened(file) as db:
         marks = dict(map(tuple, db.execute("SELECT name, value FROM settings WHERE name IN (?, ?)", _MARKS)))
-        people, screenings = db.execute("SELECT (SELECT count(*) FROM people), count(*) FROM screenings").fetchone()
+        people, screenings = counts(db)
     lab, made = map(marks.get, _MARKS)
     when = datetime.fromisoformat(made) if made else datetime.fromtimestamp(file.stat().st_mtime).astimezone()
     return Backup(file, when, lab, people, screenings)
+
+
+def counts(db: Connection) -> tuple[int, int]:
+    """Of people and of screenings."""
+    people, screenings = db.execute("SELECT (SELECT count(*) FROM people), count(*) FROM screenings").fetchone()
+    return people, screenings
+
+
+def may_hold(file: Path, person: PersonRecord) -> bool:
+    """By key and by name too, since the id may have been corrected, or merged with another, since."""
+    try:
+        with opened(file) as db:
+            rows = db.execute("SELECT key, id, name, birth_date FROM people").fetchall()
+    except UserError:
+        return True
+    born = person.birth_date and person.birth_date.isoformat()
+    return any(
+        key == person.key or plain_id(lab_id) == plain_id(person.id) or (name and (name, birth) == (person.name, born))
+        for key, lab_id, name, birth in rows
+    )
 
 
 def unmark(db: Connection) -> None:

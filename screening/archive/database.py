@@ -2,7 +2,7 @@
 
 import os
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,19 +22,16 @@ ARCHIVE_NAME = "archive.sqlite"
 LOST = ("archive.damaged", "backups.archive_missing", "backups.drive_away")
 
 
-def default_folder() -> Path:
-    if chosen := os.environ.get("FSCREEN_LAB"):
-        return Path(chosen)
-    from platformdirs import user_data_path
-
-    return user_data_path("fscreen", appauthor=False)
-
-
 @dataclass(frozen=True)
 class Archive:
-    """Each transaction has a connection of its own, so threads and processes may share an archive."""
+    """Each transaction has a connection of its own, so threads and processes may share an archive.
+
+    `fill_derived` adds the rows that follow from the others, in the transaction of a migration. It is passed in because
+    it stands on the modules that stand on this one.
+    """
 
     folder: Path
+    fill_derived: Callable[[Connection], None]
 
     @property
     def file(self) -> Path:
@@ -68,7 +65,7 @@ class Archive:
         if create and not exists:
             self._create()
         with explained(self.file), closing(connect(self.file if create or exists else ":memory:")) as db:
-            migrate(db, self.file)
+            self.migrate(db)
             if create and not (self.folder / CARD_NAME).exists():
                 change_card(self.folder)
             yield db
@@ -94,11 +91,21 @@ class Archive:
         except OSError as error:
             raise write_error(self.folder, error) from error
 
+    def migrate(self, db: Connection) -> None:
+        """The steps, the derived rows and the new version number are committed together, so a kill leaves no half."""
+        if checked_version(db, self.file) == len(schema.MIGRATIONS):
+            return
+        db.execute("BEGIN IMMEDIATE")
+        checked_version(db, self.file)  # another program may have been quicker
+        apply_migrations(db)
+        self.fill_derived(db)
+        db.execute("COMMIT")
+
     def _create(self) -> None:
         """Whole or not at all, so that an empty file is always a damaged archive."""
         self.make_folder()
         with create_once(self.file) as draft, explained(self.file), closing(connect(draft)) as db:
-            migrate(db, self.file)
+            self.migrate(db)
 
 
 def connect(file: Path | str) -> Connection:
@@ -114,33 +121,17 @@ def connect(file: Path | str) -> Connection:
     return db
 
 
-def migrate(db: Connection, file: Path) -> None:
-    """The steps and the new version number are committed together."""
-    latest = len(schema.MIGRATIONS)
-    if checked_version(db, file) == latest:
-        return
-    db.execute("BEGIN IMMEDIATE")
-    for migration in schema.MIGRATIONS[checked_version(db, file) :]:  # another process may have been quicker
-        _apply(db, migration)
+def apply_migrations(db: Connection, *, up_to: int | None = None) -> None:
+    """Take the database from its version to this one, or to the latest."""
+    (version,) = db.execute("PRAGMA user_version").fetchone()
+    for number, migration in enumerate(schema.MIGRATIONS[version:up_to], version + 1):
+        for step in migration:
+            if isinstance(step, str):
+                db.execute(step)
+            else:
+                step(db)
+        db.execute(f"PRAGMA user_version = {number}")
     db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
-    db.execute(f"PRAGMA user_version = {latest}")
-    db.execute("COMMIT")
-
-
-def lay_out(db: Connection, version: int) -> None:
-    """Give an empty database the tables of that version."""
-    for migration in schema.MIGRATIONS[:version]:
-        _apply(db, migration)
-    db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
-    db.execute(f"PRAGMA user_version = {version}")
-
-
-def _apply(db: Connection, migration: Iterable[str | Callable[[Connection], None]]) -> None:
-    for step in migration:
-        if isinstance(step, str):
-            db.execute(step)
-        else:
-            step(db)
 
 
 def checked_version(db: Connection, file: Path) -> int:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from norms.messages import Message, UserError, say
 from screening.archive import backup, log
-from screening.archive.database import LOST, Archive, Connection, connect, explained, migrate
+from screening.archive.database import LOST, Archive, Connection, connect, explained
 from screening.archive.lab_card import change_card, read_card
 from screening.archive.soundness import is_sound
 from screening.support.drives import drive_is_away
@@ -20,7 +20,7 @@ _UNKNOWN_KEYS = 1000  # skipped where the last ones given out cannot be read, si
 
 
 @dataclass(frozen=True)
-class _Present:
+class _Replaced:
     """What can still be learned from the archive that is being replaced."""
 
     last_keys: dict[str, int] | None = None
@@ -57,19 +57,20 @@ def replace_archive(
     if drive_is_away(archive.folder):
         raise UserError("backups.drive_away", folder=archive.folder)
     archive.make_folder()
-    present = _look_at(archive)
+    replaced = _read_replaced(archive)
     with Scratch(archive.folder) as scratch, explained(archive.file):
         draft_file = scratch / archive.file.name
         with closing(connect(draft_file)) as draft:
             entry = fill(draft)
-            migrate(draft, archive.file)
+            archive.migrate(draft)
             draft.execute("BEGIN")
+            archive.fill_derived(draft)
             backup.unmark(draft)
-            _never_reuse_keys(draft, archive, present)
+            _never_reuse_keys(draft, archive, replaced)
             log.record(draft, entry)
             draft.execute("COMMIT")
             readable = _set_aside(archive, keep_current_as)
-            _set_aside_strays(archive, draft, present, keep_current_as, same_lab=same_lab)
+            _set_aside_unfiled(archive, draft, replaced, keep_current_as, same_lab=same_lab)
             if readable:
                 with archive.connected(create=True) as db:
                     draft.backup(db)  # one transaction, and other programs may have the file open
@@ -78,12 +79,12 @@ def replace_archive(
     change_card(archive.folder, failure=None)
 
 
-def _look_at(archive: Archive) -> _Present:
+def _read_replaced(archive: Archive) -> _Replaced:
     last_keys, ids = None, {}
     with suppress(UserError, sqlite3.Error), archive.reading() as db:
         last_keys = dict(map(tuple, db.execute("SELECT name, seq FROM sqlite_sequence")))
         ids = _ids(db)
-    return _Present(last_keys, ids)
+    return _Replaced(last_keys, ids)
 
 
 def _ids(db: Connection) -> dict[int, str]:
@@ -94,13 +95,13 @@ def _unfiled(archive: Archive) -> dict[int, Path]:
     return {int(folder.name): folder for folder in archive.unfiled(0).parent.glob("*") if folder.name.isdecimal()}
 
 
-def _never_reuse_keys(draft: Connection, archive: Archive, present: _Present) -> None:
+def _never_reuse_keys(draft: Connection, archive: Archive, replaced: _Replaced) -> None:
     """Or a newcomer would get the key, and with it the unfiled recordings, of someone else."""
     restored = dict(map(tuple, draft.execute("SELECT name, seq FROM sqlite_sequence")))
     numbered = "SELECT name FROM sqlite_master WHERE type = 'table' AND sql LIKE '%AUTOINCREMENT%'"
     for (table,) in draft.execute(numbered).fetchall():
         last = restored.get(table, 0)
-        last = last + _UNKNOWN_KEYS if present.last_keys is None else max(last, present.last_keys.get(table, 0))
+        last = last + _UNKNOWN_KEYS if replaced.last_keys is None else max(last, replaced.last_keys.get(table, 0))
         if table == "people":
             last = max([last, *_unfiled(archive)])
         draft.execute("DELETE FROM sqlite_sequence WHERE name = ?", (table,))
@@ -133,13 +134,13 @@ def _set_aside(archive: Archive, target: Path | None) -> bool:
     return False
 
 
-def _set_aside_strays(
-    archive: Archive, draft: Connection, present: _Present, kept: Path | None, *, same_lab: bool
+def _set_aside_unfiled(
+    archive: Archive, draft: Connection, replaced: _Replaced, kept: Path | None, *, same_lab: bool
 ) -> None:
     """Unfiled recordings whose person the new archive lacks, or knows as someone else, go beside the kept archive."""
     restored = _ids(draft)
     for key, folder in _unfiled(archive).items():
-        if key in restored and present.ids.get(key, restored[key] if same_lab else None) == restored[key]:
+        if key in restored and replaced.ids.get(key, restored[key] if same_lab else None) == restored[key]:
             continue
         if kept is None:
             if key in restored:

@@ -1,53 +1,37 @@
-"""Filling a new archive with every whole row of a damaged one."""
+"""Filling a new archive with every whole row that SQLite can still read of a damaged one."""
 
 import sqlite3
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 from norms.messages import UserError
 from screening.archive import originals, schema
-from screening.archive.database import Connection, connect, lay_out
-from screening.archive.raw_pages import RawPages, Row, Value
+from screening.archive.database import Connection, apply_migrations
 from screening.archive.soundness import broken_originals, is_whole, tables
 from screening.support.folding import fold
 from screening.visit import Visit
 
-_TYPES: dict[str, type | tuple[type, ...]] = {"INTEGER": int, "TEXT": str, "BLOB": bytes, "REAL": (int, float)}
-
-
-@dataclass(frozen=True)
-class _Column:
-    name: str
-    kind: type | tuple[type, ...]
-    required: bool
-    is_rowid: bool
-
-    def takes(self, value: Value) -> bool:
-        if self.is_rowid:
-            return value is None
-        return not self.required if value is None else isinstance(value, self.kind)
-
-
-Layout = Mapping[str, Sequence[_Column]]
+_TYPES: dict[str, type] = {"INTEGER": int, "TEXT": str, "BLOB": bytes}
+_LAST_ROWID = 2**32  # rows are numbered from 1, and no lab comes near this
+_SKIP_DIVISOR = 32  # a skip is this part of the damage crossed so far, so 600 tries cross any damage
+_UNREADABLE = (sqlite3.DatabaseError, UnicodeDecodeError, MemoryError)  # a garbled name or length gives the last two
 
 
 def copy_readable(damaged: Path, db: Connection) -> None:
-    """`db` is empty, and ends in the damaged archive's own version. Give a copy: the file is opened outside SQLite."""
-    with damaged.open("rb") as file:
-        pages = RawPages(file)
-        versions = range(1, len(schema.MIGRATIONS) + 1)
-        version = pages.user_version if pages.user_version in versions else _likeliest_version(pages, versions)
-        db.execute("PRAGMA foreign_keys = OFF")
-        db.execute("BEGIN")
-        lay_out(db, version or 1)
-        layout, owners = _layout(db), _owners(pages)
-        for leaf in pages.leaves():
-            rows = pages.rows(leaf)
-            if (table := owners.get(leaf) or _only_fit(rows, layout)) and table in layout:
-                _insert(db, table, layout[table], rows)
+    """`db` is empty, and ends in the latest version, without its derived rows. Give a copy of the damaged file."""
+    db.execute("PRAGMA foreign_keys = OFF")
+    db.execute("BEGIN")
+    with closing(sqlite3.connect(damaged)) as source:
+        # With the first, SQLite opens a file that is cut short, or whose list of tables is partly lost.
+        for pragma in ("writable_schema", "cell_size_check", "query_only"):
+            source.execute(f"PRAGMA {pragma} = ON")
+        apply_migrations(db, up_to=_version(source))
+        for table in tables(db):
+            if table != "journal":  # it may name results that are lost
+                _copy_table(source, db, table)
+    apply_migrations(db)
     _bring_back_people(db)
     _drop_loose_ends(db)
     db.execute("COMMIT")
@@ -56,87 +40,86 @@ def copy_readable(damaged: Path, db: Connection) -> None:
         raise UserError("backups.nothing_to_salvage")
 
 
-def _layout(db: Connection) -> Layout:
-    layout = {}
-    for table in tables(db):
-        described = db.execute("SELECT * FROM pragma_table_info(?)", (table,)).fetchall()
-        one_key = sum(bool(column["pk"]) for column in described) == 1
-        layout[table] = [
-            _Column(
-                column["name"],
-                _TYPES.get(column["type"], object),
-                bool(column["notnull"]),
-                one_key and bool(column["pk"]) and column["type"] == "INTEGER",
-            )
-            for column in described
-        ]
-    return layout
+def without_results(db: Connection) -> list[int]:
+    """The screenings whose every result is lost."""
+    return [key for (key,) in db.execute("SELECT key FROM screenings WHERE key NOT IN (SELECT screening FROM results)")]
 
 
-def _likeliest_version(pages: RawPages, versions: range) -> int:
-    fitted = Counter[int]()
-    for version in versions:
-        with closing(connect(":memory:")) as db:
-            lay_out(db, version)
-            layout = _layout(db)
-        fitted[version] = sum(_only_fit(pages.rows(leaf), layout) is not None for leaf in pages.leaves())
-    return max(versions, key=fitted.__getitem__)  # of equals the oldest, whose migration then runs
+def drop_screening(db: Connection, screening: int) -> None:
+    db.execute("DELETE FROM screenings WHERE key = ?", (screening,))
+    originals.drop_unused(db)
 
 
-def _owners(pages: RawPages) -> dict[int, str]:
-    """Which table each page belongs to, as far as the list of tables and their trees can be read."""
-    owners: dict[int, str] = {}
-    for leaf in pages.leaves():
-        for _, values in pages.rows(leaf):
-            match values:
-                case ["table", str(name), str(), int(root), str()]:
-                    owners |= dict.fromkeys(pages.tree(root), name)
-                case ["index" | "trigger", str(), str(), int(), _]:
-                    pass
-                case _:
-                    break
-            owners[leaf] = "sqlite_master"
-    return owners
+def _version(source: Connection) -> int:
+    with suppress(*_UNREADABLE):
+        (version,) = source.execute("PRAGMA user_version").fetchone()
+        if 1 <= version <= len(schema.MIGRATIONS):
+            return int(version)
+    raise UserError("backups.nothing_to_salvage")
 
 
-def _only_fit(rows: Sequence[Row], layout: Layout) -> str | None:
-    """The table of a page that no tree reaches, if the types of its rows leave no choice.
-
-    Rows that were written before a column was added are shorter, so the nearest width wins.
-    """
-    widest = max((len(values) for _, values in rows), default=0)
-    fitting = [table for table, columns in layout.items() if rows and all(_fits(row, columns) for _, row in rows)]
-    spare = {table: len(layout[table]) - widest for table in fitting}
-    nearest = [table for table in fitting if spare[table] == min(spare.values())]
-    return nearest[0] if len(nearest) == 1 else None
-
-
-def _fits(values: Sequence[Value], columns: Sequence[_Column]) -> bool:
-    return 0 < len(values) <= len(columns) and all(map(_Column.takes, columns, values))
-
-
-def _insert(db: Connection, table: str, columns: Sequence[_Column], rows: Sequence[Row]) -> None:
-    for rowid, values in rows:
-        names = [column.name for column in columns[: len(values)]]
-        if _fits(values, columns) and is_whole(names, values):
-            filled = [rowid if column.is_rowid else value for column, value in zip(columns, values, strict=False)]
-            quoted, places = ", ".join(f'"{name}"' for name in names), ", ".join("?" * len(names))
+def _copy_table(source: Connection, db: Connection, table: str) -> None:
+    described = db.execute("SELECT name, type FROM pragma_table_info(?)", (table,))
+    kinds = {name: _TYPES.get(kind, object) for name, kind in described}
+    # Brackets, since SQLite reads a double-quoted column that it does not know as text.
+    names, places = ", ".join(f"[{name}]" for name in kinds), ", ".join("?" * len(kinds))
+    for rowid in _readable_rowids(source, table):
+        try:
+            row = source.execute(f"SELECT {names} FROM [{table}] WHERE rowid = ?", (rowid,)).fetchone()
+        except _UNREADABLE:
+            continue
+        if row and all(map(_is_of_kind, row, kinds.values())) and is_whole(kinds, row):
             with suppress(sqlite3.IntegrityError):
-                db.execute(f'INSERT INTO "{table}" ({quoted}) VALUES ({places})', filled)
+                db.execute(f"INSERT INTO [{table}] ({names}) VALUES ({places})", row)
+
+
+def _is_of_kind(value: object, kind: type) -> bool:
+    return value is None or isinstance(value, kind)
+
+
+def _readable_rowids(source: Connection, table: str) -> list[int]:
+    """Forwards, skipping ever further past damage, and from each landing backwards over the rows that were skipped."""
+    found: set[int] = set()
+
+    def go_back(start: int) -> None:
+        found.update(takewhile(lambda rowid: rowid not in found, _walk(source, table, start, -1)))
+
+    start = damage_start = 1
+    while start <= _LAST_ROWID:
+        if run := list(_walk(source, table, start, 1)):
+            found.update(run)
+            go_back(run[0] - 1)
+            start = damage_start = run[-1] + 1
+        else:
+            start += 1 + (start - damage_start) // _SKIP_DIVISOR
+    go_back(_LAST_ROWID)
+    return sorted(found)
+
+
+def _walk(source: Connection, table: str, start: int, step: int) -> Iterator[int]:
+    """Rowids from `start` to the end or the first fault. One query each: a cursor loses the row before a fault."""
+    beyond, order = (">=", "ASC") if step > 0 else ("<=", "DESC")
+    query = f"SELECT rowid FROM [{table}] NOT INDEXED WHERE rowid {beyond} ? ORDER BY rowid {order} LIMIT 1"
+    with suppress(*_UNREADABLE):
+        while row := source.execute(query, (start,)).fetchone():
+            if (row[0] - start) * step < 0 or not 1 <= row[0] <= _LAST_ROWID:  # a garbled page
+                return
+            yield row[0]
+            start = row[0] + step
 
 
 def _bring_back_people(db: Connection) -> None:
     """A screening keeps its person's details as they were when it was filed."""
     lost = "SELECT person, visit FROM screenings WHERE person NOT IN (SELECT key FROM people) ORDER BY key DESC"
+    insert = """INSERT OR IGNORE INTO people
+        (key, id, folded_id, name, folded_name, sex, birth_date, position, department, pacemaker)
+        VALUES (:key, :id, :folded_id, :name, :folded_name, :sex, :birth_date, :position, :department, :pacemaker)"""
     for key, stored in db.execute(lost).fetchall():
         with suppress(ValueError):
             person = Visit.model_validate_json(stored).person
-            lab_id, born = person.id or f"#{key}", person.birth_date and person.birth_date.isoformat()
-            db.execute(
-                "INSERT OR IGNORE INTO people (key, id, folded_id, name, folded_name, sex, birth_date) "
-                "VALUES (?, ?, ?, ?, ?, ?, ?)",
-                (key, lab_id, fold(lab_id), person.name, fold(person.name or ""), person.sex, born),
-            )
+            lab_id = person.id or f"#{key}"
+            keys = {"key": key, "id": lab_id, "folded_id": fold(lab_id), "folded_name": fold(person.name or "")}
+            db.execute(insert, person.model_dump(mode="json") | keys)
 
 
 def _drop_loose_ends(db: Connection) -> None:

@@ -1,7 +1,15 @@
-"""The archive's migrations. Entry n takes version n to n + 1; a released entry is never changed."""
+"""The archive's migrations. Entry n takes version n to n + 1; a released entry is never changed.
 
+A step is SQL, or a function over plain rows and JSON. This file imports nothing of fscreen, so no step can change its
+meaning. Rows that follow from others are no step's job: `derived` fills in those that are missing afterwards.
+"""
+
+import json
 import sqlite3
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
+from itertools import takewhile
 
 APPLICATION_ID = 0x66736372  # "fscr"
 
@@ -89,12 +97,26 @@ _VERSION_2 = (
 )
 
 
-def _catch_up(db: sqlite3.Connection) -> None:
-    """This runs today's code on the tables, so it is always the last step of the last migration."""
-    from screening.archive.upkeep import catch_up
+def _bind_conclusions(db: sqlite3.Connection) -> None:
+    """Version 1 carried a conclusion from result to result. It was written for the classes of the first that has it."""
 
-    catch_up(db)
+    def conclusion_and_classes(summary: bytes, zipped: bytes) -> tuple[str | None, str]:
+        for read in (lambda: summary, lambda: zlib.decompress(zipped)):
+            with suppress(ValueError, LookupError, TypeError, AttributeError, zlib.error):
+                result = json.loads(read())
+                classes = " ".join(stage.get("state") or "-" for stage in result["stages"].values())
+                return result.get("conclusion"), classes
+        return None, ""
+
+    def written_for(screening: int) -> str | None:
+        query = "SELECT CAST(summary AS BLOB), CAST(zipped AS BLOB) FROM results WHERE screening = ? ORDER BY key DESC"
+        newest_first = [conclusion_and_classes(*row) for row in db.execute(query, (screening,))]
+        carried = list(takewhile(lambda result: result[0] and result[0] == newest_first[0][0], newest_first))
+        return carried[-1][1] if carried else None
+
+    for (key,) in db.execute("SELECT key FROM screenings").fetchall():
+        db.execute("UPDATE screenings SET concluded_for = ? WHERE key = ?", (written_for(key), key))
 
 
 Step = str | Callable[[sqlite3.Connection], None]
-MIGRATIONS: tuple[tuple[Step, ...], ...] = (_VERSION_1, (*_VERSION_2, _catch_up))
+MIGRATIONS: tuple[tuple[Step, ...], ...] = (_VERSION_1, (*_VERSION_2, _bind_conclusions))

@@ -11,16 +11,13 @@ from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.responses import FileResponse, JSONResponse
 from starlette.background import BackgroundTask
 
-from fscreen.lab.backups import Backups
 from fscreen.web.desk import AtDesk, Desk, Typed
 from fscreen.web.phrases import calling_files_by_name
 from fscreen.web.state.daily_backups import DailyBackups
 from fscreen.web.state.jobs import refuse_while_busy
 from fscreen.web.transfers import Posted, keep, sent_path, uploads
-from norms.messages import Message, UserError, say
+from norms.messages import Message, UserError
 from reports.wording import text
-from screening.archive import backup, log
-from screening.archive.database import LOST
 from screening.support.scratch import Scratch
 
 _MOST_FOLDERS = 200
@@ -28,7 +25,7 @@ _MOST_FOLDERS = 200
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    daily = DailyBackups(Backups(app.state.desk.lab.archive))
+    daily = DailyBackups(app.state.desk.lab.backups)
     yield
     daily.stop()
 
@@ -37,14 +34,14 @@ router = APIRouter(prefix="/lab", lifespan=_lifespan)
 
 
 def recovery_page(desk: Desk, trouble: Message | None) -> str:
-    backups, file = Backups(desk.lab.archive), desk.lab.archive.file
-    salvageable = bool(trouble) and os.path.isfile(file) and file.stat().st_size > 0  # noqa: PTH113
+    backups = desk.lab.backups
+    salvageable = bool(trouble) and backups.can_salvage
     return desk.html("restore.html", trouble=trouble, found=backups.all(), salvageable=salvageable)
 
 
 @router.get("/reminder")
 def reminder(desk: AtDesk) -> Response:
-    return desk.page("backup_reminder.html", backups=Backups(desk.lab.archive), started=desk.lab.archive.exists())
+    return desk.page("backup_reminder.html", backups=desk.lab.backups, started=desk.lab.backups.has_archive)
 
 
 @router.get("/backup")
@@ -53,9 +50,7 @@ def download_backup(desk: AtDesk) -> Response:
     scratch = Scratch(desk.lab.archive.folder)
     file = scratch.path / f"fscreen-backup-{date.today()}.sqlite"
     try:
-        backup.write_copy(desk.lab.archive, file)
-        with desk.lab.archive.writing() as db:
-            log.record(db, say("backups.log_downloaded"))
+        desk.lab.backups.write_download(file)
     except BaseException:
         scratch.remove()
         raise
@@ -64,7 +59,7 @@ def download_backup(desk: AtDesk) -> Response:
 
 @router.post("/backups/folder")
 def choose_folder(desk: AtDesk, backup_folder: Typed = "") -> Response:
-    backups = Backups(desk.lab.archive)
+    backups = desk.lab.backups
     backups.choose_folder(typed_folder(backup_folder))
     backups.make()
     return desk.go("", "backups.made")
@@ -72,7 +67,7 @@ def choose_folder(desk: AtDesk, backup_folder: Typed = "") -> Response:
 
 @router.post("/backups/now")
 def back_up_now(desk: AtDesk) -> Response:
-    Backups(desk.lab.archive).make()
+    desk.lab.backups.make()
     return desk.go("", "backups.made")
 
 
@@ -93,16 +88,13 @@ def folders(at: str = "") -> Response:
 
 @router.get("/restore")
 def restore_page(desk: AtDesk) -> Response:
-    """An archive that opens may still have failed a backup's verification."""
-    with desk.lab.archive.reading():
-        failure = Backups(desk.lab.archive).failure
-    return Response(recovery_page(desk, failure if failure and failure.key in LOST else None), media_type="text/html")
+    return Response(recovery_page(desk, desk.lab.backups.damage()), media_type="text/html")
 
 
 @router.post("/restore")
 def restore(desk: AtDesk, request: Request, form: Posted) -> Response:
     _refuse_during_work(desk, request)
-    backups = Backups(desk.lab.archive)
+    backups = desk.lab.backups
     kept = backups.place_to_keep_current()
     if sent := uploads(form, "file"):
         with Scratch(desk.lab.archive.folder) as folder, calling_files_by_name(folder):
@@ -117,7 +109,7 @@ def restore(desk: AtDesk, request: Request, form: Posted) -> Response:
 @router.post("/salvage")
 def salvage(desk: AtDesk, request: Request) -> Response:
     _refuse_during_work(desk, request)
-    backups = Backups(desk.lab.archive)
+    backups = desk.lab.backups
     kept = backups.place_to_keep_current()
     return _home(desk, text("backups.salvaged", desk.lang, **vars(backups.salvage(keep_current_as=kept))), kept)
 
@@ -125,7 +117,7 @@ def salvage(desk: AtDesk, request: Request) -> Response:
 @router.post("/start-empty")
 def start_empty(desk: AtDesk, request: Request) -> Response:
     _refuse_during_work(desk, request)
-    backups = Backups(desk.lab.archive)
+    backups = desk.lab.backups
     kept = backups.place_to_keep_current()
     backups.start_empty(keep_current_as=kept)
     return _home(desk, text("backups.log_started_empty", desk.lang) + ".", kept)

@@ -13,13 +13,13 @@ router = APIRouter()
 
 @router.get("/quit")
 def quit_page(request: Request, desk: AtDesk) -> Response:
-    return desk.page("quit.html", work=_work_in_hand(request), closed=False)
+    return desk.page("quit.html", work=_running_work(request), closed=False)
 
 
 @router.post("/quit")
 def quit_now(request: Request, desk: AtDesk, despite: Typed = "") -> Response:
     """`despite` is the work that the user was told of. Any that began since, in another tab, is asked about anew."""
-    work = _work_in_hand(request)
+    work = _running_work(request)
     if not set(work) <= set(despite.split()):
         return desk.page("quit_question.html", work=work, closed=False)
     try:
@@ -36,7 +36,7 @@ def answer_second_start() -> Response:
 
 @router.post("/workbench/stop")
 def stop_if_idle(request: Request) -> Response:
-    if _work_in_hand(request):
+    if _running_work(request):
         return Response(status_code=HTTPStatus.CONFLICT)
     request.app.state.stop()
     return Response(status_code=HTTPStatus.ACCEPTED)
@@ -45,14 +45,13 @@ def stop_if_idle(request: Request) -> Response:
 def _last_backup(backups: Backups) -> Message | None:
     """The day's last hour would otherwise have no copy until the next start. Gives the reason if there is none."""
     try:
-        if backups.behind:
-            backups.make()
+        backups.make_if_behind()
     except UserError as error:
         return error.message
     return None
 
 
-def _work_in_hand(request: Request) -> list[str]:
+def _running_work(request: Request) -> list[str]:
     phases = {recorder.status().phase for recorder in request.app.state.stations.recorders()}
     found = {
         "launcher.recording": bool(phases - {"check"}),

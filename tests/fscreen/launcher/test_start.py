@@ -10,7 +10,7 @@ import httpx
 import pytest
 
 from fscreen.launcher import log, start
-from fscreen.web.running import Seat
+from fscreen.web.running import WorkbenchLock
 from screening.support.home import home_folder
 from tests.screening.sensors.rig import wait_for
 
@@ -156,8 +156,8 @@ def test_a_running_workbench_that_never_answers_is_reported(launch, monkeypatch,
     from fscreen.web import running
 
     monkeypatch.setattr(running, "_PATIENCE_S", 0.5)
-    with running.seat_or_holder(private_lab) as seat:
-        assert isinstance(seat, Seat)
+    with running.lock_or_address(private_lab) as found:
+        assert isinstance(found, WorkbenchLock)
         assert "already running, but does not answer" in launch()[1]
 
 

@@ -63,7 +63,7 @@ def test_an_uploaded_backup_is_verified_and_salvage_and_a_new_start_keep_the_dam
     whole = lab.archive.file.read_bytes()
     refused = client.post("/lab/restore", files={"file": ("копия.sqlite", whole[:-4096] + bytes(4096))})
     assert refused.json()["error"].startswith("копия.sqlite: ")
-    lab.archive.file.write_bytes(bytes(4096) + whole[4096:])
+    lab.archive.file.write_bytes(whole[:-4096])
     assert "people 1, screenings 1" in client.post("/lab/salvage").json()["notice"]
     lab.archive.file.write_bytes(b"rubbish")
     client.post("/lab/start-empty").raise_for_status()

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from fscreen import Lab, UserError
+from fscreen import Lab, Person, UserError
 from fscreen.lab.backups import KEPT, Backups
-from screening.archive import backup, database, soundness
+from screening.archive import backup, database, people, soundness
 from screening.support import drives
 
 PAGE = 4096
+TABLE_LEAF = 13  # the first byte of such a page, in SQLite's file format
 
 
 @pytest.fixture
@@ -54,17 +55,48 @@ def test_with_any_page_zeroed_a_backup_is_refused_or_whole_and_the_earlier_one_s
     assert refused > 0.9 * len(whole) / PAGE
 
 
-def test_with_any_page_zeroed_salvage_gives_a_sound_archive_and_keeps_what_is_elsewhere(filled, backups, tmp_path):
+def test_with_any_page_zeroed_salvage_gives_a_sound_archive_or_changes_nothing(filled, backups, tmp_path):
     whole, classes = filled.archive.file.read_bytes(), [s.stages["pre"].state for s in filled.screenings()]
     complete = 0
     for number, damaged in enumerate(each_page_zeroed(whole)):
         filled.archive.file.write_bytes(damaged)
-        backups.salvage(keep_current_as=tmp_path / "kept" / str(number))
+        try:
+            backups.salvage(keep_current_as=tmp_path / "kept" / str(number))
+        except UserError as error:
+            assert (error.message.key, filled.archive.file.read_bytes()) == ("backups.nothing_to_salvage", damaged)
+            continue
         with filled.archive.reading() as db:
             assert soundness.is_sound(db), number
         assert [person.id for person in filled.people()] == ["p0", "p1"], number
         complete += [s.stages["pre"].state for s in filled.screenings()] == classes
-    assert complete >= len(whole) / PAGE - 2  # all but the pages of the screenings themselves
+    assert complete >= len(whole) / PAGE - 3  # all but the list of tables and the screenings themselves
+
+
+@pytest.mark.parametrize("lost", [[0], [-1], [3, 5], [*range(2, 40), 41, 42], [*range(2, 40), -2]], ids=str)
+def test_salvage_loses_only_the_rows_on_the_damaged_pages(lab, backups, tmp_path, lost):
+    with lab.archive.writing() as db:
+        for key in range(1, 1001):
+            people.add(db, Person(id=str(key), position=f"<{key}>".ljust(200, "x")))
+    whole = lab.archive.file.read_bytes()
+    pages = [whole[at : at + PAGE] for at in range(0, len(whole), PAGE)]
+    theirs = [number for number, page in enumerate(pages) if page.count(b">xxx") > 1 and page[0] == TABLE_LEAF]
+    for place in lost:
+        pages[theirs[place]] = bytes(PAGE)
+    left = b"".join(pages[number] for number in theirs)
+    lab.archive.file.write_bytes(b"".join(pages))
+    backups.salvage(keep_current_as=tmp_path / "kept")
+    expected = {key for key in range(1, 1001) if f"<{key}>x".encode() in left}
+    assert ({person.key for person in lab.people()}, len(expected) < 1000) == (expected, True)
+
+
+def test_a_person_who_is_salvaged_from_their_screening_keeps_the_pacemaker_mark(lab, backups, visit, tmp_path):
+    person = Person(id="1", position="Operator", pacemaker=True)
+    lab.screen(visit().model_copy(update={"person": person}))
+    with lab.archive.reading() as db:
+        (root,) = db.execute("SELECT rootpage FROM sqlite_master WHERE name = 'people'").fetchone()
+    lab.archive.file.write_bytes(list(each_page_zeroed(lab.archive.file.read_bytes()))[root - 1])
+    backups.salvage(keep_current_as=tmp_path / "kept")
+    assert lab.person("1").person == person
 
 
 def test_a_file_cut_short_is_salvaged_as_far_as_it_goes(filled, backups, tmp_path):

@@ -1,11 +1,13 @@
 import random
+import sqlite3
 import zlib
 from contextlib import closing
 
 import pytest
 
-from fscreen import Person, UserError
-from screening.archive import database, erasing, people, scrubbing
+from fscreen import Person
+from fscreen.lab.opening import finish_interrupted_work
+from screening.archive import database, erasing, people, vacuum
 from tests.fscreen.web.steps import pdf_text
 from tests.screening.archive.test_filing import folder_bytes
 
@@ -70,45 +72,50 @@ def crowd(lab):
     chance = random.Random(0)
     with lab.archive.writing() as db:
         for key in range(1, 601):
-            people.add(db, Person(id=str(key), name=f"name{key:03}." * chance.randint(1, 9)))
+            people.add(db, Person(id=f"id{key:03}.", name=f"name{key:03}." * chance.randint(1, 9)))
         for key in chance.sample(range(1, 601), 600):
-            people.update(db, key, Person(id=str(key), name=f"name{key:03}." * chance.randint(1, 19)))
+            people.update(db, key, Person(id=f"id{key:03}.", name=f"name{key:03}." * chance.randint(1, 19)))
         gone = chance.sample(range(1, 601), 400)
         for key in gone:
             erasing.erase_person(db, key)
-    return [f"name{key:03}.".encode() for key in gone]
+    return gone
 
 
-def test_scrubbing_takes_the_stale_copies_that_deleting_leaves_and_nothing_else(lab, crowd):
-    def left():
-        content = lab.archive.file.read_bytes()
-        return [name for name in crowd if name in content]
-
-    def rows():
-        with closing(database.connect(lab.archive.file)) as db:
-            return [*db.iterdump(), *map(tuple, db.execute("PRAGMA integrity_check"))]
-
-    before = rows()
-    assert left()
-    scrubbing.scrub(lab.archive)
-    assert (left(), rows(), before[-1]) == ([], before, ("ok",))
+def traces(lab, keys):
+    content = folder_bytes(lab.archive.folder)
+    return [trace for key in keys for trace in (f"name{key:03}.", f"id{key:03}.") if trace.encode() in content]
 
 
-def test_others_read_while_it_scrubs(lab, crowd, monkeypatch):
-    find, counted = scrubbing._stale_stretches, []
-    monkeypatch.setattr(database, "_PATIENCE_S", 0)
-    monkeypatch.setattr(scrubbing, "_stale_stretches", lambda *given: counted.append(len(lab.people())) or find(*given))
-    scrubbing.scrub(lab.archive)
-    assert counted == [200]
+def test_erasing_leaves_no_byte_of_a_name_or_id_even_in_the_stale_copies_that_deleting_leaves(lab, crowd):
+    first, *others = lab.people()
+    assert traces(lab, crowd)
+    assert lab.erase(first.id).not_rewritten is None
+    assert (traces(lab, [first.key, *crowd]), lab.people()) == ([], others)
 
 
-def test_nothing_is_written_into_a_damaged_archive(lab, crowd):
-    with lab.archive.reading() as db:
-        (root,) = db.execute("SELECT rootpage FROM sqlite_master WHERE name = 'people'").fetchone()
-        (size,) = db.execute("PRAGMA page_size").fetchone()
-    content = bytearray(lab.archive.file.read_bytes())
-    content[(root - 1) * size : root * size] = bytes(size)
-    lab.archive.file.write_bytes(content)
-    with pytest.raises(UserError, match="damaged"):
-        scrubbing.scrub(lab.archive)
-    assert lab.archive.file.read_bytes() == content
+def test_the_number_of_an_erased_person_is_not_given_out_again(lab):
+    key = lab.add_person(Person(id="first")).key
+    lab.erase("first")
+    assert lab.add_person(Person(id="second")).key > key
+
+
+def test_an_erasure_that_cannot_rewrite_the_file_says_so_and_is_finished_at_the_next_start(lab, crowd, monkeypatch):
+    first, run = lab.people()[0], vacuum.run_if_due
+
+    def while_another_reads(archive):
+        with closing(sqlite3.connect(archive.file)) as reader:
+            reader.execute("BEGIN")
+            reader.execute("SELECT * FROM people").fetchall()
+            run(archive)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(database, "_PATIENCE_S", 0)
+        patch.setattr(vacuum, "run_if_due", while_another_reads)
+        record = lab.erase(first.id)
+    assert (record.not_rewritten.key, len(lab.people()), bool(traces(lab, crowd))) == ("archive.busy", 199, True)
+    assert "Not finished" in pdf_text(record.pdf())
+    finish_interrupted_work(lab.archive)
+    assert traces(lab, [first.key, *crowd]) == []
+    finished = lab.archive.file.read_bytes()
+    finish_interrupted_work(lab.archive)
+    assert lab.archive.file.read_bytes() == finished

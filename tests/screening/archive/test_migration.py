@@ -1,5 +1,6 @@
 """An archive of version 1, as it was released."""
 
+import ast
 import csv
 import json
 import shutil
@@ -8,9 +9,12 @@ import subprocess
 import sys
 import zlib
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
+from screening.archive import derived, schema
+from screening.archive.database import Archive
 from tests.fscreen.web.steps import pdf_text
 from tests.released.test_promises import VERSION_1
 
@@ -93,6 +97,32 @@ def test_a_conclusion_that_version_1_carried_over_other_classes_waits_to_be_conf
         db.execute("INSERT INTO results VALUES (NULL, 1, ?, ?, ?)", row)
     assert (lab.journal()[1].state, lab.withheld_conclusion(1)) == ("attention", "Simulated.")
     assert "Simulated." not in pdf_text(lab.report(lab.current(1).key))
+
+
+def test_migrations_import_only_the_standard_library():
+    nodes = list(ast.walk(ast.parse(Path(schema.__file__).read_text(encoding="utf-8"))))
+    imported = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    imported += [name.name for node in nodes if isinstance(node, ast.Import) for name in node.names]
+    assert {name.partition(".")[0] for name in imported} <= sys.stdlib_module_names
+
+
+def test_a_migration_is_not_kept_without_its_derived_rows(lab, file):
+    def interrupted(db):
+        derived.fill_missing(db)
+        raise KeyboardInterrupt
+
+    before = rows(file)
+    with pytest.raises(KeyboardInterrupt), Archive(lab.archive.folder, interrupted).reading():
+        pass
+    assert rows(file) == before
+    assert len(lab.journal()) == 2
+
+
+def test_an_archive_of_version_1_is_salvaged_with_its_conclusions_and_reports(lab, file, tmp_path):
+    before, _ = rows(file)
+    lab.backups.salvage(keep_current_as=tmp_path / "kept")
+    assert [(entry.screening, entry.state) for entry in lab.journal()] == [(2, "attention"), (1, "concluded")]
+    assert all(lab.report(result, lang=lang) == pdf for result, lang, pdf in before["reports"])
 
 
 def test_a_name_corrected_in_version_1_reaches_the_next_pdf(lab, file):

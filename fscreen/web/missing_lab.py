@@ -2,10 +2,8 @@
 
 from fastapi import Request
 
+from fscreen.lab.opening import refuse_missing_lab, remember_lab
 from fscreen.web.desk import desk_of
-from norms.messages import UserError
-from screening.archive import known_labs
-from screening.archive.lab_card import read_card
 
 _ALWAYS_OPEN = (
     "/favicon.ico",
@@ -22,9 +20,6 @@ _ALWAYS_OPEN = (
 
 def require_known_lab(request: Request) -> None:
     archive = desk_of(request).lab.archive
-    if card := read_card(archive.folder):
-        known_labs.note(archive.folder, card)
-    elif (
-        not request.url.path.startswith(_ALWAYS_OPEN) and not archive.exists() and known_labs.last_card(archive.folder)
-    ):
-        raise UserError("backups.archive_missing", folder=archive.folder)
+    remember_lab(archive)
+    if not request.url.path.startswith(_ALWAYS_OPEN):
+        refuse_missing_lab(archive)
