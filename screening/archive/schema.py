@@ -101,9 +101,9 @@ def _bind_conclusions(db: sqlite3.Connection) -> None:
     """Version 1 carried a conclusion from result to result. It was written for the classes of the first that has it."""
 
     def conclusion_and_classes(summary: bytes, zipped: bytes) -> tuple[str | None, str]:
-        for read in (lambda: summary, lambda: zlib.decompress(zipped)):
+        for stored, is_zipped in ((summary, False), (zipped, True)):
             with suppress(ValueError, LookupError, TypeError, AttributeError, zlib.error):
-                result = json.loads(read())
+                result = json.loads(zlib.decompress(stored) if is_zipped else stored)
                 classes = " ".join(stage.get("state") or "-" for stage in result["stages"].values())
                 return result.get("conclusion"), classes
         return None, ""
