@@ -1,18 +1,10 @@
-"""What the product has to say, before it is put into a language. `reports.wording` holds the words."""
-
-from __future__ import annotations
+"""What the product has to say, before it is put into a language, and the errors that carry it."""
 
 import os
-from dataclasses import dataclass, field
 from typing import Any
 
-
-@dataclass(frozen=True)
-class Message:
-    """A catalogue key and the values for its placeholders. Results store these, so they print in any language."""
-
-    key: str
-    values: dict[str, int | float | str | Message | list[int | float | str | Message]] = field(default_factory=dict)
+from norms.catalogue import Message as Message
+from norms.catalogue import fill
 
 
 def say(key: str, /, **values: object) -> Message:
@@ -21,13 +13,30 @@ def say(key: str, /, **values: object) -> Message:
 
 
 class UserError(Exception):
-    """Something that the user can put right. Its message names the file, the cause and the remedy."""
+    """Something that the user can put right. `str(error)` names the file, the cause and the remedy in English.
+
+    Args:
+        message: A `Message`, or a key of the catalogue. It is kept as `error.message`, which `render` can put
+            into Russian.
+        **values: What fills the placeholders, where a key is given.
+
+    Example:
+        >>> try:
+        ...     fscreen.Settings(window=100)
+        ... except fscreen.UserError as error:
+        ...     print(error.message.key, error)
+        assess.bad_window ...256, 128, 64, 32, 16...
+    """
 
     def __init__(self, message: str | Message, /, **values: object) -> None:
         self.message = message if isinstance(message, Message) else say(message, **values)
         super().__init__(self.message)
+        self.add_note(f"Message key: {self.message.key}")  # for whoever reads a traceback
 
-    def __reduce__(self) -> tuple[type[UserError], tuple[Message]]:
+    def __str__(self) -> str:
+        return fill(self.message.key, self.message.values, "en", terminal=True)
+
+    def __reduce__(self) -> tuple[type["UserError"], tuple[Message]]:
         return type(self), (self.message,)
 
 

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 from norms.messages import Message, say
 from reports.terms import NO_VALUE, parts_lead, term
-from reports.wording import Language, number, text
-from reports.wording.flags import plain
+from reports.wording import Language, number, plain, text
 from screening.coupling import references
 from screening.coupling.changes import changes_between
 from screening.coupling.references import Reference

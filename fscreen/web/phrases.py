@@ -6,13 +6,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from norms.messages import Message, UserError, say
-from reports.wording import Language
-from reports.wording.flags import plain
+from reports.wording import Language, plain
 
 
 def on_page(said: Message | str, lang: Language) -> str:
-    """A remedy that names a command-line option names the form's field instead."""
-    return plain(said, lang)
+    """A message without command-line flags. Text stays as it is."""
+    return plain(said, lang) if isinstance(said, Message) else said
 
 
 @contextmanager

@@ -14,8 +14,7 @@ from reports.finding.phrases import (
 )
 from reports.pdf.kit.dates_and_shares import percent
 from reports.terms import state_code, term
-from reports.wording import Language, text
-from reports.wording.flags import plain
+from reports.wording import Language, plain, text
 from screening.results import Doubt, Screening, StageResult
 
 

@@ -1,41 +1,39 @@
-"""The one catalogue of English and Russian text: a TOML file per topic, read on first use.
-
-The key `topic.name` is the table `[name]` of `topic.toml`, with an `en` and a `ru` template in `str.format` syntax.
-Numbers take a decimal comma in Russian, lists are joined with commas, nested messages are put into the same language,
-and `{count:|one|few|many}` picks a plural form (two forms in English) without printing the number.
-"""
+"""Words in English and Russian. `norms.catalogue` describes the TOML files of this folder, and fills them in."""
 
 import locale
 import os
-import string
 import sys
-import tomllib
-from functools import cache
-from pathlib import Path
-from typing import Any, Literal
 
-from norms.messages import Message
+from norms.catalogue import Language, Message, entries, fill, number
 
-Language = Literal["en", "ru"]
+__all__ = ["LANGUAGES", "Language", "default_language", "entries", "number", "ordinal", "plain", "render", "text"]
+
 LANGUAGES: tuple[Language, ...] = ("en", "ru")
 _WINDOWS_RUSSIAN = 0x19
 
 
 def text(key: str, lang: Language, /, **values: object) -> str:
-    """The catalogue's entry for `key`, filled in."""
-    topic, _, name = key.partition(".")
-    template = entries(topic)[name][lang]
-    return _Filler(lang).vformat(template, (), values) if "{" in template else template
+    """The catalogue's entry for `key`, filled in. Like `plain`, it passes over the terminal's variants."""
+    return fill(key, values, lang, terminal=False)
+
+
+def plain(message: Message, lang: Language) -> str:
+    """A message for pages and paper, where a remedy names a form's field and no flag."""
+    return fill(message.key, message.values, lang, terminal=False)
 
 
 def render(message: Message, lang: Language) -> str:
-    return text(message.key, lang, **message.values)
+    """Put a message into words, as the terminal and the JSON give it: a remedy may name a command-line flag.
 
+    Args:
+        message: An error's `message`, or a result's `reason` or one of its `warnings`.
+        lang: "en" or "ru".
 
-def number(value: float, lang: Language, spec: str = "g") -> str:
-    """A number as the language writes it."""
-    written = format(value, spec)
-    return written.replace(".", ",") if lang == "ru" else written
+    Example:
+        >>> fscreen.render(fscreen.Message("terms.supine"), "ru")
+        'Лёжа'
+    """
+    return fill(message.key, message.values, lang, terminal=True)
 
 
 def ordinal(count: int, lang: Language) -> str:
@@ -55,37 +53,3 @@ def default_language() -> Language:
         if ctypes.windll.kernel32.GetUserDefaultUILanguage() & 0x3FF == _WINDOWS_RUSSIAN:
             return "ru"
     return "ru" if (locale.setlocale(locale.LC_CTYPE) or "").lower().startswith("ru") else "en"
-
-
-@cache
-def entries(topic: str) -> dict[str, dict[Language, str]]:
-    return tomllib.loads(Path(__file__).with_name(f"{topic}.toml").read_text(encoding="utf-8"))
-
-
-class _Filler(string.Formatter):
-    def __init__(self, lang: Language) -> None:
-        self.lang = lang
-
-    def format_field(self, value: Any, format_spec: str) -> str:
-        if format_spec.startswith("|"):
-            return format_spec[1:].split("|")[_plural_form(value, self.lang)]
-        if isinstance(value, Message):
-            return render(value, self.lang)
-        if isinstance(value, list | tuple):
-            return ", ".join(self.format_field(item, format_spec) for item in value)
-        if isinstance(value, float):
-            return number(value, self.lang, format_spec or ".10g")
-        if isinstance(value, int):
-            return number(value, self.lang, format_spec)
-        return format(str(value), format_spec)
-
-
-def _plural_form(count: float, lang: Language) -> int:
-    if lang == "en":
-        return 0 if count == 1 else 1
-    if count != int(count):
-        return 1
-    last, last_two = int(count) % 10, int(count) % 100
-    if 11 <= last_two <= 14:
-        return 2
-    return 0 if last == 1 else 1 if 2 <= last <= 4 else 2

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from norms import catalogue
 from norms.messages import Message, say
 from reports import wording
-from reports.wording import LANGUAGES, default_language, entries, render, text
+from reports.wording import default_language, entries, render, text
 
 ROOT = Path(__file__).parents[2]
 TOPICS = sorted(path.stem for path in Path(wording.__file__).parent.glob("*.toml"))
@@ -33,10 +34,11 @@ def uses():
 @pytest.mark.parametrize("topic", TOPICS)
 def test_every_entry_has_both_languages_with_the_same_placeholders(topic):
     for name, entry in entries(topic).items():
-        assert set(entry) == set(LANGUAGES), name
-        assert placeholders(entry["en"]) == placeholders(entry["ru"]), name
-        for lang, forms in (("en", 2), ("ru", 3)):
-            specs = [spec for _, _, spec, _ in string.Formatter().parse(entry[lang]) if spec and spec[0] == "|"]
+        assert set(entry) in ({"en", "ru"}, {"en", "ru", "en_terminal", "ru_terminal"}), name
+        for variant, template in entry.items():
+            assert placeholders(template) == placeholders(entry["en"]), name
+            forms = 2 if variant.startswith("en") else 3
+            specs = [spec for _, _, spec, _ in string.Formatter().parse(template) if spec and spec[0] == "|"]
             assert all(spec.count("|") == forms for spec in specs), name
 
 
@@ -69,7 +71,7 @@ def test_every_key_in_the_code_is_in_the_catalogue_and_gets_its_values():
     ],
 )
 def test_russian_has_one_word_for_one_thing(avoided, in_its_place):
-    russian = {f"{topic}.{name}": entry["ru"] for topic in TOPICS for name, entry in entries(topic).items()}
+    russian = {f"{topic}.{name}": str(entry) for topic in TOPICS for name, entry in entries(topic).items()}
     del russian["tables.id"]  # the heading of a released export
     word = re.compile(rf"\b{avoided}", re.IGNORECASE)
     assert [key for key, said in russian.items() if word.search(said)] == [], f"write «{in_its_place}»"
@@ -86,7 +88,7 @@ def test_a_nested_message_is_put_into_the_same_language():
 
 @pytest.mark.parametrize(("count", "form"), [(1, 0), (21, 0), (2, 1), (34, 1), (5, 2), (11, 2), (112, 2), (0, 2)])
 def test_russian_has_three_plural_forms(count, form):
-    assert wording._plural_form(count, "ru") == form
+    assert catalogue._plural_form(count, "ru") == form
 
 
 @pytest.mark.parametrize(("setting", "expected"), [("ru_RU.CP1251", "ru"), ("de_DE.UTF-8", "en")])

@@ -7,8 +7,8 @@ import time
 import pytest
 
 from reports.wording import LANGUAGES, render
-from reports.wording.flags import FLAG
 from screening.simulation.intervals import simulate_rr
+from tests.flags import FLAG
 from tests.fscreen.web.steps import pdf_text, screened
 from tests.simulated import stage_files, write_rr
 
