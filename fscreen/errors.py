@@ -4,17 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from norms.messages import Message, UserError, say
-from reports.wording import render
 
 
 @contextmanager
 def worded() -> Iterator[None]:
-    """The lower layers know no language; this gives `str(error)` its words. `error.message` serves any language."""
-    try:
-        yield
-    except UserError as error:
-        error.args = (render(error.message, "en"),)
-        raise
+    """Does nothing, since a `UserError` words itself. It goes with its last use in `fscreen.lab`."""
+    yield
 
 
 def explanation(error: Exception) -> Message:

@@ -1,6 +1,6 @@
 """Messages, and their words from the one catalogue of English and Russian text: a TOML file per topic.
 
-The key `topic.name` is the table `[name]` of `reports/wording/topic.toml`, with an `en` and a `ru` template in
+The key `topic.name` is the table `[name]` of `topic.toml` in `FOLDER`, with an `en` and a `ru` template in
 `str.format` syntax. Numbers take a decimal comma in Russian, lists are joined with commas, nested messages are put into
 the same language, and `{count:|one|few|many}` picks a plural form (two forms in English) without printing the number.
 
@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 Language = Literal["en", "ru"]
-_TOPICS = Path(__file__).parents[1] / "reports" / "wording"
+FOLDER = Path(__file__).parents[1] / "reports" / "wording"
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,13 @@ def number(value: float, lang: Language, spec: str = "g") -> str:
     return written.replace(".", ",") if lang == "ru" else written
 
 
+def topics() -> list[str]:
+    return sorted(path.stem for path in FOLDER.glob("*.toml"))
+
+
 @cache
 def entries(topic: str) -> dict[str, dict[str, str]]:
-    return tomllib.loads((_TOPICS / f"{topic}.toml").read_text(encoding="utf-8"))
+    return tomllib.loads((FOLDER / f"{topic}.toml").read_text(encoding="utf-8"))
 
 
 class _Filler(string.Formatter):

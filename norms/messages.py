@@ -24,17 +24,18 @@ class UserError(Exception):
         >>> try:
         ...     fscreen.Settings(window=100)
         ... except fscreen.UserError as error:
-        ...     print(error.message.key, error)
-        assess.bad_window ...256, 128, 64, 32, 16...
+        ...     print(error)
+        There is no window length 100. Choose one of 256, 128, 64, 32, 16.
     """
 
     def __init__(self, message: str | Message, /, **values: object) -> None:
         self.message = message if isinstance(message, Message) else say(message, **values)
-        super().__init__(self.message)
+        try:
+            sentence = fill(self.message.key, self.message.values, "en", terminal=True)
+        except (OSError, KeyError, ValueError):  # a caller's own text in place of a key, or values that do not fit it
+            sentence = self.message.key
+        super().__init__(sentence)
         self.add_note(f"Message key: {self.message.key}")  # for whoever reads a traceback
-
-    def __str__(self) -> str:
-        return fill(self.message.key, self.message.values, "en", terminal=True)
 
     def __reduce__(self) -> tuple[type["UserError"], tuple[Message]]:
         return type(self), (self.message,)

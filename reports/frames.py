@@ -44,7 +44,18 @@ _BEATS = dict(zip(SERIES_COLUMNS, ("float64", "float64", "boolean", "boolean"), 
 
 
 def screenings_frame(results: Results) -> "DataFrame":
-    """A row per stage of each screening, or per result of `analyze`."""
+    """A DataFrame with a row per stage of each screening, or per result of `analyze`. See docs/api.md for columns.
+
+    Args:
+        results: A `Screening`, a `StageResult`, or any iterable of them. Summaries from `Lab.screenings` will do.
+
+    Raises:
+        TypeError: Something else is among the results.
+
+    Example:
+        >>> fscreen.screenings_frame(fscreen.screen("supine.txt", "pre.txt", "post.txt")).state.tolist()
+        ['FS1', 'FS4', 'FS3']
+    """
     rows = [
         whose | _stage_row(result) | _context(screening, whose["stage"]) for whose, result, screening in _parts(results)
     ]
@@ -52,7 +63,19 @@ def screenings_frame(results: Results) -> "DataFrame":
 
 
 def windows_frame(results: Results) -> "DataFrame":
-    """A row per usable window."""
+    """A DataFrame with a row per usable window: its start and end in seconds, its class and its indices.
+
+    Args:
+        results: A `Screening`, a `StageResult`, or any iterable of them. They must be whole, as from `Lab.result`.
+
+    Raises:
+        TypeError: Something else is among the results.
+        ValueError: A result is a summary, as from `Lab.screenings`.
+
+    Example:
+        >>> round(fscreen.windows_frame(fscreen.analyze("supine.txt")).mean_nn.mean())
+        900
+    """
     blocks = []
     for whose, result, _ in _parts(results, with_curves=True):
         if found := result.windows:
@@ -62,7 +85,19 @@ def windows_frame(results: Results) -> "DataFrame":
 
 
 def beats_frame(results: Results) -> "DataFrame":
-    """A row per interval of the corrected series."""
+    """A DataFrame with a row per interval of the corrected series: its end in seconds and its length in ms.
+
+    Args:
+        results: A `Screening`, a `StageResult`, or any iterable of them. They must be whole, as from `Lab.result`.
+
+    Raises:
+        TypeError: Something else is among the results.
+        ValueError: A result is a summary, as from `Lab.screenings`.
+
+    Example:
+        >>> fscreen.beats_frame(fscreen.analyze("supine.txt")).columns[-4:].tolist()
+        ['time_s', 'nn_ms', 'corrected', 'after_gap']
+    """
     parts = _parts(results, with_curves=True)
     return _stacked([(whose, series_columns(r.tachogram)) for whose, r, _ in parts if r.tachogram], _BEATS)
 

@@ -13,6 +13,19 @@ from screening.results import Screening, StageResult
 
 
 def to_json(result: StageResult | Screening, *, lang: Language = "en") -> dict[str, Any]:
+    """A result as the command line's JSON, whose keys docs/commands.md lists. Curves are left out.
+
+    Args:
+        result: A stage's result or a screening.
+        lang: The language of reasons and warnings, "en" or "ru".
+
+    Returns:
+        Plain values, ready for `json.dumps`.
+
+    Example:
+        >>> fscreen.to_json(fscreen.screen("supine.txt"))["stages"]["pre"]["reason"]
+        'This stage was not recorded.'
+    """
     fields = _screening(result) if isinstance(result, Screening) else _stage(result)
     return {key: plain(value, lang) for key, value in fields.items()}
 

@@ -19,16 +19,32 @@ LOST_END_S = 5.0  # a stage's first and last beats lie closer than this to its e
 
 
 class Reading(Model):
-    """The user's word on how to read a file, where the file itself does not settle it."""
+    """How to read a file, where the file itself does not settle it. What is left out is recognized.
+
+    Attributes:
+        channel: The channel, column or sheet that holds the intervals or the heart's signal.
+        resp: The channel of respiration, in the same file or in `resp_file`.
+        resp_file: A separate file of respiration.
+        resp_rate: The respiration's sampling rate in Hz, where its file states none.
+        rate: The sampling rate in Hz, where the file states none.
+        unit: The unit of the intervals: "ms" or "s".
+        signal: What a channel with no telling name holds: "ecg", or "ppg" for a pulse wave.
+        optical: The intervals come from a finger, wrist or ear sensor.
+
+    Example:
+        >>> stage = fscreen.StageInput(file="supine.txt", reading=fscreen.Reading(unit="ms", optical=True))
+        >>> fscreen.analyze(stage).source.optical
+        True
+    """
 
     channel: str | None = None
-    resp: str | None = None  # a channel of the same file, or of `resp_file`
+    resp: str | None = None
     resp_file: str | None = None
     resp_rate: float | None = None
     rate: float | None = None
     unit: Unit | None = None
-    signal: Literal["ecg", "ppg"] | None = None  # what a channel with no telling name holds
-    optical: bool = False  # the intervals come from a finger, wrist or ear sensor
+    signal: Literal["ecg", "ppg"] | None = None
+    optical: bool = False
 
 
 def format_label(name: str) -> Message:

@@ -23,14 +23,35 @@ StationarityTest = Literal["runs", "spearman"]
 
 
 class Person(Model):
+    """Who is screened. Every detail is optional; text is trimmed, and empty text is None.
+
+    Attributes:
+        id: The lab's own identifier, such as a personnel number. It is text: "0101" keeps its zero.
+        name: The full name.
+        sex: "m" or "f".
+        age: Whole years on the day of the screening, 0 to 120.
+        birth_date: Where it is given, the age is worked out from it, in place of `age`.
+        position: The job held or applied for.
+        department: Where that job is.
+        pacemaker: True withholds every class. Intervals cannot show a pacemaker, so staff say it.
+
+    Raises:
+        ValueError: A value is of the wrong kind or out of range.
+
+    Example:
+        >>> from datetime import date
+        >>> fscreen.Person(birth_date=date(1990, 6, 15)).on(date(2020, 6, 14)).age
+        29
+    """
+
     id: str | None = None
     name: str | None = None
     sex: Sex | None = None
-    age: int | None = Field(default=None, ge=0, le=OLDEST)  # on the day of the screening
+    age: int | None = Field(default=None, ge=0, le=OLDEST)
     birth_date: date | None = None
     position: str | None = None
     department: str | None = None
-    pacemaker: bool | None = None  # intervals cannot show one, so staff say it
+    pacemaker: bool | None = None
 
     @field_validator("id", "name", "position", "department")
     @classmethod
@@ -38,7 +59,11 @@ class Person(Model):
         return printable(typed or "").strip() or None
 
     def on(self, day: date) -> "Person":
-        """With the age on that day, where the birth date gives one."""
+        """The person with their age on `day`, where the birth date gives one.
+
+        Raises:
+            UserError: That age would be below 0 or above 120 years.
+        """
         born = self.birth_date
         if born is None:
             return self
@@ -122,7 +147,34 @@ class Spectrum(Model):
 
 
 class StageResult(Model):
-    """With no class, `reason` says why; whatever could still be measured is filled in."""
+    """One stage's assessment. With no class, whatever could still be measured is filled in.
+
+    Attributes:
+        file: The recording's name.
+        source: How it was read: format, channel, unit, sampling rate, checksum. None if it was not.
+        from_s: The start of the range assessed, in seconds from the start of the recording; None if open.
+        to_s: Its end, likewise.
+        state: The class, "FS1" to "FS8", or None.
+        firm: False where the class is borderline, and None without a class.
+        reason: Why there is no class; `render` puts it into words.
+        window: The windows' length in intervals.
+        indices: Each index, as the mean over the usable windows. The factors are "sdnn" and "mean_nn", in ms,
+            and "b1", which has no unit; docs/method.md defines the rest.
+        factors: For each factor, its value, percentile and band, its interval of uncertainty, and its cut.
+        doubts: The factors that make the class borderline, each with the neighbouring class.
+        stationarity: The share (0 to 1) of stationary windows, and the class from those alone.
+        quality: Counts of intervals, corrections and gaps, and the duration in seconds.
+        coupling: Heart and breath; None without respiration.
+        norms: Which norms were used, and whether they are provisional.
+        warnings: What a reader must know beside the class.
+        tachogram: The corrected intervals in ms; `beats_frame` makes a table of them.
+        windows: Each usable window's indices and class; `windows_frame` makes a table of them.
+        spectrum: The windows' mean spectrum, in Hz and ms²/Hz.
+        standard: Whole-stage values that compare with other programs.
+        class_share: The share (0 to 1) of the reference group with this class at this stage. In a screening only.
+        usual: For each factor, that group's percentiles 10, 50 and 90. In a screening only.
+        for_age: The factors among healthy people of the same sex and age. At a screening's supine stage only.
+    """
 
     file: str | None = None
     source: Source | None = None
@@ -144,9 +196,9 @@ class StageResult(Model):
     windows: WindowSeries | None = None
     spectrum: Spectrum | None = None
     standard: Standard | None = None
-    class_share: float | None = None  # of the reference group, with this class at this stage
+    class_share: float | None = None
     usual: dict[Factor, UsualRange] | None = None
-    for_age: ForAge | None = None  # at the supine stage only
+    for_age: ForAge | None = None
 
 
 class EarlierStage(Model):
@@ -164,24 +216,47 @@ class EarlierScreening(Model):
 
 
 class Screening(Model):
-    """One person's visit. `stages` always holds all three, a missing one with its reason."""
+    """One person's assessed visit.
+
+    Attributes:
+        version: The version of this stored format.
+        product_version: The version of fscreen that assessed it.
+        person: Who was screened, with their age on that day.
+        date: The day of the screening.
+        time: When the first recording began, where that is known.
+        group: A name that several screenings share, such as an intake.
+        number: The screening's key in the archive; None if it is not filed.
+        revision: Which of that screening's results this is, from 1.
+        lab: The lab's name.
+        specialist: Who signs the report.
+        conclusion: The specialist's conclusion.
+        simulated: Whether the visit or any of its recordings is marked as simulated.
+        norms: Which norms were used, and whether they are provisional.
+        stages: The results of "supine", "pre" and "post". A missing stage is there too, with its reason.
+        paced: The optional stage of paced breathing, which never has a class.
+        warnings: Those that concern the person, not one stage.
+        earlier: The person's earlier screenings, as the report shows them.
+        changes: Which factors rose or fell between stages by more than in people who only rest.
+        reference: The group that `class_share` and `usual` of each stage refer to.
+        changes_in_group: The changes between stages, beside that group's.
+    """
 
     version: int = RESULT_VERSION
     product_version: str
     person: Person
     date: date
-    time: TimeOfDay | None = None  # when the first recording began, where that is known
-    group: str | None = None  # such as an intake
-    number: int | None = None  # the screening's key in the archive
-    revision: int | None = None  # which of its results this is, from 1
+    time: TimeOfDay | None = None
+    group: str | None = None
+    number: int | None = None
+    revision: int | None = None
     lab: str | None = None
     specialist: str | None = None
     conclusion: str | None = None
     simulated: bool = False
     norms: NormsSummary
     stages: dict[Stage, StageResult]
-    paced: StageResult | None = None  # the optional paced-breathing stage: coupling only, never a class
-    warnings: list[Message] = Field(default_factory=list)  # those that concern the person, not one stage
+    paced: StageResult | None = None
+    warnings: list[Message] = Field(default_factory=list)
     earlier: list[EarlierScreening] = Field(default_factory=list)
     changes: Changes | None = None
     reference: ReferenceGroup | None = None

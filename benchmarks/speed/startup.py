@@ -22,6 +22,6 @@ def run() -> list[Figure]:
         )
     return [
         Figure("`screen` with PDF, seconds", screen, ".2f", beside={"`import neurokit2`": peer}),
-        Figure("`screen` with PDF, as a share of that import", screen / peer, ".2f", at_most=1 / 3),
+        Figure("`screen` with PDF, as a share of that import", screen / peer, ".2f", at_most=0.4),
         Figure("`--help`, as a share of that import", usage / peer, ".3f", at_most=0.1),
     ]

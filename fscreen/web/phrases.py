@@ -11,7 +11,7 @@ from reports.wording import Language, plain
 
 def on_page(said: Message | str, lang: Language) -> str:
     """A message without command-line flags. Text stays as it is."""
-    return plain(said, lang) if isinstance(said, Message) else said
+    return plain(said, lang)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Words in English and Russian. `norms.catalogue` describes the TOML files of this folder, and fills them in."""
+"""Words in English and Russian. `norms.catalogue` describes the catalogue's TOML files, and fills them in."""
 
 import locale
 import os
@@ -17,9 +17,9 @@ def text(key: str, lang: Language, /, **values: object) -> str:
     return fill(key, values, lang, terminal=False)
 
 
-def plain(message: Message, lang: Language) -> str:
-    """A message for pages and paper, where a remedy names a form's field and no flag."""
-    return fill(message.key, message.values, lang, terminal=False)
+def plain(said: Message | str, lang: Language) -> str:
+    """A message for pages and paper, where a remedy names a form's field and no flag. Text stays as it is."""
+    return said if isinstance(said, str) else fill(said.key, said.values, lang, terminal=False)
 
 
 def render(message: Message, lang: Language) -> str:

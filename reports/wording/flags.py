@@ -1,8 +1,3 @@
-"""`plain` for the PDF modules, which also pass it text that is worded already."""
+"""Where `reports.pdf` imports `plain` from."""
 
-from norms.messages import Message
-from reports import wording
-
-
-def plain(said: Message | str, lang: wording.Language) -> str:
-    return said if isinstance(said, str) else wording.plain(said, lang)
+from reports.wording import plain as plain

@@ -15,7 +15,25 @@ _LIMITS = {"mean_nn": (300, 2000), "sdnn": (1, 400), "b1": (-0.8, 0.99)}
 
 
 def simulate_rr(*, mean_nn: float, sdnn: float, b1: float, seconds: float = STAGE_SECONDS, seed: int = 0) -> Floats:
-    """Whole milliseconds: slow drift, Mayer waves and breathing, mixed so that full windows have these factors."""
+    """Simulate RR intervals: slow drift, Mayer waves and breathing, mixed so that full windows have these factors.
+
+    Args:
+        mean_nn: The mean interval in ms, 300 to 2000.
+        sdnn: The standard deviation in ms, 1 to 400.
+        b1: The slope of each interval on the one before it, -0.8 to 0.99.
+        seconds: About how long the series lasts.
+        seed: The same seed gives the same series.
+
+    Returns:
+        An array of intervals in whole ms.
+
+    Raises:
+        UserError: A factor is outside its range.
+
+    Example:
+        >>> len(fscreen.simulate_rr(mean_nn=800, sdnn=50, b1=0.7, seconds=120))
+        150
+    """
     for name, value in (("mean_nn", mean_nn), ("sdnn", sdnn), ("b1", b1)):
         low, high = _LIMITS[name]
         if not low <= value <= high:

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pytest
 
+from norms.catalogue import topics
 from norms.messages import say
-from reports import wording
 from reports.wording import LANGUAGES, entries, plain, render
 from tests.flags import FLAG
 
 ROOT = Path(__file__).parents[2]
-TOPICS = sorted(path.stem for path in Path(wording.__file__).parent.glob("*.toml"))
+TOPICS = topics()
 QUOTED = re.compile("[“«](.+?)[”»]")
 TERMINAL = (ROOT / "fscreen" / "cli", ROOT / "fscreen" / "web" / "server.py")
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import pytest
 
 from norms import catalogue
+from norms.catalogue import topics
 from norms.messages import Message, say
-from reports import wording
 from reports.wording import default_language, entries, render, text
 
 ROOT = Path(__file__).parents[2]
-TOPICS = sorted(path.stem for path in Path(wording.__file__).parent.glob("*.toml"))
+TOPICS = topics()
 KEY_TAKERS = ("say", "text", "UserError", "UsageError", "Unmeasurable")
 SOURCES = [path for package in ("norms", "screening", "reports", "fscreen") for path in (ROOT / package).rglob("*.py")]
 

@@ -2,15 +2,15 @@ import re
 from pathlib import Path
 
 import fscreen
-from reports import wording
+from norms.catalogue import topics
 from reports.wording import entries
 
-TOPICS = sorted(path.stem for path in Path(wording.__file__).parent.glob("*.toml"))
+TOPICS = topics()
 
 
 def test_the_pages_use_every_entry_of_theirs_and_none_that_is_missing():
     folder = Path(fscreen.__file__).parent
-    files = [*folder.rglob("*.py"), *folder.rglob("*.html"), Path(wording.__file__).with_name("flags.py")]
+    files = [*folder.rglob("*.py"), *folder.rglob("*.html")]
     source = "".join(file.read_text(encoding="utf-8") for file in files)
     used = set(re.findall(rf"""["']({"|".join(TOPICS)})\.(\w*[a-z0-9])["']""", source))
     assert [
