@@ -29,9 +29,7 @@ _STAND_INS = {
 def main() -> None:
     # The arrays are small, so a thread per core would only slow the start and compete with the batch's workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Starting up makes many objects and no garbage: at the usual threshold, collecting is a tenth of a short command.
-    gc.set_threshold(300_000)
-    atexit.register(gc.freeze)  # nor need they be walked once more on the way out
+    atexit.register(gc.freeze)  # collecting every imported object on the way out takes over 0.1 s
     codecs.register_error("fscreen", _stand_in)
     for name in ("stdout", "stderr"):
         if (stream := getattr(sys, name)) is None:  # under pythonw
@@ -39,9 +37,8 @@ def main() -> None:
         elif isinstance(stream, io.TextIOWrapper):
             # A cp866 or cp1251 console lacks some of our characters.
             stream.reconfigure(encoding="utf-8" if _would_lose_names(stream) else None, errors="fscreen")
-    from fscreen.cli.assembly import assemble
+    from fscreen.cli.app import app
 
-    app = assemble(*sys.argv[1:2])
     try:
         # On Windows, typer would take rr[1].txt for a pattern and quietly open rr1.txt.
         app(prog_name="fscreen", windows_expand_args=False)

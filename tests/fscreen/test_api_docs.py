@@ -25,8 +25,9 @@ def exported():
     """Each exported name, and each public method and property that our own code gives an exported class."""
     found = {name: getattr(package, name) for package in map(import_module, PACKAGES) for name in package.__all__}
     for name, kind in list(found.items()):
-        for base in reversed(kind.__mro__) if inspect.isclass(kind) else ():
-            for member, value in vars(base).items() if base.__module__.partition(".")[0] in PACKAGES else ():
+        ours = [base for base in getattr(kind, "__mro__", ()) if base.__module__.partition(".")[0] in PACKAGES]
+        for base in reversed(ours):
+            for member, value in vars(base).copy().items():  # pydantic adds to a model that it builds on first use
                 function = getattr(value, "fget", None) or getattr(value, "func", None) or value
                 function = getattr(function, "__func__", function)
                 if inspect.isfunction(function) and not member.startswith("_") and not hasattr(BaseModel, member):
