@@ -120,7 +120,8 @@ class Visit(Model):
     Example:
         >>> inputs = {"supine": fscreen.StageInput(file="supine.txt")}
         >>> visit = fscreen.Visit(inputs=inputs, person=fscreen.Person(id="17"), simulated=True)
-        >>> fscreen.Lab("lab").screen(visit).result.stages["supine"].state
+        >>> lab = fscreen.Lab("lab")
+        >>> lab.result(lab.screen(visit).result).stages["supine"].state
         'FS1'
     """
 
