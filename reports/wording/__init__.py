@@ -3,11 +3,24 @@
 import locale
 import os
 import sys
+from collections.abc import Callable
 
 from norms.catalogue import Language, Message, entries, fill, number
 
-__all__ = ["LANGUAGES", "Language", "default_language", "entries", "number", "ordinal", "plain", "render", "text"]
+__all__ = [
+    "LANGUAGES",
+    "Language",
+    "Wording",
+    "default_language",
+    "entries",
+    "number",
+    "ordinal",
+    "plain",
+    "render",
+    "text",
+]
 
+Wording = Callable[[Message, Language], str]  # `plain` or `render`
 LANGUAGES: tuple[Language, ...] = ("en", "ru")
 _WINDOWS_RUSSIAN = 0x19
 
