@@ -45,7 +45,7 @@ def test_a_birth_date_after_the_recording_is_refused(rest):
     ("slip", "start"),
     [
         (lambda: fscreen.Settings(window=100), "There is no window length 100. Choose one of 256, 128, 64, 32, 16."),
-        (lambda: fscreen.Settings(coupling={"pr_ms": -1}), "The PR interval is -1, "),
+        (lambda: fscreen.Settings(coupling={"pr_ms": -1}), "The PR interval (--pr-ms) is -1, "),
         (lambda: fscreen.StageInput(file="a.txt", from_s=9, to_s=1), "a.txt: a time range must start"),
         (lambda: fscreen.Person(birth_date=date(2001, 1, 1)).on(date(2000, 1, 1)), "The birth date 2001-01-01 "),
         (lambda: fscreen.analyze("absent.txt"), "absent.txt: "),
