@@ -15,11 +15,10 @@ app = group("cli.norms_about")
 
 @command(app, "list", "cli.norms_list")
 def list_sets(common: Common, as_json: AsJson = False) -> None:
+    from fscreen.lab.norm_sets import lab_sets
     from reports.terms import NO_VALUE, group_label, norms_label
-    from screening.archive import norm_sets
 
-    with common.lab.archive.reading() as db:
-        sets, in_use = norm_sets.all_sets(db), norm_sets.in_use(db)
+    sets, in_use = lab_sets(common.lab)
     if as_json:
         show_json([s.model_dump(mode="json", exclude={"windows"}) | {"in_use": s in in_use} for s in sets])
         return
@@ -67,13 +66,12 @@ def use_sets(
     names: Annotated[list[str] | None, argument("cli.norms_use_names", metavar="[NAME_OR_FILE]...")] = None,
     back: Annotated[bool, option("cli.norms_back", "--back")] = False,
 ) -> None:
+    from fscreen.lab import norm_sets
     from reports.terms import group_label, norms_label
-    from screening.archive import norm_sets
 
     if back == bool(names):
         raise UsageError("cli.use_what")
-    with common.lab.archive.writing() as db:
-        chosen = norm_sets.use(db, names) if names else norm_sets.go_back(db)
+    chosen = norm_sets.use_sets(common.lab, names) if names else norm_sets.use_earlier_sets(common.lab)
     lang = common.lang
     for norms in chosen:
         show(text("cli.now_in_use", lang, norms=norms_label(norms.summary, lang), group=group_label(norms.group, lang)))

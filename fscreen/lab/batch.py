@@ -17,6 +17,7 @@ from norms.model import Model
 from norms.sets import NormSet
 from reports.wording import Language
 from screening.archive import log, norm_sets, originals, people, screenings, settings
+from screening.archive.journal import JournalEntry, JournalFilter
 from screening.archive.recordings import Holder
 from screening.results import Screening
 from screening.roster import Failure, read_roster
@@ -117,6 +118,11 @@ def run_batch(
     for folder in (out, out / _RECEIPTS):
         drop_drafts(folder, older_than=started)
     return summary
+
+
+def journal_entries(lab: Lab, outcomes: Sequence[Outcome]) -> list[JournalEntry]:
+    """The screenings that a batch saved, as they stand at present, by name."""
+    return lab.journal(JournalFilter(keys=tuple(done.key for done in outcomes if done.key), order="name"))
 
 
 def _tasks(visits: Sequence[Visit]) -> list[list[tuple[Visit, str]]]:

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from fscreen.errors import worded
 from fscreen.lab import Lab
+from fscreen.lab.cohort_measuring import measure_archive, measure_visits
+from fscreen.lab.norm_sets import add_set, is_name_taken, sets_in_use
 from norms.building import checked_cuts, checked_name
 from norms.messages import UsageError, UserError, say
 from norms.sets import CLASS_LENGTHS, Group, NormSet, Origin
@@ -14,9 +16,7 @@ from norms.states import Factor
 from norms.storage import read_norms
 from norms.typed_table import parse_table
 from reports.wording import Language
-from screening.archive import norm_sets, settings
 from screening.cohort.comparison import Comparison, compare_sets
-from screening.cohort.gathering import measure_archive, measure_visits
 from screening.cohort.members import Cohort, LeftOut, TooFewPeople
 from screening.cohort.reference import Build, build_reference
 from screening.cohort.selection import Selection, select
@@ -66,14 +66,13 @@ def build_norms(
 ) -> Build:
     """Build a set and keep it in the archive. It is not put in use."""
     source, name, cuts = source or CohortSource(), checked_name(name), checked_cuts(cut_percentiles)
-    with lab.archive.reading() as db:
-        if store and norm_sets.find(db, name):  # said before the long wait, not after it
-            raise UserError("normsets.name_taken", name=name)
-    in_use = _sets(lab, None)
+    if store and is_name_taken(lab, name):  # said before the long wait, not after it
+        raise UserError("normsets.name_taken", name=name)
+    in_use = sets_in_use(lab)
     cohort = select(_measure(lab, source, progress), source.selection)
     build = build_reference(cohort, source.selection, name=name, in_use=in_use, cut_percentiles=cuts)
     if store:
-        _store(lab, build.norms)
+        add_set(lab, build.norms)
     return build
 
 
@@ -132,7 +131,7 @@ def import_norms(
             group=group,
             cut_percentiles=cut_percentiles,
         )
-    _store(lab, norms)
+    add_set(lab, norms)
     return norms
 
 
@@ -140,18 +139,13 @@ def norms_pdf(result: Build | Comparison | NormSet, lang: Language = "en", *, la
     """Distributions, cuts with their intervals, and who would change class; for a build, its checks too."""
     from reports.pdf.norms_report import norms_report
 
-    return norms_report(result, lang, lab=_name_of(lab) if lab else None)
+    return norms_report(result, lang, lab=lab.name() if lab else None)
 
 
 def study_pdf(study: Study, lang: Language = "en", *, lab: Lab | None = None) -> bytes:
     from reports.pdf.study import study_report
 
-    return study_report(study, lang, lab=_name_of(lab) if lab else None)
-
-
-def _name_of(lab: Lab) -> str | None:
-    with lab.archive.reading() as db:
-        return settings.lab_name(db)
+    return study_report(study, lang, lab=lab.name() if lab else None)
 
 
 def _exported_set(file: Path) -> NormSet | None:
@@ -199,10 +193,4 @@ def _measure_files(lab: Lab, path: Path, source: CohortSource, progress: Progres
 
 
 def _sets(lab: Lab, name_or_file: str | None) -> Sequence[NormSet]:
-    with lab.archive.reading() as db:
-        return [norm_sets.resolve(db, name_or_file)] if name_or_file else norm_sets.in_use(db)
-
-
-def _store(lab: Lab, norms: NormSet) -> None:
-    with lab.archive.writing() as db:
-        norm_sets.add(db, norms)
+    return [lab.norms(name_or_file)] if name_or_file else sets_in_use(lab)

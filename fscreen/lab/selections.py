@@ -9,6 +9,7 @@ from typing import Literal, TypeVar
 
 from fscreen.errors import explanation, worded
 from fscreen.lab import Lab
+from fscreen.lab.stored import full_table
 from norms.messages import UserError, say
 from norms.states import State
 from reports.wording import Language
@@ -17,14 +18,19 @@ from screening.archive.journal import JournalEntry, JournalFilter
 from screening.protocol import STAGES
 from screening.results import Screening
 from screening.roster import Failure
-from screening.support.workers import Progress, call_apart, core_count, map_in_order
+from screening.support.workers import (
+    LARGE_DOCUMENT,
+    SCREENINGS_WORTH_A_WORKER,
+    Progress,
+    call_apart,
+    core_count,
+    map_in_order,
+)
 
 Done = TypeVar("Done")
 Classes = tuple[State | None, ...]
 
-_SCREENINGS_WORTH_A_WORKER = 8
 _READ_AT_ONCE = 200
-_MADE_APART_FROM = 500  # screenings
 
 
 def _unwatched(done: int, total: int) -> None:
@@ -120,7 +126,7 @@ class JournalSelection:
 
     def _made(self, make: Callable[["JournalSelection"], Document]) -> Document:
         """A large document is made in another process, so that the workbench's pages need not wait."""
-        if len(self.keys) < _MADE_APART_FROM or self._jobs == 1:
+        if len(self.keys) < LARGE_DOCUMENT or self._jobs == 1:
             return make(self)
         self._progress(0, len(self.keys))
         document = call_apart(make, JournalSelection(self._lab, self.keys))
@@ -168,7 +174,7 @@ class JournalSelection:
         by_person = defaultdict(list)
         for entry in entries:
             by_person[entry.person].append(entry)
-        jobs = min(self._jobs or min(core_count(), len(entries) // _SCREENINGS_WORTH_A_WORKER), len(by_person))
+        jobs = min(self._jobs or min(core_count(), len(entries) // SCREENINGS_WORTH_A_WORKER), len(by_person))
         outcomes: dict[int | None, Done | Failure] = {}
         self._progress(0, len(entries))
         for found in map_in_order(partial(_in_turn, work, self._lab), by_person.values(), jobs=jobs):
@@ -181,6 +187,14 @@ class JournalSelection:
     def _logged(self, what: str, document: Document) -> Document:
         self._lab.log_export(say(what, keys=_runs(entry.screening or 0 for entry in document.entries)))
         return document
+
+
+@worded()
+def export_all(lab: Lab, lang: Language, kind: Literal["xlsx", "csv"], *, names: bool) -> bytes:
+    """The full table of every screening, logged as an export."""
+    content = full_table(lab.archive, lang, kind, names=names)
+    lab.log_export(say("archive.export_table" if names else "archive.export_table_nameless"))
+    return content
 
 
 def _in_turn(

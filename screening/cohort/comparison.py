@@ -11,7 +11,7 @@ from norms.messages import Message, UserError, say
 from norms.model import Model
 from norms.sets import NormSet
 from norms.states import FACTORS, Factor, State
-from screening.archive.norm_sets import pick
+from screening.assess.norm_choice import pick_norms
 from screening.cohort.members import FACTOR_COLUMNS, Cohort, LeftOut, Member
 from screening.protocol import STAGES, Stage
 from screening.support.folding import fold
@@ -91,7 +91,7 @@ def with_own_sets(cohort: Cohort, sets: Sequence[NormSet]) -> tuple[Cohort, dict
     own, left_out = {}, list(cohort.left_out)
     for member in cohort.members:
         try:
-            own[member] = pick(sets, member.person)
+            own[member] = pick_norms(sets, member.person)
         except UserError:
             left_out.append(LeftOut(id=member.id, reason=say("cohort.no_own_set"), expected=True))
     return replace(cohort, members=list(own), left_out=left_out), own

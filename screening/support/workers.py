@@ -16,6 +16,9 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 Progress = Callable[[int, int], None]  # done, of how many
 
+SCREENINGS_WORTH_A_WORKER = 8  # fewer are done sooner than a process starts
+LARGE_DOCUMENT = 300  # screenings; a table or a report of so many is made by `call_apart`, so that pages still answer
+
 _MOST_WORKERS = 32  # Windows allows 61
 _QUEUED_PER_WORKER = 4
 

@@ -1,5 +1,4 @@
 import hashlib
-import shutil
 from pathlib import Path
 
 import pytest
@@ -12,15 +11,10 @@ from tests.released.surface import promised, surface
 VERSION_1 = Path(__file__).with_name("version_1")
 
 
-@pytest.fixture(params=["opened", "restored"])
-def lab(request, private_lab, tmp_path):
+@pytest.fixture
+def released_archive():
     """Two screenings of one simulated person: the first with an edit and a conclusion, the second with respiration."""
-    if request.param == "opened":
-        private_lab.mkdir()
-        shutil.copy(VERSION_1 / "archive.sqlite", private_lab)
-    else:
-        fscreen.Lab().restore(shutil.copy(VERSION_1 / "archive.sqlite", tmp_path))
-    return fscreen.Lab()
+    return VERSION_1 / "archive.sqlite"
 
 
 def classes(screening):

@@ -16,15 +16,10 @@ from screening.support.home import home_folder
 SAMPLES = Path(__file__).with_name("version_2")
 
 
-@pytest.fixture(params=["opened", "restored"])
-def lab(request, private_lab, tmp_path):
+@pytest.fixture
+def released_archive():
     """One simulated person: a concluded screening on the lab's own norms, and one corrected after its conclusion."""
-    if request.param == "opened":
-        private_lab.mkdir()
-        shutil.copy(SAMPLES / "archive.sqlite", private_lab)
-    else:
-        fscreen.Lab().restore(shutil.copy(SAMPLES / "archive.sqlite", tmp_path))
-    return fscreen.Lab()
+    return SAMPLES / "archive.sqlite"
 
 
 def test_the_archive_opens_with_its_journal_conclusions_and_log(lab):

@@ -14,7 +14,7 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse
 
-from fscreen.lab.batch import Outcome, run_batch
+from fscreen.lab.batch import Outcome, journal_entries, run_batch
 from fscreen.lab.doubts import Answer, OpenQuestion, settle_doubts
 from fscreen.web.desk import AtDesk, Desk
 from fscreen.web.forms import typed_number
@@ -24,7 +24,6 @@ from fscreen.web.sketches import sketch_points
 from fscreen.web.state.habits import remember_sensor, usual_sensor
 from fscreen.web.transfers import Posted, download, typed_fields
 from norms.messages import UserError
-from screening.archive.journal import JournalEntry, JournalFilter
 from screening.recording import format_label
 from screening.roster import Failure, read_roster
 from screening.support.scratch import Scratch
@@ -64,7 +63,7 @@ def batch_page(desk: AtDesk) -> Response:
     job = desk.jobs.get("batch")
     outcome = job and job.outcome
     batch = outcome if isinstance(outcome, _Finished) else None
-    entries = _entries(desk, batch.imported) if batch else []
+    entries = journal_entries(desk.lab, batch.imported) if batch else []
     return desk.page(
         "batch.html",
         job=job,
@@ -72,7 +71,7 @@ def batch_page(desk: AtDesk) -> Response:
         batch=batch,
         entries=entries,
         changed=batch and {entry.result for entry in entries} != batch.results,
-        in_journal=_journal_address(entries),
+        in_journal=_journal_address({entry.group for entry in entries}),
         in_doubt=isinstance(outcome, _InDoubt),
         groups=desk.lab.groups(),
         optical=usual_sensor(desk.lab),
@@ -101,13 +100,8 @@ def reports(desk: AtDesk) -> Response:
     return download(job.outcome.reports, f"fscreen {date.today()}", ".zip")
 
 
-def _entries(desk: Desk, imported: list[Outcome]) -> list[JournalEntry]:
-    return desk.lab.journal(JournalFilter(keys=tuple(done.key for done in imported if done.key), order="name"))
-
-
-def _journal_address(entries: list[JournalEntry]) -> str:
+def _journal_address(groups: set[str | None]) -> str:
     """Their group, if they share one."""
-    groups = {entry.group for entry in entries}
     return f"/?{urlencode({'group': group})}" if len(groups) == 1 and (group := groups.pop()) else "/"
 
 
@@ -145,7 +139,7 @@ def _import_all(
         packed = _zipped(out)
     remember_sensor(desk.lab, typed)
     imported = [outcome for outcome in summary.outcomes if outcome.screening]
-    results = {entry.result for entry in _entries(desk, imported)}
+    results = {entry.result for entry in journal_entries(desk.lab, imported)}
     return _Finished(imported, summary.failures, summary.skipped, summary.notes, packed, results)
 
 

@@ -2,18 +2,16 @@
 
 from fastapi import APIRouter, Response
 
+from fscreen.lab.norm_sets import sets_in_use
 from fscreen.web.desk import AtDesk
 from norms.reference import class_shares, reference_group
 from norms.states import STATES, flags_of
-from screening.archive import norm_sets
 
 router = APIRouter()
 
 
 @router.get("/classes")
 def classes_page(desk: AtDesk) -> Response:
-    with desk.lab.archive.reading() as db:
-        in_use = norm_sets.in_use(db)
     sets = [
         {
             "norms": norms,
@@ -21,6 +19,6 @@ def classes_page(desk: AtDesk) -> Response:
             "shares": class_shares(norms, length),
             "group": reference_group(norms),
         }
-        for norms in in_use
+        for norms in sets_in_use(desk.lab)
     ]
     return desk.page("classes.html", flags={state: flags_of(state) for state in STATES}, sets=sets)

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Depends, Form, Response
 
 from fscreen.lab import cohorts
 from fscreen.lab.cohorts import Build, CohortSource, Comparison, Selection
+from fscreen.lab.norm_sets import lab_sets, sets_in_use, use_earlier_sets, use_sets
 from fscreen.web.cohort_forms import typed_selection, without_root
 from fscreen.web.desk import AtDesk, Desk, Key
 from fscreen.web.forms import typed_cuts, typed_group
@@ -19,22 +20,15 @@ from norms.sets import DEFAULT_CUT_PERCENTILE, NormSet
 from norms.storage import dump_norms
 from reports import cohort_tables
 from reports.pdf.sections.notes import norms_note
-from screening.archive import norm_sets
 from screening.support.scratch import Scratch
 from screening.support.workers import Progress
 
 router = APIRouter(prefix="/norms")
 
 
-def _sets(desk: Desk) -> tuple[list[NormSet], list[NormSet]]:
-    """All of them, and those in use."""
-    with desk.lab.archive.reading() as db:
-        return norm_sets.all_sets(db), norm_sets.in_use(db)
-
-
 def _set_at(desk: AtDesk, place: Key) -> NormSet:
     """Sets are never removed or reordered, so a place in the list names one."""
-    sets, _ = _sets(desk)
+    sets = lab_sets(desk.lab).known
     if place > len(sets):
         raise UserError("web.not_found")
     return sets[place - 1]
@@ -45,7 +39,7 @@ TheSet = Annotated[NormSet, Depends(_set_at)]
 
 @router.get("")
 def norms_page(desk: AtDesk) -> Response:
-    sets, in_use = _sets(desk)
+    sets, in_use = lab_sets(desk.lab)
     return desk.page("norms.html", sets=sets, in_use=in_use, job=desk.jobs.get("norms"))
 
 
@@ -79,20 +73,19 @@ def import_set(desk: AtDesk, form: Posted) -> Response:
         norms = cohorts.import_norms(
             desk.lab, file, name=name, group=typed_group(typed), cut_percentiles=typed_cuts(typed)
         )
-    return desk.go(f"/norms/sets/{_sets(desk)[0].index(norms) + 1}", "web_norms.norms_kept")
+    return desk.go(f"/norms/sets/{lab_sets(desk.lab).known.index(norms) + 1}", "web_norms.norms_kept")
 
 
 @router.post("/back")
 def go_back(desk: AtDesk) -> Response:
-    with desk.lab.archive.writing() as db:
-        norm_sets.go_back(db)
+    use_earlier_sets(desk.lab)
     return desk.go("/norms", "web_norms.norms_restored")
 
 
 @router.get("/findings")
 def findings(desk: AtDesk) -> Response:
     """Of the last build or comparison."""
-    found, (sets, in_use) = _last_findings(desk), _sets(desk)
+    found, (sets, in_use) = _last_findings(desk), lab_sets(desk.lab)
     comparison = found.comparison if isinstance(found, Build) else found
     return desk.page(
         "norms_findings.html",
@@ -116,7 +109,7 @@ def findings_pdf(desk: AtDesk) -> Response:
 
 @router.get("/sets/{place}")
 def set_page(desk: AtDesk, place: Key, norms: TheSet) -> Response:
-    caveat, in_use = norms_note(norms.summary, desk.lang), _sets(desk)[1]
+    caveat, in_use = norms_note(norms.summary, desk.lang), sets_in_use(desk.lab)
     return desk.page("norms_set.html", norms=norms, place=place, in_use=in_use, caveat=caveat, tables=cohort_tables)
 
 
@@ -132,10 +125,7 @@ def set_pdf(desk: AtDesk, norms: TheSet) -> Response:
 
 @router.post("/sets/{place}/use")
 def use_set(desk: AtDesk, norms: TheSet, alongside: Annotated[bool, Form()] = False) -> Response:
-    """`alongside` keeps the sets that are in use for other groups."""
-    with desk.lab.archive.writing() as db:
-        others = [other.name for other in norm_sets.in_use(db) if alongside and other.group != norms.group]
-        norm_sets.use(db, [*others, norms.name])
+    use_sets(desk.lab, [norms.name], alongside=alongside)
     return desk.go("/norms", "web_norms.norms_used")
 
 

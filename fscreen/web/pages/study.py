@@ -4,6 +4,7 @@ from fastapi import APIRouter, Response
 
 from fscreen.lab import cohorts
 from fscreen.lab.cohorts import CohortSource, Study
+from fscreen.lab.norm_sets import lab_sets
 from fscreen.web.cohort_forms import typed_selection, without_root
 from fscreen.web.desk import AtDesk, Desk
 from fscreen.web.pages.cohort_jobs import SentCohort, start_job
@@ -14,7 +15,6 @@ from reports.cohort_study import study_lines, study_tables
 from reports.cohort_tables import faults_table
 from reports.cohort_workbook import study_workbook
 from reports.wording import text
-from screening.archive import norm_sets
 from screening.support.workers import Progress
 
 router = APIRouter(prefix="/study")
@@ -66,8 +66,7 @@ def tables_workbook(desk: AtDesk) -> Response:
 
 
 def _set_names(desk: Desk) -> list[str]:
-    with desk.lab.archive.reading() as db:
-        return [norms.name for norms in norm_sets.all_sets(db)]
+    return [norms.name for norms in lab_sets(desk.lab).known]
 
 
 def _last_study(desk: Desk) -> Study:

@@ -3,16 +3,14 @@
 from collections.abc import Mapping
 
 from fscreen.lab import Lab
-from screening.archive import settings
+from fscreen.lab.recording_habits import last_optical, remember_optical
 
 
 def usual_sensor(lab: Lab) -> str:
     """The value of the forms' field `optical`."""
-    with lab.archive.reading() as db:
-        return settings.remembered(db, "optical") or ""
+    return "1" if last_optical(lab.archive) else ""
 
 
 def remember_sensor(lab: Lab, typed: Mapping[str, str]) -> None:
-    if "optical" in typed and bool(typed["optical"]) != bool(usual_sensor(lab)):
-        with lab.archive.writing() as db:
-            settings.remember(db, "optical", "1" if typed["optical"] else "")
+    if "optical" in typed:
+        remember_optical(lab.archive, optical=bool(typed["optical"]))

@@ -7,12 +7,12 @@ import pytest
 from openpyxl import load_workbook
 
 from fscreen.lab import Lab
+from fscreen.lab.cohort_measuring import measure_archive, measure_visits
 from fscreen.lab.cohorts import CohortSource, Selection, build_norms, compare_norms, norms_pdf
 from norms.messages import UserError
 from norms.storage import builtin_norms, read_norms
 from reports.tables import write_table
 from screening.beats.edits import Edit
-from screening.cohort.gathering import measure_archive, measure_visits
 from screening.protocol import STAGES
 from screening.results import Person
 from screening.roster import read_roster

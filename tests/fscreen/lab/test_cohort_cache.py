@@ -3,11 +3,11 @@ from datetime import date
 
 import pytest
 
-from fscreen.lab import Lab
+from fscreen.lab import Lab, cohort_measuring
 from fscreen.lab.cohorts import CohortSource, run_study
 from screening.archive import people
 from screening.beats.edits import Edit
-from screening.cohort import gathering, remembered
+from screening.cohort import remembered
 from screening.results import Person
 from screening.support.cache import cache_folder
 from screening.visit import Settings, StageInput, Visit
@@ -27,8 +27,8 @@ def lab(tmp_path):
 @pytest.fixture
 def measured(monkeypatch):
     """The visits that were measured, not remembered."""
-    visits, measure = [], gathering.measure_files
-    monkeypatch.setattr(gathering, "measure_files", lambda visit: visits.append(visit) or measure(visit))
+    visits, measure = [], cohort_measuring.measure_files
+    monkeypatch.setattr(cohort_measuring, "measure_files", lambda visit: visits.append(visit) or measure(visit))
     return visits
 
 

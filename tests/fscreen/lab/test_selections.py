@@ -108,7 +108,7 @@ def test_the_full_export_gains_its_new_columns_only_at_the_end_and_only_with_nam
 def test_a_large_selections_documents_are_the_same_from_another_process(lab, monkeypatch):
     chosen = JournalSelection(lab, INTAKE)
     table, report = chosen.table(ending=".csv"), chosen.group_report()
-    monkeypatch.setattr("fscreen.lab.selections._MADE_APART_FROM", 2)
+    monkeypatch.setattr("fscreen.lab.selections.LARGE_DOCUMENT", 2)
     assert chosen.table(ending=".csv") == table
     assert pages(chosen.group_report().content) == pages(report.content)
     assert len(exports(lab)) == 4
