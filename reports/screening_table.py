@@ -8,7 +8,7 @@ from reports.public_json import plain
 from reports.tables import Cell, Rows
 from reports.terms import index_label, norms_label, shown_index, state_code, term
 from reports.wording import Language, render, text
-from screening.hrv.indices import INDICES
+from screening.hrv.indices import INDICES, PAPER_INDICES
 from screening.protocol import PARTS, STAGES
 from screening.results import Screening, StageResult
 from screening.roster import Failure
@@ -24,7 +24,7 @@ def screening_rows(screenings: Iterable[Screening], lang: Language, *, names: bo
     for screening in screenings:
         number = numbers.setdefault(fold(screening.person.id or str(len(numbers))), len(numbers) + 1)
         rows.append(_row(screening, lang, None if names else number))
-        later.append(_later_columns(screening, lang) if names else {})
+        later.append((_later_columns(screening, lang) if names else {}) | _added_indices(screening, lang))
     headings = list({heading: None for row in (*rows, *later) for heading in row}) or [text("tables.id", lang)]
     whole = (row | more for row, more in zip(rows, later, strict=True))
     return [headings, *([row.get(heading) for heading in headings] for row in whole)]
@@ -70,9 +70,23 @@ def _later_columns(screening: Screening, lang: Language) -> dict[str, Cell]:
     return {text(f"tables.{key}", lang): cell for key, cell in cells.items()}
 
 
+def _added_indices(screening: Screening, lang: Language) -> dict[str, Cell]:
+    """Those beyond the paper's come after all other columns, so that none of those moves."""
+    return {
+        f"{term(part, lang)}: {index_label(key, lang)}": _index_cell(result, key)
+        for key in INDICES
+        if key not in PAPER_INDICES
+        for part, result in screening.parts.items()
+    }
+
+
+def _index_cell(result: StageResult, key: str) -> float | None:
+    return _rounded(shown_index(key, result.indices.get(key), result.window))
+
+
 def _details(result: StageResult, lang: Language, *, named: bool) -> Iterator[tuple[str, Cell]]:
-    for key in INDICES:
-        yield index_label(key, lang), _rounded(shown_index(key, result.indices.get(key), result.window))
+    for key in PAPER_INDICES:
+        yield index_label(key, lang), _index_cell(result, key)
     for factor in FACTORS:
         percentile = round(result.factors[factor].placed.percentile, 1) if result.factors else None
         yield text("tables.percentile", lang, factor=term(factor, lang)), percentile

@@ -5,32 +5,10 @@ from collections.abc import Sequence
 from norms.sets import Group, NormsSummary
 from norms.states import Factor, State
 from reports.wording import Language, number, text
+from screening.hrv.indices import INDEX_TABLE
 from screening.results import StageResult
 
 NO_VALUE = "–"
-
-# The unit's key among the terms, and the decimals worth showing.
-_INDEX_STYLE: dict[str, tuple[str | None, int]] = {
-    "mean_nn": ("ms", 0),
-    "sdnn": ("ms", 1),
-    "b1": (None, 2),
-    "cv": ("percent", 1),
-    "rmssd": ("ms", 1),
-    "pnn50": ("percent", 1),
-    "mxdmn": ("ms", 0),
-    "mo": ("ms", 0),
-    "amo": ("percent", 1),
-    "si": (None, 0),
-    "nd": (None, 0),
-    "nrib": (None, 0),
-    "vlf": ("ms2", 0),
-    "lf": ("ms2", 0),
-    "hf": ("ms2", 0),
-    "tp": ("ms2", 0),
-    "hf_tp": (None, 2),
-    "hf_n": (None, 2),
-    "lf_hf": (None, 2),
-}
 _SHORTEST_WINDOW_WITH_VLF = 64
 
 
@@ -71,13 +49,13 @@ def cut_value(factor: Factor, cut: float, lang: Language) -> str:
 
 
 def index_label(key: str, lang: Language) -> str:
-    unit = _INDEX_STYLE[key][0]
+    unit = INDEX_TABLE[key].unit
     return f"{term(key, lang)}, {term(unit, lang)}" if unit else term(key, lang)
 
 
 def index_value(key: str, value: float | None, lang: Language, *, window: int | None = None) -> str:
     shown = shown_index(key, value, window)
-    return NO_VALUE if shown is None else number(shown, lang, f"z.{_INDEX_STYLE[key][1]}f")
+    return NO_VALUE if shown is None else number(shown, lang, f"z.{INDEX_TABLE[key].decimals}f")
 
 
 def shown_index(key: str, value: float | None, window: int | None) -> float | None:

@@ -8,7 +8,7 @@ from norms.building import LEAST_PEOPLE
 from norms.model import Model
 from norms.states import FACTORS, Factor
 from screening.cohort.members import Cohort
-from screening.hrv.indices import INDICES
+from screening.hrv.indices import INDICES, PAPER_INDICES
 from screening.support.arrays import Floats
 
 LEAST_LOADING = 0.7  # the factor then carries half of the index's variance
@@ -30,12 +30,12 @@ def factor_structure(cohort: Cohort, length: int) -> Structure | None:
     """Over the stages pooled. None when there are too few recordings, or one of the three indices does not vary."""
     from scipy.optimize import linear_sum_assignment
 
-    table = cohort.indices(length).reshape(-1, len(INDICES))
+    table = cohort.indices(length).reshape(-1, len(INDICES))[:, : len(PAPER_INDICES)]
     table = table[np.isfinite(table).all(axis=1)]
     if len(table) < LEAST_PEOPLE:
         return None
     varying = np.ptp(table, axis=0) > 0
-    keys = [key for key, varies in zip(INDICES, varying, strict=True) if varies]
+    keys = [key for key, varies in zip(PAPER_INDICES, varying, strict=True) if varies]
     if not set(FACTORS) <= set(keys):
         return None
     scores = _normal_scores(table[:, varying])

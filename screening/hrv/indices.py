@@ -1,6 +1,6 @@
 """Every index of Mashin 2007, for all windows at once."""
 
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,10 +8,42 @@ from numpy.typing import NDArray
 from screening.hrv.spectrum import band_powers, frequencies_hz
 from screening.support.arrays import Floats
 
-INDICES = (
-    *("mean_nn", "sdnn", "b1", "cv", "rmssd", "pnn50", "mxdmn", "mo", "amo", "si", "nd", "nrib"),
-    *("vlf", "lf", "hf", "tp", "hf_tp", "hf_n", "lf_hf"),
-)
+Family = Literal["time", "geometric", "spectral"]
+
+
+class Index(NamedTuple):
+    family: Family  # the report has a table for each
+    unit: Literal["ms", "ms2", "percent"] | None  # a key of reports/wording/terms.toml
+    decimals: int  # worth showing
+
+
+_OF_THE_PAPER = {
+    "mean_nn": Index("time", "ms", 0),
+    "sdnn": Index("time", "ms", 1),
+    "b1": Index("time", None, 2),
+    "cv": Index("time", "percent", 1),
+    "rmssd": Index("time", "ms", 1),
+    "pnn50": Index("time", "percent", 1),
+    "mxdmn": Index("geometric", "ms", 0),
+    "mo": Index("geometric", "ms", 0),
+    "amo": Index("geometric", "percent", 1),
+    "si": Index("geometric", None, 0),
+    "nd": Index("geometric", None, 0),
+    "nrib": Index("geometric", None, 0),
+    "vlf": Index("spectral", "ms2", 0),
+    "lf": Index("spectral", "ms2", 0),
+    "hf": Index("spectral", "ms2", 0),
+    "tp": Index("spectral", "ms2", 0),
+    "hf_tp": Index("spectral", None, 2),
+    "hf_n": Index("spectral", None, 2),
+    "lf_hf": Index("spectral", None, 2),
+}
+# A new index goes last here, is computed in `window_indices`, and is named in reports/wording/terms.toml.
+_ADDED: dict[str, Index] = {}
+
+INDEX_TABLE = _OF_THE_PAPER | _ADDED
+INDICES = tuple(INDEX_TABLE)
+PAPER_INDICES = tuple(_OF_THE_PAPER)  # the factor structure is checked on these, and their columns never move
 HISTOGRAM_BIN_MS = 50
 GRAPH_CELL_MS = 10
 _MOST_BINS = 1000  # so that a triple of them fits 32 bits, which sort twice as fast as 64
@@ -27,7 +59,13 @@ def window_indices(windows: Floats, power: Floats) -> dict[str, Floats]:
     total = found["vlf"] + lf + hf
     found |= {"tp": total, "hf_tp": _ratio(hf, total), "hf_n": _ratio(hf, hf + lf), "lf_hf": _ratio(lf, hf)}
     found["cv"] = 100 * found["sdnn"] / found["mean_nn"]
+    if unmatched := found.keys() ^ INDEX_TABLE.keys():
+        raise LookupError(f"{sorted(unmatched)} must be both computed in window_indices and listed in INDEX_TABLE")
     return {key: found[key] for key in INDICES}
+
+
+def indices_of(family: Family) -> tuple[str, ...]:
+    return tuple(key for key, index in INDEX_TABLE.items() if index.family == family)
 
 
 def factors(windows: Floats) -> dict[str, Floats]:
