@@ -120,10 +120,34 @@ class NormsSummary(Model):
 
 
 class NormSet(Model):
-    format_version: Literal[1, 2]  # 2 adds `reference` and the origin's `period`
+    """The percentile tables and cuts by which factors become a class. `load_norms` and `Lab.norms` give one.
+
+    The factors are "sdnn" and "mean_nn", in ms, and "b1", which has no unit.
+
+    Attributes:
+        format_version: The version of this stored format; 2 adds `reference` and the origin's `period`.
+        name: What results and reports call the set, up to 100 characters.
+        provisional: Whether reports say that the norms are provisional, as they do for the built-in ones.
+        simulated: Made from simulated people, so for practice only.
+        group: The sex and the ages in years that the set describes; None stands for any.
+        origin: How and when it was made, and from how many people.
+        percentiles: Those of the eight edges between the nine bands. They are the same in every set.
+        cut_percentiles: For each factor, the percentile (0.1 to 99.9) at which its cut lies.
+        windows: By window length in intervals, then by factor: the band edges and the cut, in the factor's unit.
+        reference: By window length, the group's classes, usual values and changes at each stage, if known.
+
+    Raises:
+        ValueError: A factor is missing, edges do not rise or are implausible, or a cut is not at its percentile.
+
+    Example:
+        >>> fscreen.load_norms().classify({"sdnn": 55, "b1": 0.5, "mean_nn": 900}, 256)
+        'FS1'
+    """
+
+    format_version: Literal[1, 2]
     name: str = Field(min_length=1, max_length=100)
     provisional: bool
-    simulated: bool = False  # made from simulated people, so for practice only
+    simulated: bool = False
     group: Group = Field(default_factory=Group)
     origin: Origin
     percentiles: tuple[float, ...] = PERCENTILES
@@ -161,11 +185,16 @@ class NormSet(Model):
 
     @property
     def summary(self) -> NormsSummary:
+        """What a result keeps of the set."""
         people = self.origin.people if self.origin.kind == "cohort" else None
         return NormsSummary(name=self.name, provisional=self.provisional, simulated=self.simulated, people=people)
 
     def only(self, length: int | None) -> Self:
-        """With one window length, for showing; with all of them for None."""
+        """A copy with the one window `length`, in intervals, for showing. None keeps all lengths.
+
+        Raises:
+            UserError: The set has no norms for that length.
+        """
         if length is None:
             return self
         if length not in self.windows:
@@ -173,9 +202,27 @@ class NormSet(Model):
         return self.model_copy(update={"windows": {length: self.windows[length]}})
 
     def flagged(self, factor: Factor, value: float, length: int) -> bool:
-        """SDNN and mean NN are low under their cuts; b1 is raised from its cut up."""
+        """Whether a value is past its cut: SDNN and mean NN are low under theirs; b1 is raised from its cut up.
+
+        Args:
+            factor: "sdnn", "b1" or "mean_nn".
+            value: The factor's value, in ms for SDNN and mean NN.
+            length: The length in intervals of the windows that gave the value.
+
+        Raises:
+            KeyError: The set has no norms for that length.
+        """
         below = value < self.windows[length][factor].cut
         return not below if factor == "b1" else below
 
     def classify(self, factors: Mapping[Factor, float], length: int) -> State:
+        """The class, "FS1" to "FS8". It says nothing of how sure that is; `analyze` does.
+
+        Args:
+            factors: The values of "sdnn" and "mean_nn" in ms, and of "b1".
+            length: The length in intervals of the windows that gave them.
+
+        Raises:
+            KeyError: A factor is missing, or the set has no norms for that length.
+        """
         return state_of({factor: self.flagged(factor, factors[factor], length) for factor in FACTORS})

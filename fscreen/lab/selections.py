@@ -66,9 +66,26 @@ class Reassessment:
 
 
 class JournalSelection:
-    """The saved screenings that a filter picks, in its order, or those with these keys, in theirs.
+    """Many filed screenings, to print, tabulate or assess again at once.
 
-    Each document is logged as an export. One screening that fails does not stop the others.
+    Each document is logged as an export. It has its bytes in `content`, the screenings that are in it in `entries`,
+    and those that were left out in `failures`: one screening that fails does not stop the others.
+
+    Args:
+        lab: The lab that holds them.
+        chosen: A `JournalFilter`, whose order they take, or the screenings' keys in the wanted order. By default all.
+        jobs: How many processes may work at once; by default as many as the cores and the work warrant.
+        progress: Called with how many screenings are done and how many there are. What it raises stops the work.
+
+    Raises:
+        UserError: Nothing is chosen, or a key is no screening's.
+
+    Example:
+        >>> lab, inputs = fscreen.Lab("lab"), {"supine": fscreen.StageInput(file="supine.txt")}
+        >>> _ = lab.screen(fscreen.Visit(inputs=inputs, person=fscreen.Person(id="17"), group="May"))
+        >>> table = fscreen.JournalSelection(lab, fscreen.JournalFilter(group="May")).table(ending=".csv")
+        >>> [entry.id for entry in table.entries]
+        ['17']
     """
 
     @worded()
@@ -92,7 +109,11 @@ class JournalSelection:
 
     @worded()
     def reports(self, *, lang: Language = "en") -> Document:
-        """One PDF of the reports as each is printed on its own."""
+        """One PDF of the reports as each is printed on its own, in `lang`: "en" or "ru".
+
+        Raises:
+            UserError: None of them can be printed.
+        """
         from reports.pdf.bundle import bundle
 
         made, failures = self._for_each(partial(_print, lang=lang), self._entries(self.keys))
@@ -109,16 +130,34 @@ class JournalSelection:
 
     @worded()
     def group_report(self, *, lang: Language = "en") -> Document:
+        """The PDF that sums up the group, in `lang`: "en" or "ru".
+
+        Raises:
+            UserError: One of the screenings was erased meanwhile.
+        """
         return self._logged("selection.log_group", self._made(partial(JournalSelection._group_report, lang=lang)))
 
     @worded()
     def table(self, *, lang: Language = "en", ending: Literal[".xlsx", ".csv"] = ".xlsx") -> Document:
+        """A row per screening: who, when, the classes and the conclusion.
+
+        Args:
+            lang: "en" or "ru".
+            ending: The kind of file: ".xlsx" or ".csv".
+
+        Raises:
+            UserError: One of the screenings was erased meanwhile.
+        """
         make = partial(JournalSelection._table, lang=lang, ending=ending)
         return self._logged("selection.log_table", self._made(make))
 
     @worded()
     def reassess(self) -> Reassessment:
-        """Under the norms in use. A person's earliest screening goes first, since the later reports show it."""
+        """Assess each again under the norms in use; a person's earliest first, since the later reports show it.
+
+        Returns:
+            The `count` of those done, the `changes` of class among them, and the `failures`.
+        """
         entries = sorted(self._entries(self.keys), key=lambda entry: (entry.date, entry.screening))
         done, failures = self._for_each(_reassess, entries)
         changes = (ClassChange(entry, *found) for entry, found in done)
