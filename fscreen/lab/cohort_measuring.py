@@ -11,9 +11,9 @@ from screening.archive import cohort_inputs, originals, people, screenings
 from screening.archive.database import Archive, Connection
 from screening.archive.filing import stored_visit
 from screening.cohort.gathering import Task, gather
+from screening.cohort.measurement_cache import MeasurementCache, checksum_of, inputs_checksum
 from screening.cohort.measuring import Measured, measure_files
 from screening.cohort.members import Cohort, LeftOut
-from screening.cohort.remembered import Remembered, checksum_of, inputs_checksum
 from screening.cohort.selection import Selection
 from screening.results import Person
 from screening.support.workers import Progress
@@ -42,7 +42,7 @@ def measure_visits(
         )
         for visit in visits
     ]
-    return gather(tasks, selection, Remembered(lab_folder, "files") if lab_folder else None, jobs, progress)
+    return gather(tasks, selection, MeasurementCache(lab_folder, "files") if lab_folder else None, jobs, progress)
 
 
 def measure_archive(
@@ -68,7 +68,7 @@ def measure_archive(
                     tasks.append(_stored_task(archive, db, screening, known[person], settings))
                 except UserError as error:
                     damaged.append(LeftOut(id=known[person].id or "", reason=error.message))
-    cohort = gather(tasks, selection, Remembered(archive.folder, "archive") if tasks else None, jobs, progress)
+    cohort = gather(tasks, selection, MeasurementCache(archive.folder, "archive") if tasks else None, jobs, progress)
     return Cohort(cohort.members, [*damaged, *cohort.left_out])
 
 

@@ -5,7 +5,7 @@ import math
 from norms.messages import Message, say
 from norms.sets import NormSet
 from norms.states import Factor, State, neighbour
-from screening.assess.readings import LARGEST_B1, LEFT_OUT, Factors, Readings
+from screening.assess.alternatives import LARGEST_B1, LEFT_OUT, Alternatives, Factors
 from screening.protocol import STAGE_SECONDS
 from screening.results import Doubt, FactorEstimate
 
@@ -27,12 +27,12 @@ def standard_errors(seconds: float) -> Factors:
 
 
 def estimate_factors(
-    factors: Factors, readings: Readings, errors: Factors, norms: NormSet, length: int
+    factors: Factors, alternatives: Alternatives, errors: Factors, norms: NormSet, length: int
 ) -> dict[Factor, FactorEstimate]:
-    """One standard error to each side of every reading."""
+    """One standard error to each side of every alternative."""
     estimates = {}
     for factor, value in factors.items():
-        values, scale = [value, *(other[factor] for _, other in readings)], norms.windows[length][factor]
+        values, scale = [value, *(other[factor] for _, other in alternatives)], norms.windows[length][factor]
         estimates[factor] = FactorEstimate(
             placed=scale.place(value),
             low=scale.place(min(_moved(factor, min(values), -errors[factor]), value)),
@@ -44,31 +44,31 @@ def estimate_factors(
 
 
 def find_doubts(
-    state: State, estimates: dict[Factor, FactorEstimate], readings: Readings, errors: Factors
+    state: State, estimates: dict[Factor, FactorEstimate], alternatives: Alternatives, errors: Factors
 ) -> list[Doubt]:
     """A class with none is firm."""
     return [
-        Doubt(factor=factor, neighbour=neighbour(state, factor), cause=_cause(factor, estimate, readings, errors))
+        Doubt(factor=factor, neighbour=neighbour(state, factor), cause=_cause(factor, estimate, alternatives, errors))
         for factor, estimate in estimates.items()
         if estimate.low.value <= estimate.cut <= estimate.high.value
     ]
 
 
-def unlike_windows(factors: Factors, readings: Readings, errors: Factors) -> list[Message]:
+def unlike_windows(factors: Factors, alternatives: Alternatives, errors: Factors) -> list[Message]:
     """A warning if the windows that could be used are over a standard error from the stage as a whole."""
-    whole = next((other for cause, other in readings if cause == LEFT_OUT), factors)
+    whole = next((other for cause, other in alternatives if cause == LEFT_OUT), factors)
     if all(abs(_straight(key, whole[key]) - _straight(key, factors[key])) <= errors[key] for key in factors):
         return []
     return [say("assess.unlike_windows", sdnn=whole["sdnn"], b1=whole["b1"], mean_nn=whole["mean_nn"])]
 
 
-def _cause(factor: Factor, estimate: FactorEstimate, readings: Readings, errors: Factors) -> Message | None:
-    """What the reading that goes furthest towards the cut supposes; None where the factor is simply near it."""
+def _cause(factor: Factor, estimate: FactorEstimate, alternatives: Alternatives, errors: Factors) -> Message | None:
+    """What the alternative that goes furthest towards the cut supposes; None where the factor is simply near it."""
     value, cut = _straight(factor, estimate.placed.value), _straight(factor, estimate.cut)
     towards = math.copysign(1, cut - value)
-    moves = [(towards * (_straight(factor, other[factor]) - value), cause) for cause, other in readings]
+    moves = [(towards * (_straight(factor, other[factor]) - value), cause) for cause, other in alternatives]
     furthest = max((move for move, _ in moves), default=0.0)
-    # A reading that hardly moves the factor only tips over one that was near its cut anyway.
+    # An alternative that hardly moves the factor only tips over one that was near its cut anyway.
     if abs(cut - value) <= errors[factor] or furthest < errors[factor] / 4:
         return None
     return next(cause for move, cause in moves if move >= min(furthest, abs(cut - value)))

@@ -7,11 +7,11 @@ from norms.messages import Message, say
 from norms.sets import CLASS_LENGTHS, NormSet
 from norms.states import State
 from screening.assess import evidence
+from screening.assess.alternatives import alternative_factors
 from screening.assess.caveats import stage_caveats
 from screening.assess.certainty import estimate_factors, find_doubts, standard_errors, unlike_windows
 from screening.assess.context.standard import standard_values
 from screening.assess.measurement import Measurement, choose_length, duration_s, mean_factors, measure, quality_gate
-from screening.assess.readings import other_readings
 from screening.beats.cleaning import clean_beats
 from screening.beats.cleaning.steps import is_usable
 from screening.beats.edits import Edit
@@ -109,11 +109,11 @@ def _class(beats: CleanedBeats, measured: Measurement, norms: NormSet, *, optica
     if not (factors := measured.factors()):
         return {}
     state = norms.classify(factors, measured.length)
-    readings = other_readings(factors, beats, measured, norms, optical=optical)
+    alternatives = alternative_factors(factors, beats, measured, norms, optical=optical)
     errors = standard_errors(measured.coverage * duration_s(beats))
-    estimates = estimate_factors(factors, readings, errors, norms, measured.length)
-    doubts = find_doubts(state, estimates, readings, errors)
-    warnings = unlike_windows(factors, readings, errors)
+    estimates = estimate_factors(factors, alternatives, errors, norms, measured.length)
+    doubts = find_doubts(state, estimates, alternatives, errors)
+    warnings = unlike_windows(factors, alternatives, errors)
     return {"state": state, "factors": estimates, "doubts": doubts, "firm": not doubts, "warnings": warnings}
 
 

@@ -6,9 +6,9 @@ from datetime import date
 from operator import call
 
 from norms.messages import Message, UserError, say
+from screening.cohort.measurement_cache import MeasurementCache
 from screening.cohort.measuring import Measured
 from screening.cohort.members import Cohort, LeftOut, Member
-from screening.cohort.remembered import Remembered
 from screening.cohort.selection import Selection
 from screening.support.workers import SCREENINGS_WORTH_A_WORKER, Progress, core_count, map_in_order
 from screening.visit import Visit
@@ -25,12 +25,16 @@ class Task:
 
 
 def gather(
-    tasks: Sequence[Task], selection: Selection, kept: Remembered | None, jobs: int | None, progress: Progress | None
+    tasks: Sequence[Task],
+    selection: Selection,
+    cache: MeasurementCache | None,
+    jobs: int | None,
+    progress: Progress | None,
 ) -> Cohort:
     refusals = [selection.refusal(t.visit.person, t.visit.date, simulated=t.visit.simulated) for t in tasks]
     wanted = [place for place, refusal in enumerate(refusals) if refusal is None]
-    checksums = {place: tasks[place].checksum() for place in wanted} if kept else {}
-    measured = {place: found for place in wanted if kept and (found := kept.get(tasks[place].slot, checksums[place]))}
+    checksums = {place: tasks[place].checksum() for place in wanted} if cache else {}
+    measured = {place: found for place in wanted if cache and (found := cache.get(tasks[place].slot, checksums[place]))}
     missing = [place for place in wanted if place not in measured]
     jobs = min(jobs or len(missing) // SCREENINGS_WORTH_A_WORKER, core_count(), len(missing))
     try:
@@ -38,13 +42,13 @@ def gather(
         for count, (place, found) in enumerate(zip(missing, outcomes, strict=True), 1):
             measured[place], task = found, tasks[place]
             # A file that changed while it was measured is not the one that the checksum stands for.
-            if kept and found.lasting and (checksum := checksums[place]) and checksum == task.checksum():
-                kept.put(task.slot, checksum, found)
+            if cache and found.lasting and (checksum := checksums[place]) and checksum == task.checksum():
+                cache.put(task.slot, checksum, found)
             if progress:
                 progress(len(tasks) - len(missing) + count, len(tasks))
     finally:
-        if kept:
-            kept.save()
+        if cache:
+            cache.save()
     if progress and tasks and not missing:
         progress(len(tasks), len(tasks))
     cohorts = [

@@ -5,7 +5,7 @@ import numpy as np
 from norms.messages import Message, say
 from screening.coupling.respiration_grid import GRID_HZ, Trace
 from screening.coupling.results import Breathing, Curve
-from screening.coupling.series import Unmeasurable, curve, hump, segments
+from screening.coupling.series import Unmeasurable, curve, peak_extent, segments
 from screening.hrv.spectrum import BANDS_HZ
 from screening.hrv.windows import detrend
 from screening.support.arrays import Floats
@@ -16,7 +16,7 @@ _DRIFT_HZ = 0.025
 _LONGEST_SEGMENT_S, _SHORTEST_SEGMENT_S = 64, 20
 _PADDED_LENGTH = 2048
 _SEGMENTS_AT_ONCE = 256
-_HUMP_FOOT = 0.05  # of the peak
+_PEAK_FOOT = 0.05  # of the peak
 _LEAST_RISE_OVER_DRIFT = 2
 _BACKGROUND = 0.25  # a quantile under the median, since uneven breathing can fill half of the range
 _LEAST_RISE = 3  # over the background
@@ -28,7 +28,7 @@ def find_breathing(trace: Trace) -> tuple[Breathing, Curve]:
     hz = np.asarray(np.fft.rfftfreq(_PADDED_LENGTH, 1 / GRID_HZ), dtype=np.float64)
     power, count = _spectrum(trace, hz)
     valley, peak = _breathing_peak(hz, power, count)
-    band = hump(power, peak, _HUMP_FOOT)
+    band = peak_extent(power, peak, _PEAK_FOOT)
     rate = round(float(hz[peak]), 4)
     breathing = Breathing(
         rate_hz=rate,

@@ -10,7 +10,7 @@ from screening.coupling.correlation import Correlation, Pair
 from screening.coupling.pairing import Paired
 from screening.coupling.results import Breathing, CrossCorrelation, CrossSpectrum, Curve
 from screening.coupling.rsa import REACH_BEATS, SHORTEST_RUN, can_follow
-from screening.coupling.series import Unmeasurable, curve, hump, moving_mean, segments
+from screening.coupling.series import Unmeasurable, curve, moving_mean, peak_extent, segments
 from screening.hrv.spectrum import frequencies_hz
 from screening.hrv.windows import detrend
 from screening.support.arrays import Floats, Integers
@@ -75,7 +75,7 @@ def measure_cross_spectrum(
     found = CrossSpectrum(peak_hz=hz[peak], peak_bpm_per_hz=amplitude[peak])
     if not coupled:
         return found.model_copy(update={"reason": say("coupling.no_phase")}), curves
-    around = hump(np.where(in_band, amplitude, 0), peak, _PEAK_FOOT)
+    around = peak_extent(np.where(in_band, amplitude, 0), peak, _PEAK_FOOT)
     lag = float(np.angle(np.exp(1j * phase[around]).sum()))  # on the circle, since π and −π are one phase
     radians_per_s = 2 * math.pi * breathing.rate_hz
     lags = {

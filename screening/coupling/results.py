@@ -20,7 +20,7 @@ class CouplingOptions(Model):
 
 
 class Breathing(Model):
-    """The peak of the respiration's own spectrum, and the hump around it."""
+    """The peak of the respiration's own spectrum, and the band around it."""
 
     rate_hz: float
     rate_per_min: float

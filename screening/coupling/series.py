@@ -39,7 +39,7 @@ def segments(known: Flags, *, longest: int, shortest: int) -> Integers:
     return np.concatenate(firsts)[:, None] + np.arange(length)
 
 
-def hump(values: Floats, peak: int, share: float) -> slice:
+def peak_extent(values: Floats, peak: int, share: float) -> slice:
     """The unbroken stretch around a peak that exceeds this share of its height."""
     under = np.flatnonzero(values < share * values[peak])
     return slice(int(under[under < peak].max(initial=-1)) + 1, int(under[under > peak].min(initial=len(values))))

@@ -15,8 +15,8 @@ from screening.formats.readers import (
     edf,
     empatica,
     fit,
-    journal,
     labchart,
+    live_recording,
     matlab,
     opensignals,
     packed,
@@ -43,7 +43,7 @@ class Format(Protocol):
 
 # The first that recognizes a file reads it, so the general table reader comes last.
 FORMATS: tuple[Format, ...] = (
-    journal,
+    live_recording,
     wfdb_record,
     brainvision,
     edf,

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from norms.messages import UserError, printable, say
-from screening.formats.readers.journal import Device, Piece
+from screening.formats.readers.live_recording import Device, Piece
 from screening.protocol import Part
 from screening.sensors.chain import IntervalChain
 from screening.sensors.packets import Packet, parse_packet

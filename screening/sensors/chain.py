@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from screening.formats.readers.journal import joined_intervals
+from screening.formats.readers.live_recording import joined_intervals
 from screening.recording import Intervals
 from screening.sensors.arrivals import MILLISECONDS_FOR_TICKS, Arrival, clock_is_off_by
 from screening.sensors.time_slices import Rescaling
@@ -33,7 +33,7 @@ _SHORTEST_GAP_S = 0.05
 _LONGEST_MS = 60_000  # beyond it lie the devices' fillers
 
 
-class _Sound(NamedTuple):
+class _PassedPacket(NamedTuple):
     """A packet that was passed on."""
 
     arrival: Arrival
@@ -52,7 +52,7 @@ class IntervalChain:
         self._timed = False
         self._most_held = 0  # of packets that then proved sound
         self._steps: deque[float] = deque(maxlen=_REMEMBERED // 4)
-        self._run: deque[_Sound] = deque(maxlen=_REMEMBERED)
+        self._run: deque[_PassedPacket] = deque(maxlen=_REMEMBERED)
         self._lags = np.zeros(1)  # of the run, sorted
         self._held: list[Arrival] = []
         self._start_s = self._end_s = -np.inf
@@ -93,7 +93,7 @@ class IntervalChain:
         self._held = [arrival.scaled(factor) for arrival in self._held]
         for place, (arrival, lag_s) in enumerate(list(self._run)):
             grown_s = (factor - 1) * (arrival.time_s - lag_s - self._start_s)
-            self._run[place] = _Sound(arrival.scaled(factor), lag_s - grown_s)
+            self._run[place] = _PassedPacket(arrival.scaled(factor), lag_s - grown_s)
         self._end_s += (factor - 1) * (self._end_s - self._start_s)
         self._sort_lags()
         return Rescaling(factor, self._start_s)
@@ -174,7 +174,7 @@ class IntervalChain:
         for arrival, lag_s in zip(self._held, self._held_lags().tolist(), strict=True):
             if self._run:
                 self._steps.append(arrival.time_s - self._run[-1].arrival.time_s)
-            self._run.append(_Sound(arrival, lag_s))
+            self._run.append(_PassedPacket(arrival, lag_s))
         rr_ms = [value for arrival in self._held for value in arrival.rr_ms]
         start_s, self._end_s, self._held = self._end_s, self._end_s + sum(rr_ms) / 1000, []
         self._sort_lags()

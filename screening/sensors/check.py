@@ -14,7 +14,7 @@ from norms.model import Model
 from screening.beats.cleaning import clean_beats
 from screening.beats.finding import find_beats
 from screening.beats.plausibility import implausibility
-from screening.formats.readers.journal import Channel, Piece, is_heart, joined
+from screening.formats.readers.live_recording import Channel, Piece, is_heart, joined
 from screening.hrv.resolution import sampling_step
 from screening.recording import Intervals, Source
 from screening.sensors.sensor import Sensor

@@ -11,7 +11,7 @@ import numpy as np
 
 from norms.messages import UserError, say
 from screening.beats.finding import LOWEST_RATE_HZ
-from screening.formats.readers.journal import Channel, Device, Piece
+from screening.formats.readers.live_recording import Channel, Device, Piece
 from screening.formats.series.names import is_optical, unit_of
 from screening.formats.series.series_kind import unit_by_size
 from screening.protocol import Part

@@ -12,7 +12,7 @@ from screening.beats.cleaning import clean_beats
 from screening.beats.finding import find_beats
 from screening.beats.plausibility import implausibility
 from screening.beats.series import CleanedBeats
-from screening.formats.readers.journal import Piece, end_of, is_heart, joined
+from screening.formats.readers.live_recording import Piece, end_of, is_heart, joined
 from screening.recording import Intervals, Signal, Source
 from screening.results import Tachogram
 from screening.sensors.sensor import Sensor

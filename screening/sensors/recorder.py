@@ -9,7 +9,7 @@ from math import ceil
 from typing import Literal
 
 from norms.messages import Message, UserError, say
-from screening.formats.readers.journal import Header
+from screening.formats.readers.live_recording import Header
 from screening.protocol import Part
 from screening.sensors.monitor import Monitor, Recent
 from screening.sensors.plan import Plan

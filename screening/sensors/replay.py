@@ -9,7 +9,7 @@ import numpy as np
 
 from norms.messages import UsageError, UserError, say
 from screening.assess.loading import load_stages
-from screening.formats.readers.journal import Device, Piece, channel_of, end_of, is_heart, shifted
+from screening.formats.readers.live_recording import Device, Piece, channel_of, end_of, is_heart, shifted
 from screening.protocol import Part
 from screening.recording import Intervals, Recording, Signal
 from screening.sensors.monitor import PACER_HZ

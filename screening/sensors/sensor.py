@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from norms.messages import Message
-from screening.formats.readers.journal import Device, Piece, shifted
+from screening.formats.readers.live_recording import Device, Piece, shifted
 from screening.protocol import Part
 from screening.sensors.time_slices import Rescaling, is_empty, since
 

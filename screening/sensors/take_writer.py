@@ -1,4 +1,4 @@
-"""Writing a stage's journal as its beats come."""
+"""Writing a stage's file as its beats come."""
 
 import os
 import time
@@ -9,8 +9,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from screening.formats.readers import journal
-from screening.formats.readers.journal import Header, Piece, end_of, is_heart
+from screening.formats.readers import live_recording
+from screening.formats.readers.live_recording import Header, Piece, end_of, is_heart
 from screening.recording import GAP_TOLERANCE_S, LOST_END_S, Intervals, Signal
 from screening.sensors.time_slices import Rescaling, between, is_empty, stretched
 from screening.support.files import write_error, write_file
@@ -19,7 +19,7 @@ _SYNC_EVERY_S = 0.5
 
 
 class Writer:
-    """Adds a sensor's pieces to a journal, up to the stage's end. Times are the sensor's, from its restart."""
+    """Adds a sensor's pieces to a file, up to the stage's end. Times are the sensor's, from its restart."""
 
     def __init__(self, file: Path, header: Header, *, offset_s: float, left_s: float) -> None:
         self.file, self.header, self.left_s = file, header, left_s
@@ -61,7 +61,7 @@ class Writer:
         """Write again what this writer has added. Each unbroken run is stretched from its start."""
         if not self._intervals:
             return
-        written = journal.joined_intervals(self._intervals)
+        written = live_recording.joined_intervals(self._intervals)
         broken = written.after_gap | written.rejected | np.roll(written.rejected, 1)
         runs, limit_s = [], np.inf
         for places in reversed(np.split(np.arange(len(written)), np.flatnonzero(broken[1:]) + 1)):
@@ -69,7 +69,7 @@ class Writer:
             if not run.rejected.any():
                 about_s = rescaling.from_s if run.end_s[-1] > rescaling.from_s else run.start_s[0]
                 run = stretched(run, Rescaling(rescaling.factor, about_s))
-                run = journal.shifted(run, min(0.0, limit_s - run.end_s[-1]))
+                run = live_recording.shifted(run, min(0.0, limit_s - run.end_s[-1]))
             limit_s = run.start_s[0] - 10 * GAP_TOLERANCE_S
             runs.append(run)
         self._intervals = runs[::-1]
@@ -93,8 +93,8 @@ class Writer:
             raise write_error(self.file, error) from error
 
     def _lines(self, pieces: list[Piece]) -> bytes:
-        placed = (journal.shifted(piece, self._offset_s) for piece in pieces)
-        return b"".join(journal.piece_line(piece, self.header.device) for piece in placed)
+        placed = (live_recording.shifted(piece, self._offset_s) for piece in pieces)
+        return b"".join(live_recording.piece_line(piece, self.header.device) for piece in placed)
 
 
 def _lost(like: Piece, from_s: float, to_s: float) -> list[Piece]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import ceil
 from typing import NamedTuple
 
-from screening.formats.readers.journal import Piece
+from screening.formats.readers.live_recording import Piece
 from screening.recording import Intervals, Signal
 
 _ROUNDING = 1e-6

@@ -1,4 +1,4 @@
-"""A person's screening while it is being recorded: a journal for each stage, until all are filed or discarded."""
+"""A person's screening while it is being recorded: a file for each stage, until all are filed or discarded."""
 
 import shutil
 import time
@@ -10,8 +10,8 @@ from types import TracebackType
 from typing import Protocol, Self, TypeVar
 
 from norms.messages import UserError, say
-from screening.formats.readers import journal
-from screening.formats.readers.journal import Header, Journal, is_heart
+from screening.formats.readers import live_recording
+from screening.formats.readers.live_recording import Header, LiveRecording, is_heart
 from screening.protocol import PARTS, STAGES, Part
 from screening.recording import LOST_END_S
 from screening.results import Person
@@ -26,7 +26,7 @@ LONGEST_BREAK_S = 300  # after more, the two halves are not one state, and a 10-
 _SHORTEST_BREAK_S = 1.0
 
 
-class Keeper(Protocol):
+class UnfiledFolders(Protocol):
     """Whatever has a place for a person's recordings until they are filed."""
 
     def unfiled(self, person: int) -> Path: ...
@@ -59,8 +59,8 @@ class Take:
 class Folder:
     """Anyone may look. Changes are made inside `with folder:`, which one holder at a time gets, in any process."""
 
-    def __init__(self, keeper: Keeper, person: int) -> None:
-        self.path = keeper.unfiled(person) / "recording"
+    def __init__(self, folders: UnfiledFolders, person: int) -> None:
+        self.path = folders.unfiled(person) / "recording"
         self._lock_file = self.path.with_suffix(".lock")
         self._lock: Lock | None = None
         self._seen: dict[Path, tuple[tuple[int, int], Take]] = {}
@@ -93,14 +93,14 @@ class Folder:
         """A finished take of this stage stays until `keep`."""
         self._check_present()
         file = self._unfinished_file(header.part)
-        write_file(file, journal.header_line(header))
+        write_file(file, live_recording.header_line(header))
         return Writer(file, header, offset_s=0.0, left_s=header.seconds)
 
     def resume(self, take: Take) -> Writer:
         """The break counts on the time axis, where it is a gap, but not towards the stage's length."""
         offset_s = take.last_s + take.break_s
         whole_lines = self._read(take.file).rpartition(b"\n")[0] + b"\n"
-        write_file(take.file, whole_lines + journal.resumption_line(offset_s))
+        write_file(take.file, whole_lines + live_recording.resumption_line(offset_s))
         return Writer(take.file, take.header, offset_s=offset_s, left_s=take.header.seconds - take.recorded_s)
 
     def keep(self, part: Part) -> None:
@@ -146,10 +146,10 @@ class Folder:
             raise UserError("record.folder_gone")
 
     def _finished_file(self, part: Part) -> Path:
-        return self.path / f"{part}{journal.SUFFIX}"
+        return self.path / f"{part}{live_recording.SUFFIX}"
 
     def _unfinished_file(self, part: Part) -> Path:
-        return self.path / f"{part}.unfinished{journal.SUFFIX}"
+        return self.path / f"{part}.unfinished{live_recording.SUFFIX}"
 
     def _take(self, file: Path) -> Take | None:
         """None where there is no file, or no heartbeat in it."""
@@ -166,10 +166,10 @@ class Folder:
             self._seen[file] = version, take
         return self._seen[file][1]
 
-    def _parsed(self, file: Path) -> Journal | None:
+    def _parsed(self, file: Path) -> LiveRecording | None:
         content = self._read(file)
         with suppress(UserError):  # a file with no readable header holds nothing that could be used
-            return journal.parse_journal(content, file)
+            return live_recording.parse_live_recording(content, file)
         return None
 
     @staticmethod

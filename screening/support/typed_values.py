@@ -39,7 +39,7 @@ def parse_date(typed: str | None, *, day_first: bool | None = None) -> date | No
     if not (typed and typed.strip()):
         return None
     written = _YEAR_WORD.sub("", _TIME_OF_DAY.sub("", fold(typed).strip()))
-    readings = {found for fields in _date_readings(written) if (found := _valid_date(*fields))}
+    readings = {found for fields in _possible_dates(written) if (found := _valid_date(*fields))}
     if len(readings) > 1 and day_first is not None and (slashed := _SLASHED.match(written)):
         readings = {found for found in readings if (found.day if day_first else found.month) == int(slashed[1])}
     if len(readings) > 1:
@@ -101,7 +101,7 @@ def _seconds(clock: str) -> float:
     )
 
 
-def _date_readings(written: str) -> list[tuple[str, int | str, str]]:
+def _possible_dates(written: str) -> list[tuple[str, int | str, str]]:
     """Each way to take the text as year, month and day."""
     if re.fullmatch(r"\d{5}([.,]\d+)?", written):
         day = _SPREADSHEET_DAY_ZERO + timedelta(days=int(written[:5]))

@@ -15,7 +15,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse
 
 from fscreen.lab.batch import Outcome, journal_entries, run_batch
-from fscreen.lab.doubts import Answer, OpenQuestion, settle_doubts
+from fscreen.lab.file_questions import Answer, OpenQuestion, apply_answers
 from fscreen.web.desk import AtDesk, Desk
 from fscreen.web.forms import typed_number
 from fscreen.web.pages.cohort_jobs import SentCohort, start_job
@@ -44,7 +44,7 @@ class _Finished:
     results: set[int | None]  # the versions that `reports` has
 
     @property
-    def readings(self) -> list[tuple[tuple[str, str | None, float | None], int]]:
+    def ways_read(self) -> list[tuple[tuple[str, str | None, float | None], int]]:
         """How many stages were read in each way. An odd one out is worth a look."""
         parts = (part for done in self.imported if done.screening for part in done.screening.parts.values())
         sources = filter(None, (part.source for part in parts))
@@ -52,7 +52,7 @@ class _Finished:
 
 
 @dataclass(frozen=True)
-class _InDoubt:
+class _Unanswered:
     """Nothing was imported. The form, which still holds the folder, shows the questions and is sent again."""
 
     questions: list[OpenQuestion]
@@ -72,7 +72,7 @@ def batch_page(desk: AtDesk) -> Response:
         entries=entries,
         changed=batch and {entry.result for entry in entries} != batch.results,
         in_journal=_journal_address({entry.group for entry in entries}),
-        in_doubt=isinstance(outcome, _InDoubt),
+        unanswered=isinstance(outcome, _Unanswered),
         groups=desk.lab.groups(),
         optical=usual_sensor(desk.lab),
     )
@@ -88,7 +88,7 @@ def start(desk: AtDesk, form: Posted) -> Response:
 @router.get("/questions")
 def questions(desk: AtDesk) -> Response:
     job = desk.jobs.get("batch")
-    asked = job.outcome.questions if job and isinstance(job.outcome, _InDoubt) else []
+    asked = job.outcome.questions if job and isinstance(job.outcome, _Unanswered) else []
     return HTMLResponse(desk.html("batch_questions.html", questions=asked, points=sketch_points))
 
 
@@ -119,12 +119,12 @@ def _answers(typed: Mapping[str, str]) -> dict[str, Answer]:
 
 def _import_all(
     desk: Desk, typed: Mapping[str, str], answers: Mapping[str, Answer], cohort: SentCohort, progress: Progress
-) -> _Finished | _InDoubt:
+) -> _Finished | _Unanswered:
     if cohort.source is None:
         raise UserError("web_batch.no_folder")
-    settled = settle_doubts(map(cohort.adjust, read_roster(cohort.source).visits), answers, progress)
+    settled = apply_answers(map(cohort.adjust, read_roster(cohort.source).visits), answers, progress)
     if asked := settled.questions:
-        return _InDoubt([replace(one, problem=without_folder(one.problem, cohort.root)) for one in asked])
+        return _Unanswered([replace(one, problem=without_folder(one.problem, cohort.root)) for one in asked])
     with Scratch(desk.lab.archive.folder) as out:
         summary = run_batch(
             desk.lab,

@@ -43,7 +43,7 @@ def _direction(
     factor: Factor, before: StageResult, after: StageResult, expected_mean_nn: Direction
 ) -> Direction | None:
     linked = factor != "mean_nn" and before.window != after.window
-    (first_low, first, first_high), (low, second, high) = (_readings(factor, r, linked) for r in (before, after))
+    (first_low, first, first_high), (low, second, high) = (_low_value_high(factor, r, linked) for r in (before, after))
     moved = second - first - _SETTLING[factor]
     direction: Direction = "up" if moved > 0 else "down"
     # Noise and doubtful beats widen the intervals of SDNN and b1, and could pass for a change.
@@ -56,7 +56,7 @@ def _direction(
     return direction if abs(moved) > beyond * spread else None
 
 
-def _readings(factor: Factor, result: StageResult, linked: bool) -> list[float]:
+def _low_value_high(factor: Factor, result: StageResult, linked: bool) -> list[float]:
     """The interval's ends and the value. SDNN and b1 grow with the window, so two lengths compare by their cuts."""
     found = result.factors[factor]
     straight = straighten(factor, np.array([found.low.value, found.placed.value, found.high.value, found.cut]))

@@ -7,7 +7,7 @@ from fscreen.lab import Lab, cohort_measuring
 from fscreen.lab.cohorts import CohortSource, run_study
 from screening.archive import people
 from screening.beats.edits import Edit
-from screening.cohort import remembered
+from screening.cohort import measurement_cache
 from screening.results import Person
 from screening.support.cache import cache_folder
 from screening.visit import Settings, StageInput, Visit
@@ -71,7 +71,7 @@ def test_other_settings_an_upgrade_or_a_damaged_cache_measure_all_anew(lab, meas
     source = CohortSource(settings=Settings(clean=False))
     run_study(lab)
     expected = run_study(lab, source)
-    monkeypatch.setattr(remembered, "program_checksum", lambda: "newer")
+    monkeypatch.setattr(measurement_cache, "program_checksum", lambda: "newer")
     run_study(lab, source)
     [file] = cache_folder(lab.archive.folder).iterdir()
     file.write_bytes(file.read_bytes().replace(b"AAA", b"AAB", 1))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from screening.formats.readers.journal import joined_intervals
+from screening.formats.readers.live_recording import joined_intervals
 from screening.sensors.chain import IntervalChain
 from screening.simulation.intervals import simulate_rr
 

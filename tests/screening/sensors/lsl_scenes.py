@@ -10,7 +10,7 @@ import pytest
 
 from norms.messages import UserError
 from screening.assess.loading import load_recording
-from screening.formats.readers.journal import joined
+from screening.formats.readers.live_recording import joined
 from screening.recording import Source
 from screening.sensors import lsl_streams, plan, recorder
 from screening.sensors.lsl import Amplifier

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from screening.formats.readers.journal import joined
+from screening.formats.readers.live_recording import joined
 from screening.recording import Signal, Source
 from screening.sensors.chain import IntervalChain
 from screening.sensors.grid import SampleGrid

@@ -52,7 +52,7 @@ class _Content(Model):
     entries: dict[str, _Entry]
 
 
-class Remembered:
+class MeasurementCache:
     """Each screening has a slot, so that its new measurement takes the place of the old."""
 
     def __init__(self, lab_folder: Path, name: str) -> None:

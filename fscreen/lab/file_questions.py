@@ -48,7 +48,7 @@ class Settled:
         return visit.model_copy(update={"inputs": inputs})
 
 
-def settle_doubts(visits: Iterable[Visit], answers: Mapping[str, Answer], progress: Progress) -> Settled:
+def apply_answers(visits: Iterable[Visit], answers: Mapping[str, Answer], progress: Progress) -> Settled:
     """An answer, by its question's name, reaches only the files that pose it. The others read as they are."""
     inputs = [(part, given) for visit in visits for part, given in visit.inputs.items() if given.file.is_file()]
     jobs = min(core_count(), sum(given.file.stat().st_size for _, given in inputs) // _BYTES_WORTH_A_WORKER)

@@ -68,7 +68,7 @@ class _Line(Model):
 
 
 @dataclass
-class Journal:
+class LiveRecording:
     header: Header
     pieces: list[Piece] = field(default_factory=list)
     last_s: float = 0.0
@@ -95,15 +95,15 @@ def recognizes(file: InputFile) -> bool:
 
 def read(file: InputFile) -> Recording:
     limits.check_size(file.path, file.size, limits.TEXT_BYTES)
-    journal = parse_journal(file.path.read_bytes(), file.path)
-    header, device = journal.header, journal.header.device
-    if not any(map(is_heart, journal.pieces)):
+    recorded = parse_live_recording(file.path.read_bytes(), file.path)
+    header, device = recorded.header, recorded.header.device
+    if not any(map(is_heart, recorded.pieces)):
         raise UserError("record.empty_journal", file=file.path)
-    limits.check_count(file.path, journal.last_s * sum(channel.rate_hz for channel in device.channels), limits.SAMPLES)
+    limits.check_count(file.path, recorded.last_s * sum(channel.rate_hz for channel in device.channels), limits.SAMPLES)
     details = {"started_at": header.started_at, "simulated": device.simulated, "optical": device.optical}
     source = file.source(f"fscreen ({device.name})", unit="ms", **details)
-    damage = [say("record.damaged_lines", count=len(journal.damaged), line=n) for n in journal.damaged[:1]]
-    return replace(joined(journal.pieces, source), warnings=tuple(damage))
+    damage = [say("record.damaged_lines", count=len(recorded.damaged), line=n) for n in recorded.damaged[:1]]
+    return replace(joined(recorded.pieces, source), warnings=tuple(damage))
 
 
 def header_line(header: Header) -> bytes:
@@ -140,17 +140,17 @@ def end_of(piece: Piece) -> float:
     return piece.end_s if isinstance(piece, Signal) else float(piece.end_s[-1])
 
 
-def parse_journal(content: bytes, path: Path) -> Journal:
+def parse_live_recording(content: bytes, path: Path) -> LiveRecording:
     """A last line with no line end was being written when the program stopped, and is left out."""
     *lines, _torn = content.split(b"\n")
-    journal = Journal(_header(lines[0] if lines else b"", path))
+    recorded = LiveRecording(_header(lines[0] if lines else b"", path))
     reached: dict[int | None, float] = {}
     for number, written in enumerate(lines[1:], 2):
         try:
-            _take(_Line.model_validate_json(written), journal, reached)
+            _take(_Line.model_validate_json(written), recorded, reached)
         except (ValueError, IndexError, OverflowError):
-            journal.damaged.append(number)
-    return journal
+            recorded.damaged.append(number)
+    return recorded
 
 
 def joined(pieces: Iterable[Piece], source: Source) -> Recording:
@@ -183,13 +183,13 @@ def _header(line: bytes, path: Path) -> Header:
         raise UserError("record.bad_journal", file=path) from error
 
 
-def _take(line: _Line, journal: Journal, reached: dict[int | None, float]) -> None:
+def _take(line: _Line, recorded: LiveRecording, reached: dict[int | None, float]) -> None:
     """Raises ValueError or IndexError for a line that makes no sense where it stands."""
     if line.resumed_s is not None:
-        if line.resumed_s < journal.last_s:
+        if line.resumed_s < recorded.last_s:
             raise ValueError("time runs backwards")
-        journal.interrupted_s += line.resumed_s - journal.last_s
-        journal.last_s = line.resumed_s
+        recorded.interrupted_s += line.resumed_s - recorded.last_s
+        recorded.last_s = line.resumed_s
         return
     piece: Piece
     if line.channel is None:
@@ -199,15 +199,15 @@ def _take(line: _Line, journal: Journal, reached: dict[int | None, float]) -> No
         piece.rejected[line.rejected] = True
         first_s, earliest_s = line.end_s[0], reached.get(None, -np.inf) - GAP_TOLERANCE_S
     else:
-        channel = journal.header.device.channels[line.channel]
+        channel = recorded.header.device.channels[line.channel]
         samples = np.array(line.samples, dtype=np.float64)
         piece = Signal(channel.name, channel.kind, samples, channel.rate_hz, line.start_s, channel.unit)
         first_s, earliest_s = line.start_s, reached.get(line.channel, 0.0) - 0.5 / channel.rate_hz
     if first_s < earliest_s:
         raise ValueError("time runs backwards")
     reached[line.channel] = end_of(piece)
-    journal.last_s = max(journal.last_s, end_of(piece))
-    journal.pieces.append(piece)
+    recorded.last_s = max(recorded.last_s, end_of(piece))
+    recorded.pieces.append(piece)
 
 
 def joined_intervals(parts: Sequence[Intervals]) -> Intervals:

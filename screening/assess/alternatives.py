@@ -1,4 +1,4 @@
-"""The other plausible readings of a recording, and the factors that each would give."""
+"""The factors that a stage would have under other plausible suppositions about its beats."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ from screening.hrv.windows import STEP
 from screening.support.arrays import Floats
 
 Factors = dict[Factor, float]
-Readings = list[tuple[Message, Factors]]  # each with what it supposes, the likeliest cause of a doubt first
+Alternatives = list[tuple[Message, Factors]]  # each with what it supposes, the likeliest cause of a doubt first
 
 LEFT_OUT = say("assess.cause_left_out")
 LARGEST_B1 = 0.995  # Fisher's z has no value at 1
@@ -25,9 +25,9 @@ _SPIKE_STEPS = 4  # times the median step from beat to beat
 _LEAST_SPIKE = 0.05  # of the interval
 
 
-def other_readings(
+def alternative_factors(
     own: Factors, beats: CleanedBeats, measured: Measurement, norms: NormSet, *, optical: bool
-) -> Readings:
+) -> Alternatives:
     """Beside the stage's `own` factors, and on the scales of the same window length."""
     length, series = measured.length, beats.nn.rr_ms
     corrected = beats.if_corrected or beats
