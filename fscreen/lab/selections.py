@@ -9,6 +9,7 @@ from typing import Literal, TypeVar
 
 from fscreen.errors import explanation, worded
 from fscreen.lab import Lab
+from fscreen.lab.stored import full_table
 from norms.messages import UserError, say
 from norms.states import State
 from reports.wording import Language
@@ -17,14 +18,19 @@ from screening.archive.journal import JournalEntry, JournalFilter
 from screening.protocol import STAGES
 from screening.results import Screening
 from screening.roster import Failure
-from screening.support.workers import Progress, call_apart, core_count, map_in_order
+from screening.support.workers import (
+    LARGE_DOCUMENT,
+    SCREENINGS_WORTH_A_WORKER,
+    Progress,
+    call_apart,
+    core_count,
+    map_in_order,
+)
 
 Done = TypeVar("Done")
 Classes = tuple[State | None, ...]
 
-_SCREENINGS_WORTH_A_WORKER = 8
 _READ_AT_ONCE = 200
-_MADE_APART_FROM = 500  # screenings
 
 
 def _unwatched(done: int, total: int) -> None:
@@ -60,9 +66,26 @@ class Reassessment:
 
 
 class JournalSelection:
-    """The saved screenings that a filter picks, in its order, or those with these keys, in theirs.
+    """Many filed screenings, to print, tabulate or assess again at once.
 
-    Each document is logged as an export. One screening that fails does not stop the others.
+    Each document is logged as an export. It has its bytes in `content`, the screenings that are in it in `entries`,
+    and those that were left out in `failures`: one screening that fails does not stop the others.
+
+    Args:
+        lab: The lab that holds them.
+        chosen: A `JournalFilter`, whose order they take, or the screenings' keys in the wanted order. By default all.
+        jobs: How many processes may work at once; by default as many as the cores and the work warrant.
+        progress: Called with how many screenings are done and how many there are. What it raises stops the work.
+
+    Raises:
+        UserError: Nothing is chosen, or a key is no screening's.
+
+    Example:
+        >>> lab, inputs = fscreen.Lab("lab"), {"supine": fscreen.StageInput(file="supine.txt")}
+        >>> _ = lab.screen(fscreen.Visit(inputs=inputs, person=fscreen.Person(id="17"), group="May"))
+        >>> table = fscreen.JournalSelection(lab, fscreen.JournalFilter(group="May")).table(ending=".csv")
+        >>> [entry.id for entry in table.entries]
+        ['17']
     """
 
     @worded()
@@ -86,7 +109,11 @@ class JournalSelection:
 
     @worded()
     def reports(self, *, lang: Language = "en") -> Document:
-        """One PDF of the reports as each is printed on its own."""
+        """One PDF of the reports as each is printed on its own, in `lang`: "en" or "ru".
+
+        Raises:
+            UserError: None of them can be printed.
+        """
         from reports.pdf.bundle import bundle
 
         made, failures = self._for_each(partial(_print, lang=lang), self._entries(self.keys))
@@ -103,16 +130,34 @@ class JournalSelection:
 
     @worded()
     def group_report(self, *, lang: Language = "en") -> Document:
+        """The PDF that sums up the group, in `lang`: "en" or "ru".
+
+        Raises:
+            UserError: One of the screenings was erased meanwhile.
+        """
         return self._logged("selection.log_group", self._made(partial(JournalSelection._group_report, lang=lang)))
 
     @worded()
     def table(self, *, lang: Language = "en", ending: Literal[".xlsx", ".csv"] = ".xlsx") -> Document:
+        """A row per screening: who, when, the classes and the conclusion.
+
+        Args:
+            lang: "en" or "ru".
+            ending: The kind of file: ".xlsx" or ".csv".
+
+        Raises:
+            UserError: One of the screenings was erased meanwhile.
+        """
         make = partial(JournalSelection._table, lang=lang, ending=ending)
         return self._logged("selection.log_table", self._made(make))
 
     @worded()
     def reassess(self) -> Reassessment:
-        """Under the norms in use. A person's earliest screening goes first, since the later reports show it."""
+        """Assess each again under the norms in use; a person's earliest first, since the later reports show it.
+
+        Returns:
+            The `count` of those done, the `changes` of class among them, and the `failures`.
+        """
         entries = sorted(self._entries(self.keys), key=lambda entry: (entry.date, entry.screening))
         done, failures = self._for_each(_reassess, entries)
         changes = (ClassChange(entry, *found) for entry, found in done)
@@ -120,7 +165,7 @@ class JournalSelection:
 
     def _made(self, make: Callable[["JournalSelection"], Document]) -> Document:
         """A large document is made in another process, so that the workbench's pages need not wait."""
-        if len(self.keys) < _MADE_APART_FROM or self._jobs == 1:
+        if len(self.keys) < LARGE_DOCUMENT or self._jobs == 1:
             return make(self)
         self._progress(0, len(self.keys))
         document = call_apart(make, JournalSelection(self._lab, self.keys))
@@ -168,7 +213,7 @@ class JournalSelection:
         by_person = defaultdict(list)
         for entry in entries:
             by_person[entry.person].append(entry)
-        jobs = min(self._jobs or min(core_count(), len(entries) // _SCREENINGS_WORTH_A_WORKER), len(by_person))
+        jobs = min(self._jobs or min(core_count(), len(entries) // SCREENINGS_WORTH_A_WORKER), len(by_person))
         outcomes: dict[int | None, Done | Failure] = {}
         self._progress(0, len(entries))
         for found in map_in_order(partial(_in_turn, work, self._lab), by_person.values(), jobs=jobs):
@@ -181,6 +226,14 @@ class JournalSelection:
     def _logged(self, what: str, document: Document) -> Document:
         self._lab.log_export(say(what, keys=_runs(entry.screening or 0 for entry in document.entries)))
         return document
+
+
+@worded()
+def export_all(lab: Lab, lang: Language, kind: Literal["xlsx", "csv"], *, names: bool) -> bytes:
+    """The full table of every screening, logged as an export."""
+    content = full_table(lab.archive, lang, kind, names=names)
+    lab.log_export(say("archive.export_table" if names else "archive.export_table_nameless"))
+    return content
 
 
 def _in_turn(

@@ -14,8 +14,8 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse
 
-from fscreen.lab.batch import Outcome, run_batch
-from fscreen.lab.doubts import Answer, OpenQuestion, settle_doubts
+from fscreen.lab.batch import Outcome, journal_entries, run_batch
+from fscreen.lab.file_questions import Answer, OpenQuestion, apply_answers
 from fscreen.web.desk import AtDesk, Desk
 from fscreen.web.forms import typed_number
 from fscreen.web.pages.cohort_jobs import SentCohort, start_job
@@ -24,7 +24,6 @@ from fscreen.web.sketches import sketch_points
 from fscreen.web.state.habits import remember_sensor, usual_sensor
 from fscreen.web.transfers import Posted, download, typed_fields
 from norms.messages import UserError
-from screening.archive.journal import JournalEntry, JournalFilter
 from screening.recording import format_label
 from screening.roster import Failure, read_roster
 from screening.support.scratch import Scratch
@@ -45,7 +44,7 @@ class _Finished:
     results: set[int | None]  # the versions that `reports` has
 
     @property
-    def readings(self) -> list[tuple[tuple[str, str | None, float | None], int]]:
+    def ways_read(self) -> list[tuple[tuple[str, str | None, float | None], int]]:
         """How many stages were read in each way. An odd one out is worth a look."""
         parts = (part for done in self.imported if done.screening for part in done.screening.parts.values())
         sources = filter(None, (part.source for part in parts))
@@ -53,7 +52,7 @@ class _Finished:
 
 
 @dataclass(frozen=True)
-class _InDoubt:
+class _Unanswered:
     """Nothing was imported. The form, which still holds the folder, shows the questions and is sent again."""
 
     questions: list[OpenQuestion]
@@ -64,7 +63,7 @@ def batch_page(desk: AtDesk) -> Response:
     job = desk.jobs.get("batch")
     outcome = job and job.outcome
     batch = outcome if isinstance(outcome, _Finished) else None
-    entries = _entries(desk, batch.imported) if batch else []
+    entries = journal_entries(desk.lab, batch.imported) if batch else []
     return desk.page(
         "batch.html",
         job=job,
@@ -72,8 +71,8 @@ def batch_page(desk: AtDesk) -> Response:
         batch=batch,
         entries=entries,
         changed=batch and {entry.result for entry in entries} != batch.results,
-        in_journal=_journal_address(entries),
-        in_doubt=isinstance(outcome, _InDoubt),
+        in_journal=_journal_address({entry.group for entry in entries}),
+        unanswered=isinstance(outcome, _Unanswered),
         groups=desk.lab.groups(),
         optical=usual_sensor(desk.lab),
     )
@@ -89,7 +88,7 @@ def start(desk: AtDesk, form: Posted) -> Response:
 @router.get("/questions")
 def questions(desk: AtDesk) -> Response:
     job = desk.jobs.get("batch")
-    asked = job.outcome.questions if job and isinstance(job.outcome, _InDoubt) else []
+    asked = job.outcome.questions if job and isinstance(job.outcome, _Unanswered) else []
     return HTMLResponse(desk.html("batch_questions.html", questions=asked, points=sketch_points))
 
 
@@ -101,13 +100,8 @@ def reports(desk: AtDesk) -> Response:
     return download(job.outcome.reports, f"fscreen {date.today()}", ".zip")
 
 
-def _entries(desk: Desk, imported: list[Outcome]) -> list[JournalEntry]:
-    return desk.lab.journal(JournalFilter(keys=tuple(done.key for done in imported if done.key), order="name"))
-
-
-def _journal_address(entries: list[JournalEntry]) -> str:
+def _journal_address(groups: set[str | None]) -> str:
     """Their group, if they share one."""
-    groups = {entry.group for entry in entries}
     return f"/?{urlencode({'group': group})}" if len(groups) == 1 and (group := groups.pop()) else "/"
 
 
@@ -125,12 +119,12 @@ def _answers(typed: Mapping[str, str]) -> dict[str, Answer]:
 
 def _import_all(
     desk: Desk, typed: Mapping[str, str], answers: Mapping[str, Answer], cohort: SentCohort, progress: Progress
-) -> _Finished | _InDoubt:
+) -> _Finished | _Unanswered:
     if cohort.source is None:
         raise UserError("web_batch.no_folder")
-    settled = settle_doubts(map(cohort.adjust, read_roster(cohort.source).visits), answers, progress)
+    settled = apply_answers(map(cohort.adjust, read_roster(cohort.source).visits), answers, progress)
     if asked := settled.questions:
-        return _InDoubt([replace(one, problem=without_folder(one.problem, cohort.root)) for one in asked])
+        return _Unanswered([replace(one, problem=without_folder(one.problem, cohort.root)) for one in asked])
     with Scratch(desk.lab.archive.folder) as out:
         summary = run_batch(
             desk.lab,
@@ -145,7 +139,7 @@ def _import_all(
         packed = _zipped(out)
     remember_sensor(desk.lab, typed)
     imported = [outcome for outcome in summary.outcomes if outcome.screening]
-    results = {entry.result for entry in _entries(desk, imported)}
+    results = {entry.result for entry in journal_entries(desk.lab, imported)}
     return _Finished(imported, summary.failures, summary.skipped, summary.notes, packed, results)
 
 
