@@ -1,7 +1,7 @@
 """Frequent beats that are too mildly early to be found one by one, but together lower b1 and raise SDNN.
 
 The series is read as a sinus rhythm plus early beats of about one size. The beats and the model of the rhythm are
-fitted in turn, and the reading counts when it explains the series better than the sinus model alone, after paying for
+fitted in turn, and the reading counts when it explains the series better than the AR model alone, after paying for
 the places of the beats. Sizes are logarithms of ratios.
 """
 
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from screening.beats.cleaning.sinus import SinusModel
+from screening.beats.cleaning.autoregression import AutoregressiveModel
 from screening.support.arrays import Flags, Floats, Integers
 
 _FEWEST_INTERVALS, _FEWEST_BEATS = 32, 3
@@ -19,10 +19,12 @@ _ROUNDS = 4
 _LEAST_SIZE = 0.05
 _FIRST_QUANTILE, _FIRST_LIMIT = 0.95, 0.6
 _RARITY_WEIGHT = 0.7  # under 1, since the beats not yet found inflate the model's error
-_LEAST_DROP = 0.4  # of the size; the trough before a vagal surge fits the pattern too, but is no shorter than the last
+_LEAST_DROP = (
+    0.4  # of the size; the trough before a vagal slowing fits the pattern too, but is no shorter than the last
+)
 _PLAUSIBLE_GAIN, _CLEAR_GAIN = -0.02, 0.15
 # The fit starts from a rhythm that merely changes slowly: the person's own model would have learnt regular early beats.
-_SLOW = SinusModel(np.array([1.0, -1.0]), error=0, explained=0)
+_SLOW = AutoregressiveModel(np.array([1.0, -1.0]), residual_variance=0, explained=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,20 +49,20 @@ def find_early_beats(nn_ms: Floats) -> EarlyBeats | None:
 class _Fit:
     sinus: Floats
     count: int = 0
-    gain: float = _PLAUSIBLE_GAIN  # over the sinus model alone
+    gain: float = _PLAUSIBLE_GAIN  # over the AR model alone
 
 
 def _best_fit(series: Floats) -> _Fit:
-    plain = SinusModel.of(series)
+    plain = AutoregressiveModel.fit(series)
     fits = (_fit(series, np.array([-1, pause]), plain) for pause in _PAUSES)
     return max([_Fit(series), *filter(None, fits)], key=lambda fit: fit.gain)
 
 
-def _fit(series: Floats, pattern: Floats, plain: SinusModel) -> _Fit | None:
+def _fit(series: Floats, pattern: Floats, plain: AutoregressiveModel) -> _Fit | None:
     def without(sizes: Floats) -> Floats:
         return series - np.convolve(sizes, pattern)[:-1]
 
-    sizes, _ = _SLOW.sizes(series, pattern)
+    sizes, _ = _SLOW.matched_filter(series, pattern)
     limit = _FIRST_LIMIT * max(np.sort(sizes)[int(_FIRST_QUANTILE * len(sizes))], _LEAST_SIZE)
     for _ in range(_ROUNDS):
         early = _peaks(sizes, limit)
@@ -69,16 +71,16 @@ def _fit(series: Floats, pattern: Floats, plain: SinusModel) -> _Fit | None:
         size = max(float(np.sort(sizes[early])[count // 2]), _LEAST_SIZE)
         taken = early * (size + sizes) / 2
         sinus = without(taken)
-        left, variance = SinusModel.of(sinus).sizes(sinus, pattern)
+        left, variance = AutoregressiveModel.fit(sinus).matched_filter(sinus, pattern)
         sizes = left + taken
         limit = size / 2 + _RARITY_WEIGHT * variance / size * np.log(len(series) / count - 1)
     places = np.flatnonzero(early)
     if np.mean(series[places - 1] - series[places]) < _LEAST_DROP * size:
         return None
     # Judged with one size for all, since a size of its own would let each beat explain some sinus rhythm away.
-    gain = SinusModel.of(without(np.where(early, size, 0.0))).gain_over(plain) - _cost(places, len(series)) / len(
-        series
-    )
+    gain = AutoregressiveModel.fit(without(np.where(early, size, 0.0))).gain_over(plain) - _cost(
+        places, len(series)
+    ) / len(series)
     return _Fit(sinus, count, gain)
 
 

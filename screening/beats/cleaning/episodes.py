@@ -5,24 +5,24 @@ from typing import Literal
 
 import numpy as np
 
-from screening.beats.cleaning.sinus import SinusModel
+from screening.beats.cleaning.autoregression import AutoregressiveModel
 from screening.beats.cleaning.sliding_statistics import block_starts, blocks, row_quantile, running_median
 from screening.hrv.windows import covered
 from screening.recording import Intervals
 from screening.support.arrays import Flags, Floats, true_runs
 
 FEWEST_TO_JUDGE = 24
-MOST_ABNORMAL_SHARE = 0.25  # of a stage; a shorter episode is left out and reported beside the class
+MOST_EPISODE_SHARE = 0.25  # of a stage; a shorter episode is left out and reported beside the class
 
 # Sizes are logarithms of ratios. Fibrillation resembles itself at no lag; breathing does at 1 or at its own period.
 _LAGS = range(1, 9)
-_WILD_BLOCK, _WILD = 64, 0.135
-_SHAPELESS_BLOCK, _SHAPELESS = 192, 0.1
-_UNEVEN = 0.07  # a whole stage that is shapeless at this width may be a mild fibrillation
+_ALL_LAGS_BLOCK, _ALL_LAGS = 64, 0.135
+_UNPREDICTABLE_BLOCK, _UNPREDICTABLE = 192, 0.1
+_MILDLY_IRREGULAR = 0.07  # a whole stage that is unpredictable at this width may be a mild fibrillation
 _BEYOND_CHANCE = 22  # the explained share times the intervals: chi-squared, which chance exceeds once in a thousand
 _ENOUGH_EXPLAINED = 0.25  # a short stage of deep breathing could not reach that
-# A wide sinus arrhythmia can be as shapeless. But it is the vagus's work, so the heart is slow, and it has a memory.
-_VAGAL_MS = 820
+# A wide sinus arrhythmia can be as unpredictable. But it is the vagus's work, so the heart is slow, and it has a correlation.
+_SLOW_HEART_MS = 820
 _WIDEST_BREATHING = 0.17  # the mean difference over the lags
 _MOST_OPPOSED = -0.2  # the correlation of neighbours; premature beats and their pauses give less
 _CEILING = 0.35  # how far the longest intervals lie above the upper quartile, in interquartile ranges; 0.9 by chance
@@ -32,15 +32,15 @@ _PATTERN_SWINGS = {2: 0.18, 3: 0.33}
 _PATTERN_KEPT = 0.85  # the share of groups that keep the swing, down to the next share of it
 _PATTERN_FADES_TO = 0.7
 _PATTERN_CHANGES_BY = 0.3  # of the swing, from group to group; noise changes by more
-_PATTERN_OF_PIECES = 0.35  # this far below the usual interval, a pattern is made of false beats
+_PATTERN_OF_FALSE_BEATS = 0.35  # this far below the usual interval, a pattern is made of false beats
 _FIXED_BLOCK, _FIXED_WITHIN_MS = 48, 4.0
 # A paroxysm, a 2:1 block or a detector that skips every other beat switches at once; standing up takes several beats.
-_JUMP_REACH, _JUMP_WITHIN, _SHORTEST_SWITCH = 4, 2, 12
-_RACING_MS = 560
+_JUMP_REACH, _JUMP_WITHIN, _SHORTEST_EPISODE = 4, 2, 12
+_TACHYCARDIA_MS = 560
 _FASTER, _SLOWER = 0.28, 0.45  # the vagus can slow a heart quickly, but nothing speeds the sinus node up at once
 _QUICKER_SHARE = 0.1
 
-Swing = Literal["breathing", "unsure"]
+SinusArrhythmia = Literal["sure", "unsure"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,13 +50,13 @@ class Episodes:
     patterned: Flags
     irregular: Flags
     fixed_rate: Flags
-    switched: Flags
+    rate_jump: Flags
     rr_ms: Floats
-    swing: Swing | None = None  # where what looked irregular is taken for a wide sinus arrhythmia
+    sinus_arrhythmia: SinusArrhythmia | None = None  # where what looked irregular is taken for a wide sinus arrhythmia
 
     @property
     def share(self) -> float:
-        return self.share_of(self.patterned | self.irregular | self.fixed_rate | self.switched)
+        return self.share_of(self.patterned | self.irregular | self.fixed_rate | self.rate_jump)
 
     def share_of(self, found: Flags) -> float:
         """Of the intervals or of the time, whichever is more: a paroxysm has many beats, and a block has few."""
@@ -66,7 +66,7 @@ class Episodes:
     def left_out(self) -> Flags:
         """An episode becomes a gap. A stage that is refused keeps its intervals, so that they can be looked at."""
         return (
-            (self.irregular | self.fixed_rate | self.switched) & ~self.patterned & (self.share <= MOST_ABNORMAL_SHARE)
+            (self.irregular | self.fixed_rate | self.rate_jump) & ~self.patterned & (self.share <= MOST_EPISODE_SHARE)
         )
 
 
@@ -76,15 +76,22 @@ def find_episodes(beats: Intervals) -> Episodes:
         return Episodes(none, none, none, none, beats.rr_ms)
     series = np.log(beats.rr_ms)
     patterned = _patterned(series, 2) | _patterned(series, 3)
-    switched = _switched(series, beats.after_gap)
+    rate_jump = _rate_jumps(series, beats.after_gap)
     irregular = _irregular(series)
-    swing: Swing | None = "unsure" if _is_shapeless(series, _UNEVEN) else None
+    sinus_arrhythmia: SinusArrhythmia | None = "unsure" if _is_unpredictable(series, _MILDLY_IRREGULAR) else None
     if irregular.any():
-        swing = _sinus_swing(series, irregular)
-    return Episodes(patterned, irregular & (swing is None), _fixed_rate(beats.rr_ms), switched, beats.rr_ms, swing)
+        sinus_arrhythmia = _sinus_arrhythmia(series, irregular)
+    return Episodes(
+        patterned,
+        irregular & (sinus_arrhythmia is None),
+        _fixed_rate(beats.rr_ms),
+        rate_jump,
+        beats.rr_ms,
+        sinus_arrhythmia,
+    )
 
 
-def _sinus_swing(series: Floats, irregular: Flags) -> Swing | None:
+def _sinus_arrhythmia(series: Floats, irregular: Flags) -> SinusArrhythmia | None:
     """Whether the irregular spans are this person's sinus rhythm after all.
 
     The widest swings hardly follow the model. They stop at a ceiling, where the vagus can slow the heart no further,
@@ -92,29 +99,36 @@ def _sinus_swing(series: Floats, irregular: Flags) -> Swing | None:
     """
     spans, ranks = series[irregular], _ranks(series)
     low, middle, high, top = np.quantile(spans, (0.25, 0.5, 0.75, 0.97))
-    if middle < np.log(_VAGAL_MS) or high == low:
+    if middle < np.log(_SLOW_HEART_MS) or high == low:
         return None
-    memory = np.corrcoef(ranks[irregular][1:], ranks[irregular][:-1])[0, 1]
-    evidence = SinusModel.of(ranks).explained * len(series)
-    # The spans were chosen for being shapeless, so less is asked of them than of the whole stage.
-    follows = evidence > _BEYOND_CHANCE and SinusModel.of(ranks[irregular]).explained * len(spans) > _BEYOND_CHANCE / 2
-    if follows and memory > _MOST_OPPOSED and _unlikeness(spans, len(spans)).mean() < _WIDEST_BREATHING:
-        return "breathing"
-    return "unsure" if evidence > _BEYOND_CHANCE / 2 and memory > 0 and top - high < _CEILING * (high - low) else None
+    correlation = np.corrcoef(ranks[irregular][1:], ranks[irregular][:-1])[0, 1]
+    evidence = AutoregressiveModel.fit(ranks).explained * len(series)
+    # The spans were chosen for being unpredictable, so less is asked of them than of the whole stage.
+    follows = (
+        evidence > _BEYOND_CHANCE
+        and AutoregressiveModel.fit(ranks[irregular]).explained * len(spans) > _BEYOND_CHANCE / 2
+    )
+    if follows and correlation > _MOST_OPPOSED and _lag_differences(spans, len(spans)).mean() < _WIDEST_BREATHING:
+        return "sure"
+    return (
+        "unsure" if evidence > _BEYOND_CHANCE / 2 and correlation > 0 and top - high < _CEILING * (high - low) else None
+    )
 
 
 def _irregular(series: Floats) -> Flags:
-    wild = _unlikeness(series, _WILD_BLOCK).min(axis=0) > _WILD
-    shapeless = np.array([_is_shapeless(row, _SHAPELESS) for row in blocks(series, _SHAPELESS_BLOCK)])
-    return _spread(wild, len(series), _WILD_BLOCK) | _spread(shapeless, len(series), _SHAPELESS_BLOCK)
+    at_all_lags = _lag_differences(series, _ALL_LAGS_BLOCK).min(axis=0) > _ALL_LAGS
+    unpredictable = np.array([_is_unpredictable(row, _UNPREDICTABLE) for row in blocks(series, _UNPREDICTABLE_BLOCK)])
+    return _in_blocks(at_all_lags, len(series), _ALL_LAGS_BLOCK) | _in_blocks(
+        unpredictable, len(series), _UNPREDICTABLE_BLOCK
+    )
 
 
-def _is_shapeless(series: Floats, step: float) -> bool:
-    """Whether the usual step is over this one, and the sinus model explains no more than chance would."""
+def _is_unpredictable(series: Floats, step: float) -> bool:
+    """Whether the usual step is over this one, and the AR model explains no more than chance would."""
     if row_quantile(np.abs(np.diff(series))[None])[0] <= step:
         return False
     asked = np.clip(_ENOUGH_EXPLAINED * len(series), _BEYOND_CHANCE / 2, _BEYOND_CHANCE)
-    return bool(SinusModel.of(_ranks(series)).explained * len(series) < asked)
+    return bool(AutoregressiveModel.fit(_ranks(series)).explained * len(series) < asked)
 
 
 def _ranks(series: Floats) -> Floats:
@@ -122,7 +136,7 @@ def _ranks(series: Floats) -> Floats:
     return series.argsort().argsort().astype(np.float64)
 
 
-def _unlikeness(series: Floats, width: int) -> Floats:
+def _lag_differences(series: Floats, width: int) -> Floats:
     """Per lag and block, the median difference between intervals that far apart."""
     rows = blocks(series, width)
     return np.array([row_quantile(np.abs(rows[:, lag:] - rows[:, :-lag])) for lag in _LAGS])
@@ -137,28 +151,28 @@ def _patterned(series: Floats, period: int) -> Flags:
     found = (row_quantile(swings) > wide) & (np.mean(swings > _PATTERN_FADES_TO * wide, axis=1) >= _PATTERN_KEPT)
     changes = np.abs(np.diff(groups, axis=1)).reshape(len(groups), -1)
     found &= row_quantile(changes) < _PATTERN_CHANGES_BY * row_quantile(swings)
-    found &= row_quantile(groups.reshape(len(groups), -1)) > row_quantile(series[None])[0] - _PATTERN_OF_PIECES
-    return _spread(found, len(series), _PATTERN_BLOCK)
+    found &= row_quantile(groups.reshape(len(groups), -1)) > row_quantile(series[None])[0] - _PATTERN_OF_FALSE_BEATS
+    return _in_blocks(found, len(series), _PATTERN_BLOCK)
 
 
 def _fixed_rate(rr_ms: Floats) -> Flags:
     """A pacemaker that takes over for a while. A stage with no variability at all has its own reason."""
     steady = np.ptp(blocks(rr_ms, _FIXED_BLOCK), axis=1) <= _FIXED_WITHIN_MS
     varied = np.ptp(np.quantile(rr_ms, (0.05, 0.95))) > 2 * _FIXED_WITHIN_MS
-    return _spread(steady & varied, len(rr_ms), _FIXED_BLOCK)
+    return _in_blocks(steady & varied, len(rr_ms), _FIXED_BLOCK)
 
 
-def _switched(series: Floats, after_gap: Flags) -> Flags:
+def _rate_jumps(series: Floats, after_gap: Flags) -> Flags:
     """Spans far from the stage's own rate that begin with a jump, or end with one if the stage begins in them."""
     level = running_median(series, _JUMP_REACH)
     steps = np.diff(series, prepend=series[0]) * ~after_gap
-    racing = (row_quantile(series[None])[0] - level > _FASTER) & (level < np.log(_RACING_MS))
+    tachycardia = (row_quantile(series[None])[0] - level > _FASTER) & (level < np.log(_TACHYCARDIA_MS))
     # A block may fill most of the stage, so it is measured from the quicker beats and not from the usual ones.
-    slow = level - row_quantile(level[None, ~racing], _QUICKER_SHARE)[0] > _SLOWER
+    slow = level - row_quantile(level[None, ~tachycardia], _QUICKER_SHARE)[0] > _SLOWER
     found = np.zeros(len(series), dtype=bool)
-    for away, sign, sudden in ((racing, -1, _FASTER), (slow, 1, _SLOWER)):
+    for away, sign, sudden in ((tachycardia, -1, _FASTER), (slow, 1, _SLOWER)):
         for start, stop in zip(*true_runs(away), strict=True):
-            if stop - start <= _SHORTEST_SWITCH or stop - start == len(series):
+            if stop - start <= _SHORTEST_EPISODE or stop - start == len(series):
                 continue
             edge, inwards = (start, 1) if start else (stop, -1)
             jump = np.max(sign * inwards * steps[max(edge - _JUMP_WITHIN, 0) : edge + _JUMP_WITHIN + 1])
@@ -168,6 +182,6 @@ def _switched(series: Floats, after_gap: Flags) -> Flags:
     return found
 
 
-def _spread(found: Flags, count: int, width: int) -> Flags:
+def _in_blocks(found: Flags, count: int, width: int) -> Flags:
     """From blocks to the intervals in them."""
     return covered(np.array(block_starts(count, width))[found], min(width, count), count)

@@ -1,4 +1,4 @@
-"""The likeliest account of each cluster of suspect intervals, and the intervals that should stand in its place."""
+"""The likeliest explanation of each cluster of suspect intervals, and the intervals that should stand in its place."""
 
 import math
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ MOST_MISSED_IN_A_ROW = 4
 MOST_EXTRA_IN_A_ROW = 3
 MOST_FAULTS_IN_A_ROW = 4  # more are a burst, where a correction would be invention
 
-# How unlikely each account is, as a negative log-probability; its misfit is added to that.
+# How unlikely each hypothesis is, as a negative log-probability; its misfit is added to that.
 _COMMON = 3.0
 _NO_PAUSE = 4.5
 _SHORT_PAUSE = 6.0
@@ -28,7 +28,7 @@ _UNEXPLAINED = 12.0
 _LEAST_SPREAD = 0.025
 _FITS_WITHIN = 3.0  # spreads
 _MERGED_WITHIN = (0.22, 0.28)  # least and most, as a logarithm; a longer sum hides a real beat
-_MERGED_WITH_A_SLIVER = 0.4  # where a piece is too short to end in a real beat
+_MERGED_WITH_A_FRAGMENT = 0.4  # where a piece is too short to end in a real beat
 _HIGHEST_MERGE = 1.2  # of the longer neighbour, where each piece is late enough to be a real beat
 _EARLIEST = 0.3  # of the expected interval: the heart is refractory before that
 _USUALLY_AFTER = 0.5
@@ -36,7 +36,7 @@ _HIDDEN_EARLY = 0.9  # of the interval before; with a smaller drop, a long inter
 _LEAST_PATTERN_RISE = 1.15
 _LONGEST_PAUSE = 1.75
 _QUICK, _EVEN_WITHIN, _SHORTEST_QUICK_RUN = (0.4, 0.85), 1.25, 3
-_SWING_QUANTILES, _SWING_MARGIN = (0.05, 0.95), 1.2
+_RANGE_QUANTILES, _RANGE_MARGIN = (0.05, 0.95), 1.2
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class _Cluster:
 
 
 # Its cost, its label, the intervals that it takes and the intervals that it gives.
-_Account = tuple[float, Label, int, int]
+_Hypothesis = tuple[float, Label, int, int]
 
 
 def find_faults(intervals: Intervals, locked: Flags, episodes: Episodes) -> list[Fault]:
@@ -78,7 +78,7 @@ def find_faults(intervals: Intervals, locked: Flags, episodes: Episodes) -> list
     Where ectopic beats come in a fixed pattern, or the rhythm is left out, there is no sinus rhythm to compare with.
     """
     rr, patterned, left_out = intervals.rr_ms, episodes.patterned, episodes.left_out
-    own_rhythm = ~(left_out | episodes.switched)
+    own_rhythm = ~(left_out | episodes.rate_jump)
     if own_rhythm.sum() < FEWEST_INTERVALS:
         return []
     suspects = find_suspects(intervals, own_rhythm)
@@ -89,9 +89,9 @@ def find_faults(intervals: Intervals, locked: Flags, episodes: Episodes) -> list
         barred[fault.start : fault.stop] = True
     partial = suspects.partial & ~barred
     flags = suspects.flags & ~barred & ~partial & ~patterned
-    if episodes.swing:
-        flags &= _beyond_the_swing(rr)
-    before, after = _sound_neighbours(rr, suspects.doubted)
+    if episodes.sinus_arrhythmia:
+        flags &= _out_of_range(rr)
+    before, after = _sound_neighbours(rr, suspects.distrusted)
     faults += [Fault("partial", place, place + 1) for place in np.flatnonzero(partial).tolist()]
     for start, stop in _clusters(flags, barred | partial, intervals.after_gap):
         span = slice(start, stop)
@@ -102,10 +102,10 @@ def find_faults(intervals: Intervals, locked: Flags, episodes: Episodes) -> list
     return sorted(faults, key=lambda fault: fault.start)
 
 
-def _beyond_the_swing(rr: Floats) -> Flags:
+def _out_of_range(rr: Floats) -> Flags:
     """In the widest sinus arrhythmia any step is natural, so only an interval outside its range can be a fault."""
-    shortest, longest = np.quantile(rr, _SWING_QUANTILES)
-    beyond: Flags = (rr < shortest / _SWING_MARGIN) | (rr > longest * _SWING_MARGIN)
+    shortest, longest = np.quantile(rr, _RANGE_QUANTILES)
+    beyond: Flags = (rr < shortest / _RANGE_MARGIN) | (rr > longest * _RANGE_MARGIN)
     return beyond
 
 
@@ -144,12 +144,12 @@ def _clusters(flags: Flags, barred: Flags, after_gap: Flags) -> Iterator[tuple[i
 
 
 def _explain(cluster: _Cluster) -> list[Fault]:
-    """The cheapest chain of accounts that covers the cluster, by dynamic programming from its end."""
+    """The cheapest chain of hypotheses that covers the cluster, by dynamic programming from its end."""
     size = len(cluster.rr)
     costs = [0.0] * (size + 1)
-    best: dict[int, _Account] = {}
+    best: dict[int, _Hypothesis] = {}
     for place in reversed(range(size)):
-        costs[place], best[place] = min((a[0] + costs[place + a[2]], a) for a in _accounts(cluster, place))
+        costs[place], best[place] = min((a[0] + costs[place + a[2]], a) for a in _hypotheses(cluster, place))
     faults, place = [], 0
     while place < size:
         _, label, taken, given = best[place]
@@ -160,7 +160,7 @@ def _explain(cluster: _Cluster) -> list[Fault]:
     return faults
 
 
-def _accounts(cluster: _Cluster, place: int) -> Iterator[_Account]:
+def _hypotheses(cluster: _Cluster, place: int) -> Iterator[_Hypothesis]:
     value, expected = cluster.rr[place], cluster.expected(place)
     if not cluster.suspect[place]:
         yield cluster.misfit(value, expected), "normal", 1, 1
@@ -179,16 +179,16 @@ def _accounts(cluster: _Cluster, place: int) -> Iterator[_Account]:
         expected = cluster.expected(place, taken)
         shortest = min(cluster.rr[place : place + taken]) / expected
         spike = total > _HIGHEST_MERGE * max(cluster.before[place], cluster.after[place + taken - 1])
-        limit = _MERGED_WITH_A_SLIVER if shortest < _EARLIEST else longest
+        limit = _MERGED_WITH_A_FRAGMENT if shortest < _EARLIEST else longest
         if math.log(total / expected) > limit or (shortest > _USUALLY_AFTER and spike):
             break
         if any(cluster.suspect[place : place + taken]):
             yield _COMMON * (taken - 1) + cluster.misfit(total, expected), "extra", taken, 1
     if place + 1 < len(cluster.rr):
-        yield from _accounts_of_a_pair(cluster, place)
+        yield from _hypotheses_of_a_pair(cluster, place)
 
 
-def _accounts_of_a_pair(cluster: _Cluster, place: int) -> Iterator[_Account]:
+def _hypotheses_of_a_pair(cluster: _Cluster, place: int) -> Iterator[_Hypothesis]:
     first, second = cluster.rr[place : place + 2]
     expected = cluster.expected(place, 2)
     mean = (first + second) / 2

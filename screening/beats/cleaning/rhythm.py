@@ -4,7 +4,7 @@ import numpy as np
 
 from norms.messages import Message, say
 from norms.sets import CLASS_LENGTHS
-from screening.beats.cleaning.episodes import FEWEST_TO_JUDGE, MOST_ABNORMAL_SHARE, Episodes
+from screening.beats.cleaning.episodes import FEWEST_TO_JUDGE, MOST_EPISODE_SHARE, Episodes
 from screening.beats.series import CleanedBeats
 from screening.hrv.windows import covered, usable_starts
 from screening.recording import Intervals
@@ -31,20 +31,20 @@ def judge_rhythm(
         (say("cleaning.alternating"), episodes.patterned),
         (say("cleaning.irregular"), episodes.irregular),
         (say("cleaning.fixed_rate"), episodes.fixed_rate),
-        (say("cleaning.switched"), episodes.switched),
+        (say("cleaning.switched"), episodes.rate_jump),
     )
-    if episodes.share > MOST_ABNORMAL_SHARE:
+    if episodes.share > MOST_EPISODE_SHARE:
         rhythm, found = max(kinds, key=lambda kind: int(kind[1].sum()))
         return say("cleaning.not_sinus", rhythm=rhythm, percent=round(100 * episodes.share_of(found))), []
-    racing = int(np.sum(episodes.switched & (beats.rr_ms < np.median(beats.rr_ms))))
-    if racing and (share := (racing + _ectopic(cleaned)) / len(cleaned.original)) > MOST_SHARE_WITH_RUNS:
+    tachycardia = int(np.sum(episodes.rate_jump & (beats.rr_ms < np.median(beats.rr_ms))))
+    if tachycardia and (share := (tachycardia + _ectopic(cleaned)) / len(cleaned.original)) > MOST_SHARE_WITH_RUNS:
         return say("cleaning.paroxysms", percent=round(100 * share)), []
     warnings = [
         say("cleaning.episode", rhythm=rhythm, time=beats.start_s[found.argmax()])
         for rhythm, found in kinds
         if found.any()
     ]
-    if episodes.swing == "unsure":
+    if episodes.sinus_arrhythmia == "unsure":
         warnings.append(say("cleaning.wide_swings"))
     refusal, about_ectopy = _judge_faults(beats, cleaned, hidden)
     if refusal is None and _alternates(cleaned.nn.rr_ms):
@@ -53,7 +53,7 @@ def judge_rhythm(
 
 
 def _alternates(nn_ms: Floats) -> bool:
-    """Every second beat mildly early: the one pattern that the sinus model can mistake for very quick breathing."""
+    """Every second beat mildly early: the one pattern that the AR model can mistake for very quick breathing."""
     if len(nn_ms) < FEWEST_TO_JUDGE or nn_ms.std() < _LEAST_ALTERNATION * nn_ms.mean():
         return False
     deviations = nn_ms - nn_ms.mean()

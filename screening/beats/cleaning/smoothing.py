@@ -22,7 +22,7 @@ _MEAN_OF = (2, 3, 4, 5, 7)  # a mean of k intervals erases the multiples of 1/k,
 _NOTCH_WIDTHS, _BESIDE = (0.006, 0.012, 0.024), (0.035, 0.075)
 _SHALLOWEST_NOTCH = 0.2  # of the power beside it
 _TOP_BAND, _EMPTY = 0.45, 0.03  # a weighted mean erases the quickest changes over a wide band
-_LEAST_BACKGROUND = 0.005  # the median power over the mean; a test signal is one tone, with nothing to show a hole in
+_LEAST_BACKGROUND = 0.005  # the median power over the mean; a test signal is one tone, with nothing to show a notch in
 _MOST_REPEATED, _PLAIN_STEPS = 0.18, 3
 _MOST_FLAT_TURNS, _FEWEST_TURNS = 0.55, 60  # healthy hearts reach 0.49 when timed in steps of 10 ms
 
@@ -50,25 +50,25 @@ def _evidence(cleaned: CleanedBeats) -> float:
     ]
     if not pieces:
         return 0.0
-    return np.inf if _repeats_itself(cleaned.nn.rr_ms, steps[sound]) else _deepest_hole(pieces)
+    return np.inf if _repeats_itself(cleaned.nn.rr_ms, steps[sound]) else _deepest_notch(pieces)
 
 
-def _deepest_hole(pieces: list[Floats]) -> float:
+def _deepest_notch(pieces: list[Floats]) -> float:
     spectra = [np.fft.rfft(piece * np.sqrt(np.hanning(len(piece))), _LONGEST_PIECE) for piece in pieces]
     count = sum(map(len, pieces))
     power = 2 * np.sum(np.abs(spectra) ** 2, axis=0) / count
     if (usual := float(np.median(power))) <= _LEAST_BACKGROUND * power.mean():
         return 0.0
-    holes = [(power[_FREQUENCY > _TOP_BAND] / usual, _EMPTY)]
+    bands = [(power[_FREQUENCY > _TOP_BAND] / usual, _EMPTY)]
     for beats in _MEAN_OF:
         notches = [_around(power, multiple / beats, usual) for multiple in range(1, beats // 2 + 1)]
         distance, relative = np.concatenate(notches, axis=1)
-        holes += [(relative[distance <= width], _SHALLOWEST_NOTCH) for width in _NOTCH_WIDTHS]
+        bands += [(relative[distance <= width], _SHALLOWEST_NOTCH) for width in _NOTCH_WIDTHS]
     # A mean of independent powers follows a gamma distribution; this is the exponent of its lower tail.
     evidence = [
-        len(hole) * min(count / _LONGEST_PIECE, 1) * (depth - 1 - np.log(depth))
-        for hole, shallowest in holes
-        if 0 < (depth := hole.mean()) < shallowest
+        len(band) * min(count / _LONGEST_PIECE, 1) * (depth - 1 - np.log(depth))
+        for band, shallowest in bands
+        if 0 < (depth := band.mean()) < shallowest
     ]
     return float(max(evidence, default=0))
 

@@ -30,7 +30,7 @@ def splice(beats: Intervals, by_hand: Flags, faults: list[Fault]) -> tuple[Norma
         rr_ms[first : first + len(fault.nn_ms)] = fault.nn_ms
         corrected[first : first + max(len(fault.nn_ms) - 1, 1)] = True
     pairs = np.array([first for first, fault in spans if len(fault.nn_ms) == 2], dtype=np.intp)
-    _follow_the_breath(rr_ms, pairs, corrected)
+    _divide_pairs(rr_ms, pairs, corrected)
     for first, fault in spans:
         span = slice(first, first + len(fault.nn_ms))
         times = _beat_times(rr_ms[span].tolist(), float(began_s[fault.start]), float(beats.end_s[fault.stop - 1]))
@@ -38,7 +38,7 @@ def splice(beats: Intervals, by_hand: Flags, faults: list[Fault]) -> tuple[Norma
     return NormalIntervals(rr_ms, end_s, np.zeros(len(rr_ms), dtype=bool), start_s), corrected
 
 
-def _follow_the_breath(rr_ms: Floats, pairs: Integers, corrected: Flags) -> None:
+def _divide_pairs(rr_ms: Floats, pairs: Integers, corrected: Flags) -> None:
     """Divide each pair's time as this person's sound pairs do in like surroundings. An even split would raise b1."""
     sound = ~(corrected | np.roll(corrected, 1) | np.roll(corrected, -1))
     if len(pairs) == 0 or sound.sum() < _FEWEST_TO_LEARN_FROM:
@@ -55,5 +55,5 @@ def _follow_the_breath(rr_ms: Floats, pairs: Integers, corrected: Flags) -> None
 
 
 def _beat_times(nn_ms: list[float], start_s: float, end_s: float) -> list[float]:
-    pace = (end_s - start_s) / sum(nn_ms)
-    return [*(start_s + pace * elapsed for elapsed in accumulate(nn_ms[:-1], initial=0.0)), end_s]
+    seconds_per_ms = (end_s - start_s) / sum(nn_ms)
+    return [*(start_s + seconds_per_ms * elapsed for elapsed in accumulate(nn_ms[:-1], initial=0.0)), end_s]

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from norms.messages import say
+from screening.beats.cleaning.abnormal_beats import AbnormalBeats, judge_morphology
 from screening.beats.cleaning.early_beats import find_early_beats
 from screening.beats.cleaning.episodes import find_episodes
 from screening.beats.cleaning.faults import Fault, find_faults
-from screening.beats.cleaning.odd_beats import OddBeats, judge_shapes
 from screening.beats.cleaning.rhythm import judge_rhythm
 from screening.beats.cleaning.smoothing import find_smoothing
 from screening.beats.cleaning.splicing import splice
@@ -28,10 +28,10 @@ def clean_beats(intervals: Intervals, *, edits: Sequence[Edit] = (), automatic: 
     usable = is_usable(edited.intervals)
     beats = edited.intervals[usable]
     locked = edited.by_hand[usable]
-    odd = OddBeats.of(beats, locked)
-    sinus = beats[odd.sinus]
+    abnormal = AbnormalBeats.of(beats, locked)
+    sinus = beats[abnormal.sinus]
     episodes = find_episodes(sinus)
-    found = odd.among(find_faults(sinus, locked[odd.sinus], episodes))
+    found = abnormal.among(find_faults(sinus, locked[abnormal.sinus], episodes))
     verdicts = _verdicts(found, beats, edited.verdicts)
 
     not_kept = [fault for place, fault in enumerate(found) if verdicts.get(place, True)]
@@ -39,7 +39,7 @@ def clean_beats(intervals: Intervals, *, edits: Sequence[Edit] = (), automatic: 
     early = find_early_beats(cleaned.nn.rr_ms)
     cleaned = replace(cleaned, without_early_beats=early.sinus_ms if early else None)
     refusal, warnings = judge_rhythm(sinus, episodes, cleaned, hidden=early.clear if early else 0)
-    by_shape, about_shapes = judge_shapes(cleaned)
+    by_shape, about_shapes = judge_morphology(cleaned)
     smoothing = find_smoothing(cleaned)
     refusal = by_shape or refusal or (say("cleaning.smoothed") if smoothing == "sure" else None)
     warnings += about_shapes
@@ -52,7 +52,7 @@ def clean_beats(intervals: Intervals, *, edits: Sequence[Edit] = (), automatic: 
         cleaned,
         refusal=refusal,
         warnings=tuple(warnings),
-        surely_sinus=episodes.swing != "unsure",
+        surely_sinus=episodes.sinus_arrhythmia != "unsure",
         maybe_smoothed=smoothing is not None,
     )
 

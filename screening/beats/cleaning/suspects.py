@@ -44,10 +44,10 @@ _BESIDE = _Limit(2.5, 0.08, 0.25)
 _PARTIAL = _Limit(2.5, 0.1, 0.3)
 # In units of the usual error of prediction.
 _DIP = _Limit(5, 0.1, 0.3)
-_SEESAW = _Limit(4.25, 0.07, 0.22)
+_SHIFT = _Limit(4.25, 0.07, 0.22)
 _LEAST_DROP, _LEAST_EARLY_SHARE = 0.04, 0.2
-_PLAIN_SEESAW = 0.17
-_SURGE_MOST_LEFT, _SURGE_LINGERS = 0.55, 0.45
+_OBVIOUSLY_EARLY = 0.17
+_VAGAL_MOST_LEFT, _VAGAL_LINGERS = 0.55, 0.45
 # More than any sinus node slows from one beat to the next, and for one beat alone.
 _NEARLY_DOUBLE, _LONE_SPIKE = 0.64, 0.43
 
@@ -56,17 +56,17 @@ _NEARLY_DOUBLE, _LONE_SPIKE = 0.64, 0.43
 class Suspects:
     flags: Flags
     partial: Flags  # the first or last interval, where it is out of line
-    doubted: Flags  # the suspects, and those beside them that are off the level: a pause, or a piece
+    distrusted: Flags  # the suspects, and those beside them that are off the level: a pause, or a piece
     step: Floats  # the usual size of a step from one sound interval to the next
 
 
 def find_suspects(intervals: Intervals, among: Flags) -> Suspects:
     """Only the chosen intervals are judged, and only by each other: beside another rhythm, sinus beats look faulty."""
-    flags, partial, doubted = np.zeros((3, len(intervals)), dtype=bool)
+    flags, partial, distrusted = np.zeros((3, len(intervals)), dtype=bool)
     own = intervals[among]
-    flags[among], partial[among], doubted[among], step = _search(own.rr_ms, own.after_gap)
+    flags[among], partial[among], distrusted[among], step = _search(own.rr_ms, own.after_gap)
     partial[1:-1] = False
-    return Suspects(flags, partial, doubted | ~among, np.interp(np.arange(len(among)), np.flatnonzero(among), step))
+    return Suspects(flags, partial, distrusted | ~among, np.interp(np.arange(len(among)), np.flatnonzero(among), step))
 
 
 def _search(rr_ms: Floats, after_gap: Flags) -> tuple[Flags, Flags, Flags, Floats]:
@@ -74,15 +74,15 @@ def _search(rr_ms: Floats, after_gap: Flags) -> tuple[Flags, Flags, Flags, Float
     series = np.log(rr_ms)
     level = _level(series)
     far = np.abs(series - level) > _FAR_FROM_LEVEL
-    flags, doubted, cut_off = far, far, _near_a_break(after_gap)
+    flags, distrusted, cut_off = far, far, _near_a_break(after_gap)
     for _ in range(_PASSES):
         step = _usual(np.diff(series, prepend=series[1]), ~(flags | np.roll(flags, 1)))
         partial = _partial(series, far, step)
-        gross = partial | _gross(series, far | partial, step)
-        plain = _plain_seesaws(series) | _early_runs(series, step)
-        flags = gross | plain | _mistimed(series, gross | plain, doubted, step, cut_off)
+        outliers = partial | _outliers(series, far | partial, step)
+        obvious = _obvious_premature(series) | _early_runs(series, step)
+        flags = outliers | obvious | _mistimed(series, outliers | obvious, distrusted, step, cut_off)
         beside = _off_beside(series, flags, step)
-        doubted = flags | (beside & (series > level))  # after a pause, a sound interval would look early
+        distrusted = flags | (beside & (series > level))  # after a pause, a sound interval would look early
     partial[[0, -1]] = flags[[0, -1]]
     return flags, partial, flags | beside, step
 
@@ -102,30 +102,30 @@ def _usual(errors: Floats, sound: Flags) -> Floats:
     return slow_quantile(np.abs(errors), _SCALE_BEATS, _SCALE_QUANTILE, among=sound)
 
 
-def _gross(series: Floats, far: Flags, step: Floats) -> Flags:
+def _outliers(series: Floats, far: Flags, step: Floats) -> Flags:
     """Far from the level and from the nearest sound neighbours too, which the crest of a natural swing is not."""
     around = bridged(series, far)
     excess = series - around
     over_last, over_next = series - shifted(around, -1), series - shifted(around, 1)
     in_any_heart = (over_last > _NEARLY_DOUBLE) | (np.minimum(over_last, over_next) > _LONE_SPIKE)
-    too_long = in_any_heart | ((excess > _TOO_LONG.at(step)) & ~_vagal_surges(series, around))
+    too_long = in_any_heart | ((excess > _TOO_LONG.at(step)) & ~_vagal_slowing(series, around))
     return too_long | (-excess > _TOO_SHORT.at(step))
 
 
-def _vagal_surges(series: Floats, around: Floats) -> Flags:
+def _vagal_slowing(series: Floats, around: Floats) -> Flags:
     """The vagus slows a heart within one beat and lets go over several. A missed beat leaves no such tail."""
     before = np.maximum(shifted(series, -1), shifted(around, -2))
     rise, left, later = series - before, shifted(series, 1) - before, shifted(series, 2) - before
-    lingers = (left > _SURGE_LINGERS * rise) & (left < np.minimum(rise, _SURGE_MOST_LEFT)) & (later > 0)
+    lingers = (left > _VAGAL_LINGERS * rise) & (left < np.minimum(rise, _VAGAL_MOST_LEFT)) & (later > 0)
     return _with_next(lingers & (rise > _TOO_LONG.least) & (rise < _NEARLY_DOUBLE))
 
 
-def _plain_seesaws(series: Floats) -> Flags:
+def _obvious_premature(series: Floats) -> Flags:
     """A short and a long interval between two equal ones. This needs no scale, which frequent ectopy would inflate."""
     before, pause, after = shifted(series, -1), shifted(series, 1), shifted(series, 2)
     early = np.minimum(before, after) - series
     late = pause - np.maximum(before, after)
-    found = (early > _PLAIN_SEESAW) & (late > early / 2) & (np.abs(before - after) < early / 3)
+    found = (early > _OBVIOUSLY_EARLY) & (late > early / 2) & (np.abs(before - after) < early / 3)
     return _with_next(found)
 
 
@@ -145,25 +145,25 @@ def _early_runs(series: Floats, step: Floats) -> Flags:
     return found
 
 
-def _mistimed(series: Floats, known: Flags, doubted: Flags, step: Floats, cut_off: Flags) -> Flags:
+def _mistimed(series: Floats, known: Flags, distrusted: Flags, step: Floats, cut_off: Flags) -> Flags:
     """Beats that come early or late against what the intervals on both sides predict."""
     base = bridged(series, known)
-    context = bridged(series, known | doubted)
-    sound = ~(known | doubted)
+    context = bridged(series, known | distrusted)
+    sound = ~(known | distrusted)
     sound &= np.roll(sound, -1)
     first, second = _prediction_errors(base, context, sound)
     before, following, after = shifted(context, -1), shifted(base, 1), shifted(context, 2)
     early = _EARLY.at(step)
     least_error = step * np.where(cut_off, 1, _LEAST_ERROR)
 
-    seesaw = (second - first) / 2
-    seesaw_limit = _SEESAW.at(np.maximum(_usual(seesaw, sound), least_error))
+    shift = (second - first) / 2
+    shift_limit = _SHIFT.at(np.maximum(_usual(shift, sound), least_error))
     dropped = (before - base > early) & (following - base > early)
-    # On the crest of a wide swing an early beat drops little, but its pause still ends at once, as no surge does.
+    # On the crest of a wide swing an early beat drops little, but its pause still ends at once, as no vagal slowing does.
     paused = (before - base > _LEAST_DROP) & (following - after > 2 * early)
-    short_long = (dropped | paused) & (seesaw > seesaw_limit) & (-first > _LEAST_EARLY_SHARE * seesaw)
-    long_short = (-seesaw > seesaw_limit) & (base - before > early) & (after - following > early)
-    long_short &= np.minimum(first, -second) > -seesaw / 2
+    short_long = (dropped | paused) & (shift > shift_limit) & (-first > _LEAST_EARLY_SHARE * shift)
+    long_short = (-shift > shift_limit) & (base - before > early) & (after - following > early)
+    long_short &= np.minimum(first, -second) > -shift / 2
 
     # The second interval's error says how much of the first one's is a swing that both share.
     shared = ridge(second[sound, None], first[sound])
@@ -175,8 +175,8 @@ def _mistimed(series: Floats, known: Flags, doubted: Flags, step: Floats, cut_of
     )
 
     # A short interval belongs with the pause after it, unless the interval before it is the longer one.
-    long_short &= ~(np.roll(short_long, -1) & (np.roll(seesaw, -1) > -seesaw))
-    long_short &= ~(np.roll(short_long, 1) & (np.roll(seesaw, 1) > -seesaw))
+    long_short &= ~(np.roll(short_long, -1) & (np.roll(shift, -1) > -shift))
+    long_short &= ~(np.roll(short_long, 1) & (np.roll(shift, 1) > -shift))
     return lone | short_long | _with_next(long_short)
 
 

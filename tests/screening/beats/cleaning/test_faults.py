@@ -31,7 +31,7 @@ def test_standing_up_is_no_fault():
     assert (beats.counts, beats.refusal, beats.warnings) == ({}, None, ())
 
 
-def test_a_vagal_surge_is_no_missed_beat():
+def test_a_vagal_slowing_is_no_missed_beat():
     rr = sinus(mean_nn=550, sdnn=12)
     assert clean(replaced(rr, 200, 0, rr[199] * np.array([1.6, 1.3, 1.12, 1.04]))).counts == {}
 
@@ -98,7 +98,7 @@ def test_two_early_beats_are_not_merged_into_a_spike(seed):
 @pytest.mark.parametrize(
     "around", [[936, 856, 832, 1716, 1184, 1076, 1136], [832, 776, 748, 1472, 1180, 1156, 924]], ids=["surge", "crest"]
 )
-def test_a_missed_beat_just_before_a_slowing_is_no_vagal_surge(around):
+def test_a_missed_beat_just_before_a_slowing_is_no_vagal_slowing(around):
     rr = replaced(sinus(mean_nn=950, sdnn=100, b1=0.5), 200, 0, around)
     beats = clean(rr)
     assert beats.labels[203] != "normal"

@@ -1,4 +1,4 @@
-"""From an ECG with odd beats, or with an unreadable end, to the stage's result."""
+"""From an ECG with abnormal beats, or with an unreadable end, to the stage's result."""
 
 import numpy as np
 import pytest
@@ -16,8 +16,8 @@ from tests.screening.beats.detection.hearts import BLOCKED_BEAT, PACED_BEAT, mix
 TIMES = np.cumsum(simulate_rr(mean_nn=850, sdnn=25, b1=0.5, seconds=400)) / 1000
 
 
-def found(odd=(), waves=VENTRICULAR_BEAT, times=TIMES):
-    return find_beats(recording_of(mixed_ecg(times, np.isin(np.arange(len(times)), odd), waves)))
+def found(abnormal=(), waves=VENTRICULAR_BEAT, times=TIMES):
+    return find_beats(recording_of(mixed_ecg(times, np.isin(np.arange(len(times)), abnormal), waves)))
 
 
 def assessed(recording, **more):
@@ -31,7 +31,7 @@ def test_a_bundle_branch_block_keeps_the_class():
 
 
 @pytest.mark.parametrize(
-    ("odd", "waves", "reason"),
+    ("abnormal", "waves", "reason"),
     [
         (range(len(TIMES)), PACED_BEAT, "detection.paced"),
         (range(100, 130), PACED_BEAT, "detection.paced"),
@@ -40,13 +40,13 @@ def test_a_bundle_branch_block_keeps_the_class():
         (range(100, 112), VENTRICULAR_BEAT, "detection.ventricular_rhythm"),
     ],
 )
-def test_pacing_and_much_ventricular_rhythm_get_no_class_however_well_timed(odd, waves, reason):
-    result = assessed(found(odd, waves))
+def test_pacing_and_much_ventricular_rhythm_get_no_class_however_well_timed(abnormal, waves, reason):
+    result = assessed(found(abnormal, waves))
     assert result.state is None
     assert result.reason.key.startswith(reason)
 
 
-def test_a_few_odd_beats_are_corrected_and_a_short_run_is_left_out_and_reported():
+def test_a_few_abnormal_beats_are_corrected_and_a_short_run_is_left_out_and_reported():
     result = assessed(found([50, 120, 121, 300, 301, 302, 303]))
     assert result.state == assessed(found()).state
     assert (result.quality.counts["ventricular"], result.quality.gaps) == (7, 1)
@@ -68,7 +68,7 @@ def test_an_early_ventricular_beat_gives_way_to_sinus_intervals_with_or_without_
     np.testing.assert_allclose(cleaned.nn.rr_ms, 1000 * np.diff(TIMES), atol=60)
 
 
-def test_the_specialist_can_keep_an_odd_beat_and_other_edits_leave_the_shapes_in_place():
+def test_the_specialist_can_keep_an_abnormal_beat_and_other_edits_leave_the_shapes_in_place():
     intervals = found([50, 120]).intervals
     edits = [Edit(kind="delete", time_s=TIMES[20]), Edit(kind="keep", time_s=TIMES[50])]
     assert np.flatnonzero(clean_beats(intervals, edits=edits).labels == "ventricular").tolist() == [119, 120]

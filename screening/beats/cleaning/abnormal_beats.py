@@ -1,4 +1,4 @@
-"""Ventricular, fusion and paced beats, which an ECG shows by their shape even when they come on time."""
+"""Ventricular, fusion and pacemaker beats, which an ECG shows by their shape even when they come on time."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -11,8 +11,8 @@ from screening.beats.series import CleanedBeats
 from screening.recording import Intervals, Looks
 from screening.support.arrays import Flags, true_runs
 
-MOST_ODD_SHARE = 0.05
-FEWEST_ODD = 3  # fewer are chance even in a short stage
+MOST_VENTRICULAR_SHARE = 0.05
+FEWEST_ABNORMAL = 3  # fewer are chance even in a short stage
 SHORTEST_RUN = 3
 LONGEST_RUN = 7  # a longer one is a rhythm of its own, and the sinus beats around it cannot be trusted either
 MOST_CORRECTED_IN_A_ROW = 2
@@ -20,8 +20,8 @@ FULL_PAUSE = 0.08  # within this share of whole intervals, the sinus node kept i
 
 
 @dataclass(frozen=True, eq=False)
-class OddBeats:
-    """The odd beats that no edit has touched. The checks of timing see only the intervals between the other beats."""
+class AbnormalBeats:
+    """The abnormal beats that no edit has touched. The checks of timing see only the intervals between the other beats."""
 
     beats: Intervals
     ending: Flags  # the intervals that end in one
@@ -39,8 +39,8 @@ class OddBeats:
         """Their faults in order with those found in the sinus intervals, all counted in places of `beats`."""
         if self.beats.looks is None or self.sinus.all():
             return timed
-        places, paced = np.flatnonzero(self.sinus), self.beats.looks.paced
-        faults = [self._fault(span, paced=bool(paced[span].any())) for span in self._spans()]
+        places, pacemaker = np.flatnonzero(self.sinus), self.beats.looks.paced
+        faults = [self._fault(span, pacemaker=bool(pacemaker[span].any())) for span in self._spans()]
         for fault in timed:
             own = places[fault.start : fault.stop]
             parts = np.split(own, 1 + np.flatnonzero(np.diff(own) > 1))
@@ -48,15 +48,15 @@ class OddBeats:
         return sorted(faults, key=lambda fault: fault.start)
 
     def _spans(self) -> list[slice]:
-        """Each run of odd beats, from the sound beat before it to the one after."""
+        """Each run of abnormal beats, from the sound beat before it to the one after."""
         touched = np.flatnonzero(~self.sinus)
         goes_on = self.ending[touched[:-1]] & (np.diff(touched) == 1) & ~self.beats.after_gap[touched[1:]]
         return [slice(int(run[0]), int(run[-1]) + 1) for run in np.split(touched, 1 + np.flatnonzero(~goes_on))]
 
-    def _fault(self, span: slice, *, paced: bool) -> Fault:
+    def _fault(self, span: slice, *, pacemaker: bool) -> Fault:
         """One or two beats give way to the sinus beats that they hid. Behind more, the sinus node cannot be seen."""
         count, sound = int(self.ending[span].sum()), np.flatnonzero(self.sinus)
-        fault = Fault("pacemaker" if paced else "ventricular", span.start, span.stop, count=count)
+        fault = Fault("pacemaker" if pacemaker else "ventricular", span.start, span.stop, count=count)
         if count > MOST_CORRECTED_IN_A_ROW or self.ending[span.stop - 1] or not len(sound):
             return fault
         nearest = np.searchsorted(sound, span.start) + np.arange(-2, 2)
@@ -70,13 +70,13 @@ class OddBeats:
         return replace(fault, label="extra" if hidden == 1 else fault.label, nn_ms=nn_ms * hidden)
 
 
-def judge_shapes(cleaned: CleanedBeats) -> tuple[Message | None, list[Message]]:
+def judge_morphology(cleaned: CleanedBeats) -> tuple[Message | None, list[Message]]:
     """The reason to give no class, if the shapes give one, and the warnings."""
     total = len(cleaned.original)
-    paced, ventricular = (cleaned.counts.get(label, 0) for label in ("pacemaker", "ventricular"))
-    if paced >= FEWEST_ODD:
-        return say("detection.paced", count=paced, total=total), []
-    if ventricular >= FEWEST_ODD and ventricular > MOST_ODD_SHARE * total:
+    pacemaker, ventricular = (cleaned.counts.get(label, 0) for label in ("pacemaker", "ventricular"))
+    if pacemaker >= FEWEST_ABNORMAL:
+        return say("detection.paced", count=pacemaker, total=total), []
+    if ventricular >= FEWEST_ABNORMAL and ventricular > MOST_VENTRICULAR_SHARE * total:
         return say("detection.ventricular", count=ventricular, total=total), []
     if (looks := cleaned.original.looks) is None:
         return None, []
