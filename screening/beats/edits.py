@@ -13,6 +13,7 @@ from screening.beats.series import Label
 from screening.recording import GAP_TOLERANCE_S, LOST_END_S, Intervals
 from screening.support.arrays import Flags
 
+# Ours: about half a QRS complex.
 SAME_BEAT_S = 0.05  # an edit names the nearest beat within this, and puts none nearer than this to another
 _EDITED = -1
 

@@ -5,7 +5,7 @@ import numpy as np
 from norms.messages import Message, say
 from screening.beats.series import CleanedBeats
 
-PLAUSIBLE_MEDIAN_MS = (300, 2000)
+PLAUSIBLE_MEDIAN_MS = (300, 2000)  # ours: a pulse of 200 to 30 a minute
 
 
 def implausibility(beats: CleanedBeats) -> Message | None:

@@ -1,4 +1,7 @@
-"""Ventricular, fusion and pacemaker beats, which an ECG shows by their shape even when they come on time."""
+"""Ventricular, fusion and pacemaker beats, which an ECG shows by their shape even when they come on time.
+
+The limits are ours.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -11,17 +14,17 @@ from screening.beats.series import CleanedBeats
 from screening.recording import Intervals, Looks
 from screening.support.arrays import Flags, true_runs
 
-MOST_VENTRICULAR_SHARE = 0.05
+MOST_VENTRICULAR_SHARE = 0.05  # as many as a window may have corrected
 FEWEST_ABNORMAL = 3  # fewer are chance even in a short stage
-SHORTEST_RUN = 3
+SHORTEST_RUN = 3  # the usual clinical definition of a ventricular run
 LONGEST_RUN = 7  # a longer one is a rhythm of its own, and the sinus beats around it cannot be trusted either
-MOST_CORRECTED_IN_A_ROW = 2
+MOST_CORRECTED_IN_A_ROW = 2  # a couplet
 FULL_PAUSE = 0.08  # within this share of whole intervals, the sinus node kept its time
 
 
 @dataclass(frozen=True, eq=False)
 class AbnormalBeats:
-    """The abnormal beats that no edit has touched. The checks of timing see only the intervals between the other beats."""
+    """The abnormal beats that no edit has touched. The checks of timing see only the intervals between the others."""
 
     beats: Intervals
     ending: Flags  # the intervals that end in one

@@ -1,7 +1,8 @@
 """An autoregressive (AR) model of the intervals, fitted by the Yule-Walker equations on the biased autocovariance.
 
 Breathing and slow waves make a sinus rhythm predictable. The checks ask how much this model explains, and whether it
-explains more once early beats are taken out of the series. The fit is standard; those uses of it are ours.
+explains more once early beats are taken out of the series. The fit is standard (Yule 1927, Walker 1931); those uses
+of it are ours.
 """
 
 from dataclasses import dataclass

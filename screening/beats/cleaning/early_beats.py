@@ -2,7 +2,8 @@
 
 The series is read as a sinus rhythm plus early beats of about one size. The beats and the model of the rhythm are
 fitted in turn, and the reading counts when it explains the series better than the AR model alone, after paying for
-the places of the beats. Sizes are logarithms of ratios.
+the places of the beats. Sizes are logarithms of ratios. The method is ours, and its limits were set by trial on the
+recordings of docs/validation.md.
 """
 
 from dataclasses import dataclass
@@ -17,12 +18,12 @@ _PIECE = 1500  # intervals; in a longer recording, the rhythm and its early beat
 _PAUSES = (0.9, 0.4, 0.0)  # the share of the lost time that the next interval gives back
 _ROUNDS = 4
 _LEAST_SIZE = 0.05
+# The first guess takes the beats over this share of this quantile of the sizes.
 _FIRST_QUANTILE, _FIRST_LIMIT = 0.95, 0.6
 _RARITY_WEIGHT = 0.7  # under 1, since the beats not yet found inflate the model's error
-_LEAST_DROP = (
-    0.4  # of the size; the trough before a vagal slowing fits the pattern too, but is no shorter than the last
-)
-_PLAUSIBLE_GAIN, _CLEAR_GAIN = -0.02, 0.15
+# Of the size. The trough before a vagal slowing fits the pattern too, but is no shorter than the interval before.
+_LEAST_DROP = 0.4
+_PLAUSIBLE_GAIN, _CLEAR_GAIN = -0.02, 0.15  # log-likelihood per interval
 # The fit starts from a rhythm that merely changes slowly: the person's own model would have learnt regular early beats.
 _SLOW = AutoregressiveModel(np.array([1.0, -1.0]), residual_variance=0, explained=0)
 
@@ -78,9 +79,8 @@ def _fit(series: Floats, pattern: Floats, plain: AutoregressiveModel) -> _Fit | 
     if np.mean(series[places - 1] - series[places]) < _LEAST_DROP * size:
         return None
     # Judged with one size for all, since a size of its own would let each beat explain some sinus rhythm away.
-    gain = AutoregressiveModel.fit(without(np.where(early, size, 0.0))).gain_over(plain) - _cost(
-        places, len(series)
-    ) / len(series)
+    model = AutoregressiveModel.fit(without(np.where(early, size, 0.0)))
+    gain = model.gain_over(plain) - _cost(places, len(series)) / len(series)
     return _Fit(sinus, count, gain)
 
 

@@ -1,4 +1,7 @@
-"""Spans in which the rhythm is not sinus. Intervals alone cannot diagnose: a poor signal may look the same."""
+"""Spans in which the rhythm is not sinus. Intervals alone cannot diagnose: a poor signal may look the same.
+
+The rules and their limits are ours, set by trial on the recordings of docs/validation.md.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -11,7 +14,7 @@ from screening.hrv.windows import covered
 from screening.recording import Intervals
 from screening.support.arrays import Flags, Floats, true_runs
 
-FEWEST_TO_JUDGE = 24
+FEWEST_TO_JUDGE = 24  # one block of a pattern
 MOST_EPISODE_SHARE = 0.25  # of a stage; a shorter episode is left out and reported beside the class
 
 # Sizes are logarithms of ratios. Fibrillation resembles itself at no lag; breathing does at 1 or at its own period.
@@ -21,24 +24,25 @@ _UNPREDICTABLE_BLOCK, _UNPREDICTABLE = 192, 0.1
 _MILDLY_IRREGULAR = 0.07  # a whole stage that is unpredictable at this width may be a mild fibrillation
 _BEYOND_CHANCE = 22  # the explained share times the intervals: chi-squared, which chance exceeds once in a thousand
 _ENOUGH_EXPLAINED = 0.25  # a short stage of deep breathing could not reach that
-# A wide sinus arrhythmia can be as unpredictable. But it is the vagus's work, so the heart is slow, and it has a correlation.
+# A wide sinus arrhythmia can be as unpredictable. But it is vagal, so the heart is slow and neighbours correlate.
 _SLOW_HEART_MS = 820
 _WIDEST_BREATHING = 0.17  # the mean difference over the lags
 _MOST_OPPOSED = -0.2  # the correlation of neighbours; premature beats and their pauses give less
 _CEILING = 0.35  # how far the longest intervals lie above the upper quartile, in interquartile ranges; 0.9 by chance
 # An ectopic beat in every group of two or three; breathing is never locked to the beat for this long.
 _PATTERN_BLOCK = 24
-_PATTERN_SWINGS = {2: 0.18, 3: 0.33}
+_PATTERN_SWINGS = {2: 0.18, 3: 0.33}  # bigeminy, trigeminy; a breath can last three beats, so that needs more
 _PATTERN_KEPT = 0.85  # the share of groups that keep the swing, down to the next share of it
 _PATTERN_FADES_TO = 0.7
 _PATTERN_CHANGES_BY = 0.3  # of the swing, from group to group; noise changes by more
 _PATTERN_OF_FALSE_BEATS = 0.35  # this far below the usual interval, a pattern is made of false beats
+# One sample at 250 Hz. No validation recording has it, but pacing would otherwise get a class.
 _FIXED_BLOCK, _FIXED_WITHIN_MS = 48, 4.0
 # A paroxysm, a 2:1 block or a detector that skips every other beat switches at once; standing up takes several beats.
 _JUMP_REACH, _JUMP_WITHIN, _SHORTEST_EPISODE = 4, 2, 12
-_TACHYCARDIA_MS = 560
+_TACHYCARDIA_MS = 560  # 107 a minute
 _FASTER, _SLOWER = 0.28, 0.45  # the vagus can slow a heart quickly, but nothing speeds the sinus node up at once
-_QUICKER_SHARE = 0.1
+_QUICKER_SHARE = 0.1  # the quantile of the level that stands for the sinus rate
 
 SinusArrhythmia = Literal["sure", "unsure"]
 

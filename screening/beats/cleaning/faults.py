@@ -1,4 +1,8 @@
-"""The likeliest explanation of each cluster of suspect intervals, and the intervals that should stand in its place."""
+"""The likeliest explanation of each cluster of suspect intervals, and the intervals that should stand in its place.
+
+The kinds of fault are those of Lipponen and Tarvainen 2019 (see suspects.py). Explaining a whole cluster is ours,
+and so are the costs and limits, set by trial on the recordings of docs/validation.md.
+"""
 
 import math
 from collections.abc import Iterator
@@ -13,7 +17,7 @@ from screening.beats.series import Label
 from screening.recording import Intervals
 from screening.support.arrays import Flags, Floats, true_runs
 
-MOST_MISSED_IN_A_ROW = 4
+MOST_MISSED_IN_A_ROW = 4  # beyond that, the number of beats is a guess
 MOST_EXTRA_IN_A_ROW = 3
 MOST_FAULTS_IN_A_ROW = 4  # more are a burst, where a correction would be invention
 
@@ -25,16 +29,17 @@ _ONLY_THE_PAUSE = 6.0  # the early beat itself hides in a swing
 _RARE = 9.0
 _UNEXPLAINED = 12.0
 
-_LEAST_SPREAD = 0.025
+_LEAST_SPREAD = 0.025  # even a steady heart varies by this much around a fault
 _FITS_WITHIN = 3.0  # spreads
 _MERGED_WITHIN = (0.22, 0.28)  # least and most, as a logarithm; a longer sum hides a real beat
 _MERGED_WITH_A_FRAGMENT = 0.4  # where a piece is too short to end in a real beat
 _HIGHEST_MERGE = 1.2  # of the longer neighbour, where each piece is late enough to be a real beat
 _EARLIEST = 0.3  # of the expected interval: the heart is refractory before that
-_USUALLY_AFTER = 0.5
+_USUALLY_AFTER = 0.5  # of the expected interval: a real beat seldom comes sooner
 _HIDDEN_EARLY = 0.9  # of the interval before; with a smaller drop, a long interval is a missed beat and no pause
-_LEAST_PATTERN_RISE = 1.15
-_LONGEST_PAUSE = 1.75
+_LEAST_PATTERN_RISE = 1.15  # from an early beat to its pause
+_LONGEST_PAUSE = 1.75  # of the expected interval; a longer one hides a beat
+# A run: shares of the interval before it; longest over shortest; beats.
 _QUICK, _EVEN_WITHIN, _SHORTEST_QUICK_RUN = (0.4, 0.85), 1.25, 3
 _RANGE_QUANTILES, _RANGE_MARGIN = (0.05, 0.95), 1.2
 

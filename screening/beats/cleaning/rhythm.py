@@ -1,4 +1,4 @@
-"""Whether the method applies to a stage's rhythm at all, and what a physician should be shown."""
+"""Whether the method applies to a stage's rhythm at all, and what a physician should be shown. The limits are ours."""
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from screening.hrv.windows import covered, usable_starts
 from screening.recording import Intervals
 from screening.support.arrays import Floats
 
-MOST_ECTOPIC_PER_MINUTE = 3
-MOST_ECTOPIC_SHARE = 0.05
+MOST_ECTOPIC_PER_MINUTE = 3  # more are reported beside the class
+MOST_ECTOPIC_SHARE = 0.05  # as many as a window may have corrected
 MOST_SHARE_WITH_RUNS = 0.1  # of the beats: premature ones and those of paroxysms together
-_EVEN_SPLIT = 0.43  # the shorter piece's share of an interval
+# No validation recording has this, but a mild bigeminy would otherwise get a class.
 _ALTERNATING, _LEAST_ALTERNATION = -0.85, 0.035  # the correlation of neighbours, and their SD over the mean
 _FEWEST_FREQUENT = 3  # faults; fewer are chance even in a short stage
 
@@ -69,7 +69,7 @@ def _judge_faults(beats: Intervals, cleaned: CleanedBeats, hidden: int) -> tuple
     frequent = ectopic >= _FEWEST_FREQUENT and ectopic > MOST_ECTOPIC_SHARE * len(beats)
     refused = spoilt or (frequent and ectopic > technical)
     # Amid noise, an early beat is noise too.
-    if refused and ectopic > technical + cleaned.counts.get("gap", 0) - _couplets(cleaned):
+    if refused and ectopic > technical + cleaned.counts.get("gap", 0):
         return say("cleaning.frequent_ectopy", count=ectopic, rate=per_minute), []
     warnings = []
     if ectopic >= _FEWEST_FREQUENT and per_minute > MOST_ECTOPIC_PER_MINUTE:
@@ -80,13 +80,6 @@ def _judge_faults(beats: Intervals, cleaned: CleanedBeats, hidden: int) -> tuple
 
 def _ectopic(cleaned: CleanedBeats) -> int:
     return cleaned.counts.get("premature", 0) + cleaned.counts.get("ventricular", 0)
-
-
-def _couplets(cleaned: CleanedBeats) -> int:
-    """The false beats that halve an interval, and so may as well be two premature beats in a row."""
-    rr, extra = cleaned.original.rr_ms, cleaned.labels == "extra"
-    halves = extra[:-1] & extra[1:] & (np.minimum(rr[:-1], rr[1:]) > _EVEN_SPLIT * (rr[:-1] + rr[1:]))
-    return min(int(halves.sum()), cleaned.counts.get("extra", 0), _ectopic(cleaned))
 
 
 def _leaves_windows(cleaned: CleanedBeats) -> bool:

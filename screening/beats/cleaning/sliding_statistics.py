@@ -6,8 +6,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from screening.support.arrays import Flags, Floats
 
 _HOPS_PER_BLOCK = 4
-_LEAST_PENALTY = 1e-3
-_PENALTY_ROWS = 4
+_LEAST_PENALTY = 1e-3  # keeps a constant series solvable
+_PENALTY_ROWS = 4  # ours: the penalty weighs as much as this many intervals
 
 
 def blocks(values: Floats, width: int) -> Floats:
@@ -49,7 +49,10 @@ def bridged(values: Floats, holes: Flags) -> Floats:
 
 
 def ridge(known: Floats, wanted: Floats) -> Floats:
-    """Regression weights for relative deviations, shrunk so that a short stage cannot explain its own faults away."""
+    """Regression weights for relative deviations, shrunk so that a short stage cannot explain its own faults away.
+
+    This is ridge regression (Hoerl and Kennard 1970).
+    """
     gram = known.T @ known
     penalty = _LEAST_PENALTY + _PENALTY_ROWS * np.trace(gram) / max(known.size, 1)
     return np.linalg.solve(gram + penalty * np.eye(len(gram)), known.T @ wanted).astype(np.float64)

@@ -1,6 +1,7 @@
 """Whether a device or a program averaged neighbouring intervals, which raises b1 and lowers SDNN beyond repair.
 
-A heart leaves some power at every frequency, and a moving mean leaves none at a few.
+A heart leaves some power at every frequency, and a moving mean leaves none at a few. The test is ours, and its limits
+were set by trial on the recordings of docs/validation.md, as they are and smoothed.
 """
 
 from typing import Literal
@@ -19,11 +20,11 @@ _SURE = 15.0
 _SHORTEST_RUN, _LONGEST_PIECE = 40, 1024
 _FREQUENCY = np.fft.rfftfreq(_LONGEST_PIECE)  # cycles per beat
 _MEAN_OF = (2, 3, 4, 5, 7)  # a mean of k intervals erases the multiples of 1/k, so these stand for every k up to 10
-_NOTCH_WIDTHS, _BESIDE = (0.006, 0.012, 0.024), (0.035, 0.075)
+_NOTCH_WIDTHS, _BESIDE = (0.006, 0.012, 0.024), (0.035, 0.075)  # cycles per beat from the erased frequency
 _SHALLOWEST_NOTCH = 0.2  # of the power beside it
 _TOP_BAND, _EMPTY = 0.45, 0.03  # a weighted mean erases the quickest changes over a wide band
 _LEAST_BACKGROUND = 0.005  # the median power over the mean; a test signal is one tone, with nothing to show a notch in
-_MOST_REPEATED, _PLAIN_STEPS = 0.18, 3
+_MOST_REPEATED, _PLAIN_STEPS = 0.18, 3  # the share of equal neighbours; the usual step in steps of the clock
 _MOST_FLAT_TURNS, _FEWEST_TURNS = 0.55, 60  # healthy hearts reach 0.49 when timed in steps of 10 ms
 
 

@@ -1,4 +1,4 @@
-"""Putting each fault's replacement into the series, on the recording's clock."""
+"""Putting each fault's replacement into the series, on the recording's clock. The method and its limits are ours."""
 
 from itertools import accumulate
 
@@ -11,9 +11,9 @@ from screening.recording import Intervals
 from screening.support.arrays import Flags, Floats, Integers
 
 _AROUND_A_PAIR = (-3, -2, -1, 2, 3, 4)
-_FEWEST_TO_LEARN_FROM = 60
+_FEWEST_TO_LEARN_FROM = 60  # ten for each weight
 _MOST_UNEVEN = 0.2  # of the pair's mean
-_MOST_WIDENED = 1.6
+_MOST_WIDENED = 1.6  # where the surroundings predict little, widening would only amplify noise
 
 
 def splice(beats: Intervals, by_hand: Flags, faults: list[Fault]) -> tuple[NormalIntervals, Flags]:

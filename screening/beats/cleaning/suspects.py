@@ -1,4 +1,9 @@
-"""Which intervals cannot be this person's sinus rhythm. All sizes are logarithms of ratios: 0.1 is about 10 %."""
+"""Which intervals cannot be this person's sinus rhythm. All sizes are logarithms of ratios: 0.1 is about 10 %.
+
+Thresholds that follow the local variability, and the short-long and long-short patterns, are from Lipponen and
+Tarvainen 2019 (J Med Eng Technol 43:173-181). Ours are the ratios, the prediction from both sides, the bounds on each
+threshold, and all the values, which were set by trial on the recordings of docs/validation.md.
+"""
 
 from dataclasses import dataclass
 
@@ -11,15 +16,15 @@ from screening.support.arrays import Flags, Floats
 
 FEWEST_INTERVALS = 8  # with fewer, nothing tells a fault from the rhythm
 
-_NEAR_REACH = 5
+_NEAR_REACH = 5  # a median of 11 intervals, as in the paper
 _WIDE_BEATS = 96
 _LEVEL_LOST = 0.45  # the near median is itself made of faults when it is this far from the wide one
-_FAR_FROM_LEVEL = 0.3
-_SCALE_BEATS = 96
+_FAR_FROM_LEVEL = 0.3  # kept out of the first estimate of the variability
+_SCALE_BEATS = 96  # the paper takes 91
 _SCALE_QUANTILE = 0.75
 _CONTEXT = 4  # intervals on each side from which a pair is predicted
-_LONGEST_RUN = 12
-_PASSES = 2
+_LONGEST_RUN = 12  # a longer one is an episode
+_PASSES = 2  # the second is without the faults that the first found
 _LEAST_ERROR = 0.25  # of a step: however regular the breathing, one breath may differ
 
 
@@ -36,18 +41,18 @@ class _Limit:
 
 
 # In units of the usual step from one interval to the next.
-_TOO_LONG = _Limit(10, 0.26, 0.5)
+_TOO_LONG = _Limit(10, 0.26, 0.5)  # wider than the next, since the vagus slows a heart at once
 _TOO_SHORT = _Limit(6, 0.3, 0.45)
 _EARLY = _Limit(1.3, 0.07, 0.15)
-_RUN_EDGE = _Limit(4, 0.15, 0.35)
-_BESIDE = _Limit(2.5, 0.08, 0.25)
+_RUN_EDGE = _Limit(4, 0.15, 0.35)  # the step into and out of a run of early beats
+_BESIDE = _Limit(2.5, 0.08, 0.25)  # an interval next to a suspect
 _PARTIAL = _Limit(2.5, 0.1, 0.3)
 # In units of the usual error of prediction.
-_DIP = _Limit(5, 0.1, 0.3)
-_SHIFT = _Limit(4.25, 0.07, 0.22)
+_DIP = _Limit(5, 0.1, 0.3)  # an early beat with no pause
+_SHIFT = _Limit(4.25, 0.07, 0.22)  # a beat moved between two others
 _LEAST_DROP, _LEAST_EARLY_SHARE = 0.04, 0.2
 _OBVIOUSLY_EARLY = 0.17
-_VAGAL_MOST_LEFT, _VAGAL_LINGERS = 0.55, 0.45
+_VAGAL_MOST_LEFT, _VAGAL_LINGERS = 0.55, 0.45  # what the next interval keeps: at most, and as a share of the rise
 # More than any sinus node slows from one beat to the next, and for one beat alone.
 _NEARLY_DOUBLE, _LONE_SPIKE = 0.64, 0.43
 
@@ -159,7 +164,7 @@ def _mistimed(series: Floats, known: Flags, distrusted: Flags, step: Floats, cut
     shift = (second - first) / 2
     shift_limit = _SHIFT.at(np.maximum(_usual(shift, sound), least_error))
     dropped = (before - base > early) & (following - base > early)
-    # On the crest of a wide swing an early beat drops little, but its pause still ends at once, as no vagal slowing does.
+    # On the crest of a wide swing an early beat drops little, but its pause ends at once, unlike a vagal slowing.
     paused = (before - base > _LEAST_DROP) & (following - after > 2 * early)
     short_long = (dropped | paused) & (shift > shift_limit) & (-first > _LEAST_EARLY_SHARE * shift)
     long_short = (-shift > shift_limit) & (base - before > early) & (after - following > early)
