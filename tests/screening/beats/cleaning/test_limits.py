@@ -126,7 +126,7 @@ def test_a_mildly_irregular_stage_is_in_doubt(spread, verdict):
 
 @pytest.mark.parametrize(("mean", "irregular"), [(700, True), (950, False)])
 def test_only_a_slow_heart_has_the_widest_sinus_arrhythmia(mean, irregular):
-    rr = fibrillation(260, mean=mean, spread=0.135) * np.exp(0.17 * np.sin(np.arange(260) / 25))
+    rr = fibrillation(260, mean=mean, spread=0.12) * np.exp(0.1 * np.sin(np.arange(260) / 25))
     assert find_episodes(Intervals.of(rr)).irregular.any() == irregular
 
 
@@ -220,3 +220,54 @@ def test_an_edit_names_a_beat_within_fifty_milliseconds():
     assert len(EditedBeats(beats, [Edit(kind="delete", time_s=4.04)]).intervals) == 8
     with pytest.raises(UserError):
         EditedBeats(beats, [Edit(kind="delete", time_s=4.06)])
+
+
+SHAPES = {
+    "long": (50, [1]),
+    "early": (50, [-1]),
+    "early with a pause": (50, [-1, 1]),
+    "late": (50, [1, -1]),
+    "run": (50, [-1] * 4),
+    "last": (99, [1]),
+}
+
+
+def is_suspect(shape, variability, size):
+    place, signs = SHAPES[shape]
+    rr = wave(swing=2 * variability, period=7.3) * np.exp(np.random.default_rng(0).normal(0, variability / 2, 100))
+    span = slice(place, place + len(signs))
+    rr[span] *= np.exp(size * np.array(signs))
+    return find_suspects(Intervals.of(rr), np.full(len(rr), True)).flags[span].all()
+
+
+@pytest.mark.parametrize(
+    ("shape", "variability", "sound", "faulty"),
+    [
+        ("long", 0.003, 0.27, 0.35),
+        ("long", 0.018, 0.31, 0.39),
+        ("long", 0.04, 0.4, 0.51),
+        ("long", 0.08, 0.43, 0.54),
+        ("early", 0.003, 0.09, 0.11),
+        ("early", 0.018, 0.09, 0.12),
+        ("early", 0.04, 0.13, 0.17),
+        ("early", 0.08, 0.25, 0.32),
+        ("early with a pause", 0.003, 0.15, 0.19),
+        ("early with a pause", 0.018, 0.15, 0.19),
+        ("early with a pause", 0.04, 0.28, 0.35),
+        ("early with a pause", 0.08, 0.53, 0.68),
+        ("late", 0.003, 0.07, 0.08),
+        ("late", 0.018, 0.07, 0.08),
+        ("late", 0.04, 0.45, 0.57),
+        ("late", 0.08, 0.52, 0.66),
+        ("run", 0.003, 0.14, 0.18),
+        ("run", 0.018, 0.19, 0.25),
+        ("run", 0.04, 0.33, 0.42),
+        ("run", 0.08, 0.54, 0.68),
+        ("last", 0.003, 0.1, 0.13),
+        ("last", 0.018, 0.14, 0.18),
+        ("last", 0.04, 0.24, 0.31),
+        ("last", 0.08, 0.47, 0.6),
+    ],
+)
+def test_the_size_of_a_suspect_follows_the_variability_within_bounds(shape, variability, sound, faulty):
+    assert [is_suspect(shape, variability, size) for size in (sound, faulty)] == [False, True]
