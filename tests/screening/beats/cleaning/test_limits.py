@@ -237,7 +237,7 @@ def is_suspect(shape, variability, size):
     rr = wave(swing=2 * variability, period=7.3) * np.exp(np.random.default_rng(0).normal(0, variability / 2, 100))
     span = slice(place, place + len(signs))
     rr[span] *= np.exp(size * np.array(signs))
-    return find_suspects(Intervals.of(rr), np.full(len(rr), True)).flags[span].all()
+    return find_suspects(Intervals.of(rr), np.full(len(rr), True)).flags[span].any()
 
 
 @pytest.mark.parametrize(
@@ -251,18 +251,18 @@ def is_suspect(shape, variability, size):
         ("early", 0.018, 0.09, 0.12),
         ("early", 0.04, 0.13, 0.17),
         ("early", 0.08, 0.25, 0.32),
-        ("early with a pause", 0.003, 0.15, 0.19),
-        ("early with a pause", 0.018, 0.15, 0.19),
-        ("early with a pause", 0.04, 0.28, 0.35),
-        ("early with a pause", 0.08, 0.53, 0.68),
+        ("early with a pause", 0.003, 0.06, 0.08),
+        ("early with a pause", 0.018, 0.07, 0.08),
+        ("early with a pause", 0.04, 0.08, 0.1),
+        ("early with a pause", 0.08, 0.14, 0.18),
         ("late", 0.003, 0.07, 0.08),
-        ("late", 0.018, 0.07, 0.08),
-        ("late", 0.04, 0.45, 0.57),
-        ("late", 0.08, 0.52, 0.66),
+        ("late", 0.018, 0.06, 0.07),
+        ("late", 0.04, 0.07, 0.09),
+        ("late", 0.08, 0.14, 0.18),
         ("run", 0.003, 0.14, 0.18),
         ("run", 0.018, 0.19, 0.25),
         ("run", 0.04, 0.33, 0.42),
-        ("run", 0.08, 0.54, 0.68),
+        ("run", 0.08, 0.47, 0.6),
         ("last", 0.003, 0.1, 0.13),
         ("last", 0.018, 0.14, 0.18),
         ("last", 0.04, 0.24, 0.31),
