@@ -1,22 +1,34 @@
 """Screenings as a short table for people to read and filter: who, when, the classes and the conclusion."""
 
 from collections.abc import Iterable
+from typing import Protocol
 
 from reports.concerns import concern_text
 from reports.tables import Cell, Rows
 from reports.terms import norms_label, state_code, term
 from reports.wording import Language, text
-from screening.archive.journal import JournalEntry
+from screening.attention import Concern
 from screening.protocol import STAGES
 from screening.results import Screening
 
 
-def journal_rows(screenings: Iterable[tuple[JournalEntry, Screening]], lang: Language) -> Rows:
+class JournalLine(Protocol):
+    """What the journal knows of a screening beside its result."""
+
+    @property
+    def group(self) -> str | None: ...
+    @property
+    def state(self) -> str: ...
+    @property
+    def concerns(self) -> list[Concern]: ...
+
+
+def journal_rows(screenings: Iterable[tuple[JournalLine, Screening]], lang: Language) -> Rows:
     rows = [_row(entry, screening, lang) for entry, screening in screenings]
     return [list(rows[0]), *(list(row.values()) for row in rows)]
 
 
-def _row(entry: JournalEntry, screening: Screening, lang: Language) -> dict[str, Cell]:
+def _row(entry: JournalLine, screening: Screening, lang: Language) -> dict[str, Cell]:
     person = screening.person
 
     def headed(**cells: Cell) -> dict[str, Cell]:

@@ -9,7 +9,7 @@ from fscreen.cli.output import show, show_json, show_table, warn
 from reports.wording import Language, render, text
 
 if TYPE_CHECKING:
-    from screening.archive.journal import JournalEntry, JournalFilter
+    from fscreen.lab import JournalEntry, JournalFilter
 
 app = group("cli.about")
 _State = Literal["recording", "unfinished", "attention", "awaiting", "concluded"]
@@ -35,7 +35,7 @@ class FilterOptions:
     def chosen(self) -> "JournalFilter":
         from datetime import date
 
-        from screening.archive.journal import JournalFilter
+        from fscreen.lab import JournalFilter
         from screening.support.typed_values import parse_date
 
         since, until = (date.today() if self.today else parse_date(day) for day in (self.since, self.until))

@@ -7,14 +7,13 @@ from fscreen.cli.framework import argument, command, group, option
 from fscreen.cli.journal import warn_if_no_archive
 from fscreen.cli.options import AsJson, Common
 from fscreen.cli.output import show, show_json, show_table, warn
-from fscreen.cli.questions import Separate, ask_first, refuse_twin_id
+from fscreen.cli.questions import Separate, ask_first
 from fscreen.cli.screen import PersonOptions
 from norms.messages import say
 from reports.wording import Language, text
 
 if TYPE_CHECKING:
-    from screening.archive.people import PersonRecord
-    from screening.archive.screenings import ResultRecord
+    from fscreen.lab import PersonRecord, ResultRecord
 
 app = group("cli.people_about")
 PersonId = Annotated[str, argument("cli.person_id", metavar="ID")]
@@ -53,12 +52,13 @@ def show_history(common: Common, person_id: PersonId, as_json: AsJson = False) -
 
 @command(app, "add", "cli.people_add")
 def add(common: Common, person_id: PersonId, details: PersonOptions, separate: Separate = False) -> None:
+    from fscreen.lab.identity import like_id
+
     person = details.person(person_id)
-    if not separate:
-        look_alikes = common.lab.look_alikes(person)
-        refuse_twin_id(person, look_alikes)
+    look_alikes = common.lab.look_alikes(person)
+    if not (separate or like_id(person, look_alikes)):  # saving refuses a like id
         ask_first([say("archive.look_alike", person=other.label) for other in look_alikes], common.lang)
-    show_people([common.lab.add_person(person)], common.lang, as_json=False)
+    show_people([common.lab.add_person(person, separate=separate)], common.lang, as_json=False)
 
 
 @command(app, "edit", "cli.people_edit")
@@ -67,11 +67,12 @@ def edit(
     person_id: PersonId,
     details: PersonOptions,
     new_id: Annotated[str | None, option("cli.new_id", "--new-id")] = None,
+    separate: Separate = False,
 ) -> None:
     lab, known = common.lab, common.lab.person(person_id)
     emptied = {name: None for name in ("position", "department") if getattr(details, name) == ""}
     changed = known.person.model_copy(update=details.person(new_id).model_dump(exclude_none=True) | emptied)
-    show_people([lab.edit_person(known.key, changed)], common.lang, as_json=False)
+    show_people([lab.edit_person(known, changed, separate=separate)], common.lang, as_json=False)
     for other in lab.look_alikes(changed):
         warn(text("archive.look_alike", common.lang, person=other.label))
 

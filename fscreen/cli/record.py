@@ -18,6 +18,7 @@ from fscreen.cli.options import (
     SexOption,
 )
 from fscreen.cli.output import show_table, warn
+from fscreen.cli.questions import Separate
 from fscreen.cli.screen import StageOptions, present
 from norms.messages import UsageError
 from reports.wording import Language, text
@@ -86,10 +87,11 @@ def record(
     check: Annotated[Path | None, option("sensor_check.help", "--check", metavar="FILE")] = None,
     pdf: PdfOption = None,
     as_json: AsJson = False,
+    separate: Separate = False,
 ) -> None:
     from fscreen.cli.record_guide import Guide
+    from fscreen.lab import people
     from fscreen.lab.recording_habits import last_plan, remember_plan
-    from screening.archive import people
     from screening.results import Person
     from screening.sensors.plan import Plan
     from screening.sensors.session import connected
@@ -113,12 +115,12 @@ def record(
         raise UsageError("record.finish_or_discard" if finish and discard else "record.no_id")
     person = Person(id=person_id, name=name, sex=sex, age=age, birth_date=parse_date(birth_date))
     files = replayed.inputs(reading) if replayed != StageOptions() else {}
-    with lab.archive.writing() as db:  # a wrong option below leaves no new person behind
-        known = people.get(db, person.id or "") if finish or discard else people.enrol(db, person)
-        folder = Folder(lab.archive, known.key)
-        kept = Plan.kept_in(folder, otherwise=usual)
-        plan = None if finish or discard else planned.over(kept, reading, replay=bool(files))
-    with folder:
+    known = lab.person(person.id or "") if finish or discard else people.find(lab.archive, person.id or "")
+    kept = Plan.kept_in(Folder(lab.archive, known.key), otherwise=usual) if known else usual
+    plan = None if finish or discard else planned.over(kept, reading, replay=bool(files))
+    if plan or not known:  # only now, so that a wrong option leaves no new person behind
+        known = people.enrol(lab.archive, person, separate=separate)
+    with Folder(lab.archive, known.key) as folder:
         if discard:
             folder.discard()
             warn(text("record.discarded", lang))

@@ -21,7 +21,7 @@ from fscreen.cli.options import (
     SexOption,
 )
 from fscreen.cli.output import show_json, warn
-from fscreen.cli.questions import Separate, ask_first, refuse_twin_id
+from fscreen.cli.questions import Separate, ask_first
 from norms.messages import UsageError
 from reports.wording import Language, text
 
@@ -125,8 +125,7 @@ def screen_person(
     filed = None
     if person.id and readable:
         check = lab.check(visit, screening)
-        if not (separate or check.refusal):
-            refuse_twin_id(person, check.look_alikes)
+        if not (separate or check.refusal or check.like_id):  # saving refuses those two
             ask_first(check.questions, lang)
         filed = file_screening(lab.archive, visit, screening, norm_set, separate=separate)
         screening = filed.assessed

@@ -12,8 +12,7 @@ from norms.messages import UserError
 from reports.wording import text
 
 if TYPE_CHECKING:
-    from screening.archive.filing import Filed
-    from screening.archive.screenings import ResultRecord
+    from fscreen.lab import Filed, ResultRecord
 
 app = group("cli.people_about")
 ScreeningKey = Annotated[int | None, option("cli.screening_key", "--screening", metavar="N", min=1, max=2**62)]

@@ -1,15 +1,15 @@
-"""Putting a slip right in place: a screening's date, files, ranges, group or person, and one person entered twice."""
+"""Putting a slip in a screening right in place: its date, files, ranges, group or person."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import PureWindowsPath
 
-from fscreen.lab.erasure import drop_folder
-from fscreen.lab.filing import bring_all_up_to_date
-from fscreen.lab.journal import unfiled_work
+from fscreen.lab import identity
+from fscreen.lab.identity import Who
+from fscreen.lab.revising import Facts
 from norms.messages import Message, UserError, say
 from norms.sets import NormSet
-from screening.archive import filing, log, moving, norm_sets, originals, people, recordings, screenings
+from screening.archive import conclusions, filing, log, moving, norm_sets, originals, people, recordings, screenings
 from screening.archive.database import Archive, Connection
 from screening.archive.filing import Filed
 from screening.archive.people import PersonRecord
@@ -28,32 +28,35 @@ class Correction:
     inputs: Mapping[Part, StageInput] | None = None  # all the parts that the screening is to have
     date: Day | None = None
     group: str | None = None  # "" takes it out of its group
-    person: int | str | None = None
+    person: Who | None = None
 
 
 def correct(archive: Archive, screening: int, correction: Correction, *, seen: int | None = None) -> Filed:
     """Add a version under the screening's own norms. The beats are assessed again only if they are other beats."""
     with archive.reading() as db:
-        stored, current = screenings.get_visit(db, screening), screenings.current(db, screening)
+        facts, current = Facts.of(db, screening), screenings.current(db, screening)
+        stored = facts.record
         if seen not in (None, current.key):
             raise UserError("archive.result_changed")
-        owner = people.get(db, stored.person if correction.person is None else correction.person)
+        owner = people.get(db, stored.person) if correction.person is None else identity.named(db, correction.person)
         old = filing.current_result(db, screening)
         norms = norm_sets.resolve(db, old.norms.name)
-        new_files = correction.inputs is not None and not _are_stored(db, stored, correction.inputs)
+        new_files = correction.inputs is not None and not _are_stored(facts, correction.inputs)
     visit = _corrected_visit(stored, owner, correction if new_files else replace(correction, inputs=None))
     assessed = _assessed(archive, screening, visit, old, norms, new_files=new_files)
     visit = visit.model_copy(update={"simulated": assessed.simulated})
     with archive.writing() as db:
-        filing.refuse_if_changed(db, stored)
-        related, had = filing.related(db, screening), _checksums(db, screening)
+        facts.refuse_if_changed(db)
+        if people.get(db, owner.key).person != owner.person:
+            raise UserError("archive.result_changed")
+        related = filing.related(db, screening)
         if owner.key != stored.person:
-            moving.move_screening(db, screening, owner.key)
+            _move(db, screening, stored.person, owner.key)
         if new_files:
             filing.replace_parts(db, screening, visit, recordings.fingerprints(assessed), replaced_result=current.key)
         words = screenings.get_visit(db, screening).visit.model_dump(include={"conclusion", "specialist"})
         screenings.put_visit(db, owner.key, visit.model_copy(update=words), screening=screening)
-        changes = list(_differences(stored.visit, visit, had, _checksums(db, screening)))
+        changes = list(_differences(stored.visit, visit, facts.checksums, originals.checksums(db, screening)))
         if not changes and owner.key == stored.person:
             return Filed(screening, current.key, old, new=False)
         why = say("archive.log_corrected" if changes else "archive.log_details_applied", key=screening, changes=changes)
@@ -62,30 +65,12 @@ def correct(archive: Archive, screening: int, correction: Correction, *, seen: i
     return filed
 
 
-def merge_people(archive: Archive, duplicate: int | str, into: int | str) -> PersonRecord:
-    """The screenings and the log of `duplicate` pass to `into`, who keeps their own id and details."""
-    with archive.writing() as db:
-        leaving, staying = people.get(db, duplicate), people.get(db, into)
-        if leaving.key == staying.key:
-            raise UserError("archive.merge_itself")
-        if _surely_two(leaving, staying):
-            raise UserError("archive.merge_strangers", first=leaving.label, second=staying.label)
-        if unfiled_work(archive, leaving.key):
-            raise UserError("archive.merge_unfinished", person=leaving.label)
-        moving.merge(db, leaving, staying)
-        drop_folder(archive.unfiled(leaving.key))
-    bring_all_up_to_date(archive, staying.key)
-    with archive.writing() as db:
-        filing.refresh(db, screenings.keys_of(db, staying.key), "archive.log_brought_up")
-        return people.get(db, staying.key)
-
-
-def _surely_two(one: PersonRecord, other: PersonRecord) -> bool:
-    """One detail may be a slip of the pen. Two are more likely a slip in choosing whom to merge."""
-    pairs = [(getattr(one, field), getattr(other, field)) for field in ("name", "sex", "birth_date")]
-    return (
-        sum(people.folded(str(first)) != people.folded(str(second)) for first, second in pairs if first and second) > 1
-    )
+def _move(db: Connection, screening: int, former: int, to: int) -> None:
+    """A conclusion was about someone else, so it waits to be confirmed."""
+    moving.move_screening(db, screening, former, to)
+    conclusions.bind(db, screening, None)
+    log.record(db, say("archive.log_moved_to", key=screening, other=""), person=former, other=to)
+    log.record(db, say("archive.log_moved_from", key=screening, other=""), person=to, other=former)
 
 
 def _corrected_visit(stored: VisitRecord, owner: PersonRecord, correction: Correction) -> Visit:
@@ -119,9 +104,9 @@ def _assessed(
     return for_person(old.model_copy(update={"date": visit.date, "time": time}), visit.person, norms)
 
 
-def _are_stored(db: Connection, stored: VisitRecord, inputs: Mapping[Part, StageInput]) -> bool:
+def _are_stored(facts: Facts, inputs: Mapping[Part, StageInput]) -> bool:
     """A form sends all the files back when only the date was changed, and the beats must then be left alone."""
-    has = _checksums(db, stored.screening)
+    stored, has = facts.record, facts.checksums
     return inputs.keys() == stored.visit.inputs.keys() and all(
         (_described(given), given.edits) == (_described(stored.visit.inputs[part]), stored.visit.inputs[part].edits)
         and all(
@@ -133,14 +118,7 @@ def _are_stored(db: Connection, stored: VisitRecord, inputs: Mapping[Part, Stage
     )
 
 
-def _checksums(db: Connection, screening: int) -> dict[tuple[str, str], str]:
-    rows = db.execute("SELECT part, role, sha256 FROM originals WHERE screening = ?", (screening,))
-    return {(part, role): checksum for part, role, checksum in rows}
-
-
-def _differences(
-    old: Visit, new: Visit, had: Mapping[tuple[str, str], str], has: Mapping[tuple[str, str], str]
-) -> Iterator[Message]:
+def _differences(old: Visit, new: Visit, had: originals.Checksums, has: originals.Checksums) -> Iterator[Message]:
     for field in ("date", "group"):
         if getattr(old, field) != getattr(new, field):
             yield log.difference(say(f"archive.field_{field}"), getattr(old, field), getattr(new, field))

@@ -1,32 +1,51 @@
-"""Filing a screening: what to ask first, saving it, and assessing a stored one again."""
+"""Filing a screening: assessing it, what to ask first, and saving it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 
+from fscreen.lab import identity
+from fscreen.lab.person_details import store_details, store_new_person
+from fscreen.lab.reimport import Reimport
+from fscreen.lab.revising import NewDetails, same_details
+from fscreen.lab.revising import revise as revise
 from norms.messages import Message, UserError, say
 from norms.sets import NormSet
-from screening.archive import conclusions, filing, log, norm_sets, people, recordings, screenings
+from screening.archive import conclusions, filing, log, norm_sets, people, recordings, screenings, settings
 from screening.archive.database import Archive, Connection
 from screening.archive.filing import Filed
 from screening.archive.people import PersonRecord
 from screening.archive.recordings import Holder, Prints
-from screening.assess.whole_visit import assess_visit, for_person
+from screening.archive.screenings import ResultRecord
+from screening.assess.loading import load_stages
+from screening.assess.whole_visit import assess_visit, visit_date
+from screening.protocol import STAGES, Part
 from screening.results import Person, Screening
 from screening.visit import Day, Visit
 
 
 @dataclass(frozen=True)
 class FilingCheck:
-    """What the archive already holds of a screening that is about to be saved."""
+    """What the archive already holds of a screening that is about to be saved.
 
-    joins: Holder | None  # the person's own screening with these recordings, which saving would add to
-    other_date: bool  # `joins` has another date than the one given; saving is refused
-    overlaps: list[Holder]  # their own with some of these beats in other stages or ranges; saving is refused
-    elsewhere: list[Holder]  # other people's with some of these beats
-    look_alikes: list[PersonRecord]  # where the id is new, those who may be the same person
+    Attributes:
+        joins: The person's own screening with these recordings, which saving would add to.
+        other_date: `joins` has another date than the one given; saving is refused.
+        overlaps: Their own with some of these beats in other stages or ranges; saving is refused.
+        elsewhere: Other people's with some of these beats.
+        look_alikes: Where the id is new, those who may be the same person.
+        like_id: The one of them whose id this probably is, as 101 for 0101; saving is refused.
+    """
+
+    joins: Holder | None
+    other_date: bool
+    overlaps: list[Holder]
+    elsewhere: list[Holder]
+    look_alikes: list[PersonRecord]
+    like_id: PersonRecord | None = None
 
     @property
     def refusal(self) -> Message | None:
+        """Why these recordings can be saved for this person only as `separate`."""
         if self.joins and self.other_date:
             return say("archive.other_date", key=self.joins.screening, day=log.day(self.joins.date))
         for own in self.overlaps:
@@ -35,117 +54,141 @@ class FilingCheck:
 
     @property
     def questions(self) -> list[Message]:
+        """What a user should see before saving."""
         return [
             *(other.filed_under for other in self.elsewhere),
             *(say("archive.look_alike", person=other.label) for other in self.look_alikes),
         ]
 
 
-def check_filing(db: Connection, visit: Visit, assessed: Screening, *, besides: int | None = None) -> FilingCheck:
-    """`besides` is the screening that is being corrected, if any."""
-    return check_prints(db, assessed.person, visit.date, recordings.fingerprints(assessed), besides=besides)
+def assess(archive: Archive, visit: Visit, norms: NormSet | None) -> tuple[Screening, NormSet]:
+    with archive.reading() as db:
+        visit = visit.model_copy(update={"person": identity.completed(db, visit.person)})
+        lab_name, in_use = settings.lab_name(db), [] if norms else norm_sets.in_use(db)
+    loaded = load_stages(visit.inputs)
+    norms = norms or norm_sets.pick(in_use, visit.person.on(visit_date(visit, loaded)))
+    return assess_visit(visit, norms, loaded).model_copy(update={"lab": lab_name}), norms
 
 
-def check_prints(
-    db: Connection, who: Person, day: Day | None, prints: Prints, *, besides: int | None = None
+def check_filing(
+    archive: Archive, who: Person, day: Day | None, prints: Prints, *, besides: int | None = None
 ) -> FilingCheck:
+    """`besides` is the screening that is being corrected, if any."""
+    with archive.reading() as db:
+        return _check(db, who, day, prints, besides=besides)
+
+
+def check_correction(archive: Archive, screening: int, owner: PersonRecord, prints: Prints) -> FilingCheck:
+    """What the screening has already was asked about when it was filed, unless it now goes to another person."""
+    with archive.reading() as db:
+        moves = screenings.current(db, screening).person != owner.key
+        had = set() if moves else set(recordings.stored(db, screening).values())
+        new = {part: found for part, found in prints.items() if found not in had}
+        return _check(db, owner.person, None, new, besides=screening)
+
+
+def screening_to_complete(
+    archive: Archive, person: int, parts: Collection[Part], day: Day, *, day_was_typed: bool
+) -> ResultRecord | None:
+    """The screening to which a stage or two on their own probably belong: it is of that day, or lacks them."""
+    if not parts or set(parts) >= set(STAGES):
+        return None
+    with archive.reading() as db:
+        history = [found for found in screenings.latest_results(db, person=person) if not found.damaged]
+    same_day = [found for found in history if found.summary.date == day]
+    lacking = [
+        found
+        for found in ([] if day_was_typed else history[-1:])
+        if not any(result.source for part, result in found.summary.parts.items() if part in parts)
+    ]
+    return next(reversed(same_day or lacking), None)
+
+
+def file_screening(
+    archive: Archive, visit: Visit, assessed: Screening, norms: NormSet, *, separate: bool = False, redate: bool = False
+) -> Filed:
+    """Store a visit with its result. Recordings that the person's history holds already join that screening.
+
+    They change its date only with `redate`. `separate` says that this is a second screening, or another person.
+    """
+    prints = recordings.fingerprints(assessed)
+    if not prints:
+        raise UserError("archive.nothing_to_save")
+    who, day = assessed.person, None if redate else visit.date
+    with archive.reading() as db:
+        joins = _joined_screening(db, who, day, prints, separate=separate)
+        known = people.find(db, who.id or "")
+        others = [key for key in screenings.keys_of(db, known.key) if key != joins] if known else []
+    adds_details = known is not None and not same_details(known.person, who.model_copy(update={"age": None}))
+    new_details = NewDetails.prepare(archive, others if adds_details else [], who)
+    given = visit.model_copy(update={"date": visit.date if redate else None, "simulated": assessed.simulated})
+    again = Reimport.prepare(archive, joins, given, prints, who, norms) if joins else None
+    with archive.writing() as db:
+        if _joined_screening(db, who, day, prints, separate=separate) == joins:
+            new_details.refuse_if_changed(db)
+            if again:
+                again.facts.refuse_if_changed(db)
+                return _join(db, again, who, new_details)
+            return _add(db, given.model_copy(update={"date": assessed.date}), assessed, norms, new_details, separate)
+    # Another program filed or erased these recordings meanwhile.
+    return file_screening(archive, visit, assessed, norms, separate=separate, redate=redate)
+
+
+def _add(db: Connection, visit: Visit, assessed: Screening, norms: NormSet, new: NewDetails, separate: bool) -> Filed:
+    person, outdated = _enrol(db, assessed.person, separate=separate)
+    new.apply(db, outdated)
+    key = screenings.put_visit(db, person.key, visit)
+    filing.store_parts(db, key, visit, recordings.fingerprints(assessed))
+    conclusions.bind(db, key, assessed)
+    why = say("archive.log_screening_added", key=key)
+    return Filed(key, *filing.add_result(db, key, assessed, norms, why), new=True)
+
+
+def _join(db: Connection, again: Reimport, who: Person, new: NewDetails) -> Filed:
+    """In the order of the dates, since each result shows the earlier ones."""
+    key = again.facts.record.screening
+    person, outdated = _enrol(db, who, separate=False)
+    again.store_visit(db)
+    keys = screenings.keys_of(db, person.key)
+    place = keys.index(key)
+    new.apply(db, [other for other in keys[:place] if other in outdated])
+    filed = again.store_result(db)
+    new.apply(db, [other for other in keys[place + 1 :] if other in outdated])
+    if again.assessed.date != again.facts.record.visit.date:
+        filing.refresh(db, filing.related(db, key), "archive.log_brought_up")
+    return filed
+
+
+def _enrol(db: Connection, who: Person, *, separate: bool) -> tuple[PersonRecord, list[int]]:
+    """The person, and their screenings if the visit brought details that the archive lacked."""
+    known = people.find(db, who.id or "")
+    if known is None:
+        return store_new_person(db, who, separate), []
+    if not same_details(identity.completed(db, who), who):
+        raise UserError("archive.person_changed")
+    person = store_details(db, known, who)
+    return person, [] if person.person == known.person else screenings.keys_of(db, known.key)
+
+
+def _joined_screening(db: Connection, who: Person, day: Day | None, prints: Prints, *, separate: bool) -> int | None:
+    check = _check(db, who, day, prints)
+    if check.refusal and not separate:
+        raise UserError(check.refusal)
+    return check.joins.screening if check.joins and not check.refusal else None
+
+
+def _check(db: Connection, who: Person, day: Day | None, prints: Prints, *, besides: int | None = None) -> FilingCheck:
     person = people.find(db, who.id or "")
     holders = recordings.holders(db, prints, besides=besides)
     own = [holder for holder in holders if person and holder.person.key == person.key]
     agreeing = [holder for holder in own if holder.agrees and besides is None]
     joins = min(agreeing, key=lambda holder: holder.date != day, default=None)
+    look_alikes = [] if person else identity.new_look_alikes(db, who)
     return FilingCheck(
         joins=joins,
         other_date=bool(joins and day and day != joins.date),
         overlaps=[] if joins else own,
         elsewhere=[holder for holder in holders if holder not in own],
-        look_alikes=[] if person else people.look_alikes(db, who),
+        look_alikes=look_alikes,
+        like_id=identity.like_id(who, look_alikes),
     )
-
-
-def file_screening(
-    archive: Archive, visit: Visit, assessed: Screening, norms: NormSet, *, separate: bool = False
-) -> Filed:
-    """Store a visit with its result. Recordings that the person's history holds already join that screening.
-
-    They never change its date, and make a second screening only if `separate` says that it is one.
-    """
-    prints = recordings.fingerprints(assessed)
-    if not prints:
-        raise UserError("archive.nothing_to_save")
-    with archive.writing() as db:
-        check = check_filing(db, visit, assessed)
-        if check.refusal and not separate:
-            raise UserError(check.refusal)
-        visit = visit.model_copy(update={"date": assessed.date, "simulated": assessed.simulated})
-        before, person = people.find(db, assessed.person.id or ""), people.enrol(db, assessed.person)
-        if check.joins and not check.refusal:
-            key, filed = check.joins.screening, None
-            changes = filing.merge(db, key, visit, prints)
-        else:
-            filed = filing.add_screening(db, person.key, visit, assessed, norms)
-    filed = filed or revise(archive, key, changes, norms, say("archive.log_imported_again", key=key))
-    if before and before.person != person.person:
-        bring_all_up_to_date(archive, person.key)
-    return filed
-
-
-def revise(archive: Archive, screening: int, changes: Mapping[str, object], norms: NormSet, why: Message) -> Filed:
-    """Change fields of a stored visit, assess it from its originals, and add the result if it is another."""
-    with archive.reading() as db:
-        started_from = screenings.get_visit(db, screening)
-    with filing.stored_visit(archive, screening, changes) as visit:
-        assessed = assess_visit(visit, norms)
-    with archive.writing() as db:
-        filing.refuse_if_changed(db, started_from)
-        if (group := changes.get("group")) and group != started_from.visit.group:
-            regrouped = [log.difference(say("archive.field_group"), started_from.visit.group, group)]
-            log.record(db, say("archive.log_corrected", key=screening, changes=regrouped), person=started_from.person)
-        filing.change_visit(db, screening, changes)
-        if changes.get("conclusion"):
-            conclusions.bind(db, screening, assessed)
-        return Filed(screening, *filing.add_result(db, screening, assessed, norms, why), new=False)
-
-
-def bring_up_to_date(archive: Archive, screening: int) -> None:
-    """Put the person's present details into the result, under its own norms. Only a pacemaker mark moves a class."""
-    with archive.reading() as db:
-        current = screenings.current(db, screening)
-        shown, person = current.summary.person, present_person(db, screening)
-        if current.damaged or same_details(shown, person.on(current.summary.date)):
-            return
-        norms = norm_sets.resolve(db, current.summary.norms.name)
-    why = say("archive.log_details_applied", key=screening)
-    if bool(shown.pacemaker) != bool(person.pacemaker):
-        revise(archive, screening, {}, norms, why)
-        return
-    with archive.writing() as db:
-        if screenings.current(db, screening).key == current.key:
-            filing.add_result(db, screening, for_person(filing.current_result(db, screening), person, norms), None, why)
-            return
-    bring_up_to_date(archive, screening)  # another tab was quicker
-
-
-def bring_all_up_to_date(archive: Archive, person: int) -> None:
-    """One that cannot be read does not stop the others; its error comes last."""
-    with archive.reading() as db:
-        keys = screenings.keys_of(db, person)
-    failures = []
-    for key in keys:
-        try:
-            bring_up_to_date(archive, key)
-        except UserError as error:
-            failures.append(error)
-    if failures:
-        raise UserError("archive.details_not_applied", cause=failures[0].message)
-
-
-def present_person(db: Connection, screening: int) -> Person:
-    """With the age that was typed for this screening, which counts where the birth date is not known."""
-    record = screenings.get_visit(db, screening)
-    return people.get(db, record.person).person.model_copy(update={"age": record.visit.person.age})
-
-
-def same_details(one: Person, other: Person) -> bool:
-    first, second = (person.model_copy(update={"pacemaker": bool(person.pacemaker)}) for person in (one, other))
-    return first == second

@@ -70,29 +70,29 @@ def _written(folder: Path) -> dict[str, float]:
 
 
 def _unfiled_entries(archive: Archive, db: Connection, chosen: JournalFilter) -> list[JournalEntry]:
-    condition, values = people.matching(chosen.words)
+    keys = [int(folder.name) for folder in archive.unfiled(0).parent.glob("*") if folder.name.isdecimal()]
     entries = []
-    for key in (int(folder.name) for folder in archive.unfiled(0).parent.glob("*") if folder.name.isdecimal()):
-        work = unfiled_work(archive, key)
-        query = f"SELECT id, name, position, department FROM people WHERE key = ? AND {condition}"
-        if work and (who := db.execute(query, (key, *values)).fetchone()):
-            for state, message, written in work:
-                at = datetime.fromtimestamp(written).replace(microsecond=0)
-                entries.append(
-                    JournalEntry(
-                        screening=None,
-                        result=None,
-                        person=key,
-                        **who,
-                        date=at.date(),
-                        time=at.time(),
-                        group=None,
-                        state=state,
-                        stages={},
-                        concerns=[Concern((), message)],
-                        simulated=False,
-                    )
+    for person in people.among(db, keys, chosen.words):
+        for state, message, written in unfiled_work(archive, person.key):
+            at = datetime.fromtimestamp(written).replace(microsecond=0)
+            entries.append(
+                JournalEntry(
+                    screening=None,
+                    result=None,
+                    person=person.key,
+                    id=person.id,
+                    name=person.name,
+                    position=person.position,
+                    department=person.department,
+                    date=at.date(),
+                    time=at.time(),
+                    group=None,
+                    state=state,
+                    stages={},
+                    concerns=[Concern((), message)],
+                    simulated=False,
                 )
+            )
     return sorted(entries, key=lambda entry: (entry.date, entry.time), reverse=True)
 
 

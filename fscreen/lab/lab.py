@@ -7,42 +7,22 @@ from os import PathLike
 from pathlib import Path
 
 from fscreen.errors import worded
-from fscreen.lab import corrections, erasure, stored
+from fscreen.lab import concluding, corrections, erasure, filing, identity, people, revising, stored
 from fscreen.lab.backups import Backups
-from fscreen.lab.filing import (
-    FilingCheck,
-    bring_all_up_to_date,
-    bring_up_to_date,
-    check_filing,
-    file_screening,
-    present_person,
-    revise,
-)
+from fscreen.lab.filing import FilingCheck
+from fscreen.lab.identity import Who
 from fscreen.lab.journal import read_journal
-from norms.messages import Message, UserError, say
+from norms.messages import Message, say
 from norms.sets import NormSet
 from reports.erasure_record import Erasure
 from reports.wording import Language
-from screening.archive import (
-    backup,
-    conclusions,
-    filing,
-    journal,
-    log,
-    norm_sets,
-    originals,
-    people,
-    screenings,
-    settings,
-)
+from screening.archive import backup, journal, log, norm_sets, recordings, screenings, settings
 from screening.archive.database import Archive, default_folder
 from screening.archive.filing import Filed
 from screening.archive.journal import JournalEntry, JournalFilter
 from screening.archive.log import Change
 from screening.archive.people import PersonRecord
 from screening.archive.screenings import ResultRecord
-from screening.assess.loading import load_stages
-from screening.assess.whole_visit import assess_visit, visit_date
 from screening.beats.edits import Edit
 from screening.protocol import Part
 from screening.results import Person, Screening
@@ -50,9 +30,35 @@ from screening.visit import StageInput, Visit
 
 
 class Lab:
-    """By default the folder is FSCREEN_LAB, else the user's data folder. The archive is made on the first write.
+    """A lab's archive: its people, their screenings with every version of each result, and the log.
 
-    A person is named by the lab's id (text) or by their key (a number); screenings and results by their keys.
+    A person is named by the lab's id as text, by their `PersonRecord`, or by its `key`. A bare number is taken for a
+    key, and is refused if it is also another person's id. A screening is named by its number, a result by its key.
+
+    A change is stored whole or not at all. Threads and programs may share a folder.
+
+    Args:
+        folder: By default the variable FSCREEN_LAB, else the user's data folder. The first write makes the archive.
+
+    Raises:
+        UserError: From any method, if the person, screening or result is not there, or if the archive is damaged,
+            missing, busy for a minute, or on a full disk. Each method lists what else it refuses.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import fscreen
+        >>> rr_ms = fscreen.simulate_rr(mean_nn=900, sdnn=55, b1=0.5, seed=0)
+        >>> _ = Path("supine.txt").write_text("# Simulated by fscreen\\n" + "\\n".join(map(str, rr_ms)))
+        >>> lab = fscreen.Lab("lab")
+        >>> person = fscreen.Person(id="17", name="Simulated Person", sex="m", age=29)
+        >>> filed = lab.screen(fscreen.Visit(inputs={"supine": fscreen.StageInput(file="supine.txt")}, person=person))
+        >>> filed.assessed.stages["supine"].state
+        'FS1'
+        >>> signed = lab.conclude(filed.screening, "Calm at rest.", seen=filed.result)
+        >>> [(entry.id, entry.state) for entry in lab.journal()]
+        [('17', 'concluded')]
+        >>> lab.report(signed.result, lang="ru")[:4]
+        b'%PDF'
     """
 
     def __init__(self, folder: str | PathLike[str] | None = None) -> None:
@@ -60,11 +66,20 @@ class Lab:
 
     @property
     def backups(self) -> Backups:
+        """The daily backups, and the ways back from a lost archive."""
         return Backups(self.archive)
 
     @worded()
     def norms(self, name_or_file: str | None = None, *, person: Person | None = None) -> NormSet:
-        """The named set, or else the one in use for this person."""
+        """A norm set.
+
+        Args:
+            name_or_file: One of the lab's sets, or a set's file. By default the one in use.
+            person: Whose sex and age choose among several sets in use.
+
+        Raises:
+            UserError: There is no such set, or several are in use and the person's details do not decide.
+        """
         with self.archive.reading() as db:
             if name_or_file:
                 return norm_sets.resolve(db, name_or_file)
@@ -72,141 +87,245 @@ class Lab:
 
     @worded()
     def assess(self, visit: Visit, *, norms: NormSet | None = None) -> tuple[Screening, NormSet]:
-        """Assess without saving, with what the archive knows of the person. Returns the norms that were used too."""
-        with self.archive.reading() as db:
-            visit = visit.model_copy(update={"person": people.completed(db, visit.person)})
-            lab_name = settings.lab_name(db)
-        loaded = load_stages(visit.inputs)
-        norms = norms or self.norms(person=visit.person.on(visit_date(visit, loaded)))
-        return assess_visit(visit, norms, loaded).model_copy(update={"lab": lab_name}), norms
+        """Assess without saving, and return the result with the norms that were used.
+
+        Args:
+            visit: The files and the person, whose details are filled in from the archive.
+            norms: By default the set in use for this person.
+
+        Raises:
+            UserError: The name, sex or birth date contradicts what the archive has under this id. A file that
+                cannot be read is no error: its stage has a `reason`.
+        """
+        return filing.assess(self.archive, visit, norms)
 
     @worded()
     def check(self, visit: Visit, assessed: Screening | None = None, *, besides: int | None = None) -> FilingCheck:
-        """What to ask before saving: who has these recordings already, and who may be the same person."""
+        """What to ask before saving: who has these recordings already, and who may be the same person.
+
+        Args:
+            visit: What is about to be saved.
+            assessed: Its result from `assess`, to spare assessing it again.
+            besides: A screening to leave out, because it is the one being corrected.
+        """
         assessed = assessed or self.assess(visit)[0]
-        with self.archive.reading() as db:
-            return check_filing(db, visit, assessed, besides=besides)
+        prints = recordings.fingerprints(assessed)
+        return filing.check_filing(self.archive, assessed.person, visit.date, prints, besides=besides)
 
     @worded()
     def screen(self, visit: Visit, *, norms: NormSet | None = None, separate: bool = False) -> Filed:
-        """Assess and save. The person needs an id.
+        """Assess and save, with copies of the files. Recordings that the person has already join that screening.
 
-        Recordings that they have already, under another date or in other stages, are refused unless `separate`.
+        Args:
+            visit: The files and the person, who needs an id. A new id adds a person.
+            norms: By default the set in use for this person.
+            separate: This is another person although the id looks like a known one (0101 and 101), or a second
+                screening although the person has these recordings under another date or in other stages.
+
+        Raises:
+            UserError: One of those two without `separate`, no file that can be read, or as `assess`.
         """
-        return file_screening(self.archive, visit, *self.assess(visit, norms=norms), separate=separate)
+        return filing.file_screening(self.archive, visit, *self.assess(visit, norms=norms), separate=separate)
 
     @worded()
     def journal(self, chosen: JournalFilter | None = None, *, limit: int = -1, skip: int = 0) -> list[JournalEntry]:
-        """Work that is not filed yet, then the screenings."""
+        """Work that is not filed yet, then the screenings.
+
+        Args:
+            chosen: Which, and in what order. By default all, the newest first.
+            limit: At most so many filed screenings; -1 for all.
+            skip: How many filed screenings to pass over. Unfiled work is listed only with 0.
+        """
         return read_journal(self.archive, chosen or JournalFilter(), limit=limit, skip=skip).entries
 
     @worded()
     def select(self, chosen: JournalFilter | None = None) -> list[int]:
-        """The keys of the journal's filed screenings, in its order."""
+        """The numbers of the journal's filed screenings.
+
+        Args:
+            chosen: Which, and in what order. By default all, the newest first.
+        """
         with self.archive.reading() as db:
             return journal.keys(db, chosen or JournalFilter())
 
     @worded()
     def groups(self) -> list[str]:
+        """The names of the groups that have screenings, the one last used first."""
         with self.archive.reading() as db:
             return journal.groups(db)
 
     @worded()
     def people(self, words: str = "") -> list[PersonRecord]:
-        with self.archive.reading() as db:
-            return people.search(db, words)
+        """The lab's people, by name.
+
+        Args:
+            words: Only those whose id or name holds each word, in any letter case, or whose id looks like this.
+        """
+        return people.search(self.archive, words)
 
     @worded()
-    def person(self, person: int | str) -> PersonRecord:
+    def person(self, person: Who) -> PersonRecord:
+        """A person's present record.
+
+        Args:
+            person: Their id, record or key.
+        """
         with self.archive.reading() as db:
-            return people.get(db, person)
+            return identity.named(db, person)
 
     @worded()
     def look_alikes(self, person: Person) -> list[PersonRecord]:
-        """Those under another id who may be the same person, such as 0101 for 101."""
+        """Those under another id who may be the same person: by a like id, such as 0101 for 101, or by name.
+
+        Args:
+            person: The details to compare. They need not be in the archive.
+        """
+        return people.look_alikes(self.archive, person)
+
+    @worded()
+    def add_person(self, person: Person, *, separate: bool = False) -> PersonRecord:
+        """Add a person who has no screening yet.
+
+        Args:
+            person: Their details, with an id. `age` is not kept: it belongs to a screening.
+            separate: This is another person although the id looks like a known one.
+
+        Raises:
+            UserError: The id is missing or taken, or looks like that of someone whom no detail tells apart.
+        """
+        return people.add(self.archive, person, separate=separate)
+
+    @worded()
+    def edit_person(self, person: Who, details: Person, *, separate: bool = False) -> PersonRecord:
+        """Replace a person's details. Each screening gets a version that shows them, under the norms that it had.
+
+        Args:
+            person: Their id, record or key.
+            details: All that they are to have, the id too. A pacemaker mark takes their classes away.
+            separate: As for `add_person`, where the id changes.
+
+        Raises:
+            UserError: As `add_person`; a screening contradicts the birth date; or the pacemaker mark changes and a
+                screening's files are damaged.
+        """
+        return people.edit(self.archive, person, details, separate=separate)
+
+    @worded()
+    def merge_people(self, duplicate: Who, *, into: Who) -> PersonRecord:
+        """Make one entry of a person who was entered twice.
+
+        Args:
+            duplicate: The entry that goes. Its screenings and log pass to the other.
+            into: The entry that stays. It keeps its id and details, and gains those that it lacks.
+
+        Raises:
+            UserError: Two of name, sex and birth date differ, or `duplicate` has work that is not filed.
+        """
+        return people.merge(self.archive, duplicate, into)
+
+    @worded()
+    def history(self, person: Who) -> list[ResultRecord]:
+        """The current result of each of a person's screenings, oldest first.
+
+        Args:
+            person: Their id, record or key.
+        """
         with self.archive.reading() as db:
-            return people.look_alikes(db, person)
-
-    @worded()
-    def add_person(self, person: Person) -> PersonRecord:
-        with self.archive.writing() as db:
-            return people.add(db, person)
-
-    @worded()
-    def edit_person(self, person: int | str, details: Person) -> PersonRecord:
-        """Replace their details. Each screening gets a version that shows them, under the norms that it had."""
-        with self.archive.writing() as db:
-            changed = people.update(db, people.get(db, person).key, details)
-        bring_all_up_to_date(self.archive, changed.key)
-        return changed
-
-    @worded()
-    def merge_people(self, duplicate: int | str, *, into: int | str) -> PersonRecord:
-        """For one person who was entered twice. `into` keeps their id and details, and gains those that they lack."""
-        return corrections.merge_people(self.archive, duplicate, into)
-
-    @worded()
-    def history(self, person: int | str) -> list[ResultRecord]:
-        """The current result of each of the person's screenings, oldest first."""
-        with self.archive.reading() as db:
-            return list(screenings.latest_results(db, person=people.get(db, person).key))
+            return list(screenings.latest_results(db, person=identity.named(db, person).key))
 
     @worded()
     def screenings(self, keys: Sequence[int] | None = None) -> list[Screening]:
-        """The current result of every screening by date, or of these in order; without curves, under present details.
+        """Current results without their curves, under each person's present details.
 
         Of a damaged one it gives the person and the date, and says so as each stage's reason.
+
+        Args:
+            keys: The screenings' numbers, in the order wanted; unknown ones are left out. By default all, by date.
         """
         return list(stored.summaries(self.archive, keys))
 
     @worded()
     def current(self, screening: int) -> ResultRecord:
-        """The result to show and print now."""
-        bring_up_to_date(self.archive, screening)
+        """The result to show and print. If the latest shows outdated details of the person, a version is added.
+
+        Args:
+            screening: Its number.
+        """
+        revising.bring_up_to_date(self.archive, screening)
         with self.archive.reading() as db:
             return screenings.current(db, screening)
 
     @worded()
     def versions(self, screening: int) -> list[ResultRecord]:
-        """Every result of the screening, oldest first."""
+        """Every result of a screening, oldest first.
+
+        Args:
+            screening: Its number.
+        """
         with self.archive.reading() as db:
             return screenings.results_of(db, screening)
 
     @worded()
     def result(self, result: int) -> Screening:
+        """A stored result, whole.
+
+        Args:
+            result: Its key, as in `Filed.result` or `ResultRecord.key`.
+
+        Raises:
+            UserError: It is damaged. The journal then says so too.
+        """
         return stored.result(self.archive, result)
 
     @worded()
     def report(self, result: int, *, lang: Language = "en", standard: bool = False) -> bytes:
         """The PDF of a stored result: byte for byte the one first printed in this language.
 
-        With the page of standard values it is drawn afresh and not stored.
+        Args:
+            result: Its key.
+            lang: "en" or "ru".
+            standard: Add the page of standard values. That PDF is drawn afresh and not stored.
         """
         return stored.report(self.archive, result, lang, standard=standard)
 
     @contextmanager
     def stored_inputs(self, screening: int) -> Iterator[dict[Part, StageInput]]:
-        """A screening's files, ranges and edits, to change and hand to `correct` inside the block."""
-        with worded(), filing.stored_visit(self.archive, screening) as visit:
+        """A screening's files, ranges and edits, to change and hand to `correct` inside the `with` block.
+
+        Args:
+            screening: Its number.
+
+        Raises:
+            UserError: A stored file is damaged.
+        """
+        with worded(), stored.visit_with_files(self.archive, screening) as visit:
             yield dict(visit.inputs)
 
     @worded()
     def save_originals(self, screening: int, folder: str | PathLike[str]) -> list[Path]:
-        """A folder a stage, and one for each file that a correction replaced."""
-        with self.archive.reading() as db:
-            person = screenings.current(db, screening).person
-            files = originals.extract_all(db, screening, Path(folder))
-        self.log_export(say("archive.export_originals", key=screening), person=person)
-        return files
+        """Write a screening's files as they were given, log that, and return their paths.
+
+        Args:
+            screening: Its number.
+            folder: Gets a folder a stage, and one for each file that a correction replaced.
+
+        Raises:
+            UserError: A stored file is damaged, or the folder cannot be written.
+        """
+        return stored.save_originals(self.archive, screening, Path(folder))
 
     @worded()
     def reassess(self, screening: int, *, norms: NormSet | None = None) -> Filed:
-        """Add a result under these norms, or those now in use. The earlier results stay."""
-        with self.archive.reading() as db:
-            person = present_person(db, screening).on(screenings.current(db, screening).summary.date)
-        norms = norms or self.norms(person=person)
-        why = say("archive.log_reassessed", key=screening, name=norms.name)
-        return revise(self.archive, screening, {}, norms, why)
+        """Assess a screening again from its files, and add the result if it differs. The earlier results stay.
+
+        Args:
+            screening: Its number.
+            norms: By default the set in use for this person.
+
+        Raises:
+            UserError: A stored file is damaged, or the screening was changed meanwhile.
+        """
+        return revising.reassess(self.archive, screening, norms)
 
     @worded()
     def correct(
@@ -216,26 +335,39 @@ class Lab:
         inputs: Mapping[Part, StageInput] | None = None,
         date: dt.date | None = None,
         group: str | None = None,
-        person: int | str | None = None,
+        person: Who | None = None,
         seen: int | None = None,
     ) -> Filed:
-        """Add a version with another date, group ("" for none), person, or files and ranges, under the same norms.
+        """Add a corrected version of a screening, under the same norms. None leaves a thing as it is.
 
-        `inputs` are all the parts that it is to have. It is refused if `seen` is no longer the current result.
+        Args:
+            screening: Its number.
+            inputs: All the parts that it is to have; `stored_inputs` gives those that it has.
+            date: The day of the screening.
+            group: The group's name, or "" for none.
+            person: Whose it is: their id, record or key. Its conclusion then waits to be confirmed.
+            seen: The key of the result that the user corrected.
+
+        Raises:
+            UserError: `seen` is not the current result, no stage would be left, a new file cannot be read, or the
+                date contradicts the birth date.
         """
         correction = corrections.Correction(inputs, date, group, person)
         return corrections.correct(self.archive, screening, correction, seen=seen)
 
     @worded()
     def edit_beats(self, screening: int, part: Part, edits: Sequence[Edit]) -> Filed:
-        """Replace a stage's manual edits, and add the result under the same norms as the current one."""
-        with self.archive.reading() as db:
-            inputs = screenings.get_visit(db, screening).visit.inputs
-        if part not in inputs:
-            raise UserError("assess.not_recorded")
-        changes = {"inputs": inputs | {part: inputs[part].model_copy(update={"edits": tuple(edits)})}}
-        why = say("archive.log_edited", key=screening, stage=say(f"terms.{part}"), count=len(edits))
-        return revise(self.archive, screening, changes, self.norms(self.current(screening).summary.norms.name), why)
+        """Replace a stage's manual edits, and add the result under the same norms as the current one.
+
+        Args:
+            screening: Its number.
+            part: "supine", "pre", "post" or "paced".
+            edits: All that the stage is to have, with times in seconds of its recording. An empty list undoes all.
+
+        Raises:
+            UserError: The stage was not recorded, or the screening was changed meanwhile.
+        """
+        return revising.edit_beats(self.archive, screening, part, edits)
 
     @worded()
     def conclude(
@@ -243,48 +375,65 @@ class Lab:
     ) -> Filed:
         """Write or confirm the conclusion, for the present classes.
 
-        `seen` is the result that the specialist read. If the classes or the conclusion have changed since, it fails.
+        Args:
+            screening: Its number.
+            conclusion: The specialist's words; "" withdraws them.
+            specialist: Who signs.
+            seen: The key of the result that the specialist read.
+
+        Raises:
+            UserError: The classes, the person or the conclusion have changed since `seen`.
         """
-        bring_up_to_date(self.archive, screening)
-        with self.archive.writing() as db:
-            return filing.conclude(
-                db, screening, conclusion=conclusion.strip() or None, specialist=specialist, seen=seen
-            )
+        return concluding.conclude(self.archive, screening, conclusion, specialist=specialist, seen=seen)
 
     @worded()
     def withheld_conclusion(self, screening: int) -> str | None:
-        """One that was written for other classes or another person, and is not printed until `conclude` confirms it."""
-        with self.archive.reading() as db:
-            return conclusions.withheld(db, screening, screenings.current(db, screening).summary)
+        """One that was written for other classes or another person, and is not printed until `conclude` confirms it.
+
+        Args:
+            screening: Its number.
+        """
+        return concluding.withheld(self.archive, screening)
 
     @worded()
     def name(self) -> str | None:
+        """The lab's name, if it has given one."""
         with self.archive.reading() as db:
             return settings.lab_name(db)
 
     @worded()
     def set_name(self, name: str) -> None:
-        """For the heading of later reports."""
+        """Name the lab.
+
+        Args:
+            name: For the heading of later reports; "" for none.
+        """
         with self.archive.writing() as db:
             settings.set_lab_name(db, name)
 
     @worded()
-    def changes(self, person: int | str | None = None) -> list[Change]:
-        """The log, or a person's part of it, oldest first."""
+    def changes(self, person: Who | None = None) -> list[Change]:
+        """The log of changes and exports, oldest first.
+
+        Args:
+            person: Only the lines about this person: their id, record or key.
+        """
         with self.archive.reading() as db:
-            return log.changes(db, person=None if person is None else people.get(db, person).key)
+            return log.changes(db, person=None if person is None else identity.named(db, person).key)
 
     @worded()
     def export(self, file: str | PathLike[str], *, lang: Language = "en", names: bool = True) -> int:
-        """Write the full table as .xlsx or .csv. Returns how many of its rows stand for a damaged result."""
-        from reports.screening_table import screening_rows
-        from reports.tables import write_table
+        """Write the full table of screenings, log that, and return how many of its rows stand for a damaged result.
 
-        found = self.screenings()
-        write_table(Path(file), screening_rows(found, lang, names=names), lang=lang)
-        self.log_export(say("archive.export_table" if names else "archive.export_table_nameless"))
-        reasons = (screening.stages["supine"].reason for screening in found)
-        return sum(reason.key == "archive.result_damaged" for reason in reasons if reason)
+        Args:
+            file: Ends in .xlsx or .csv.
+            lang: "en" or "ru", for the headings and a CSV's separators.
+            names: False leaves the people's names out.
+
+        Raises:
+            UserError: The file has another ending, or cannot be written.
+        """
+        return stored.save_full_table(self.archive, Path(file), lang, names=names)
 
     @worded()
     def worker(self) -> str | None:
@@ -294,38 +443,82 @@ class Lab:
 
     @worded()
     def set_worker(self, name: str) -> None:
+        """Say who is working under this system account.
+
+        Args:
+            name: For later lines of the log; "" for nobody.
+        """
         with self.archive.writing() as db:
             log.set_worker(db, name)
 
     @worded()
     def log_export(self, what: Message, *, person: int | None = None) -> None:
-        """Note that data has left the archive. `what` must name nobody, since it outlives an erasure."""
-        if self.archive.exists():
-            with self.archive.writing() as db:
-                log.record(db, say("archive.log_exported", what=what), person=person)
+        """Note in the log that data has left the archive.
+
+        Args:
+            what: It must name nobody, since it may outlive an erasure.
+            person: The key of the person whose data it was.
+        """
+        stored.log_export(self.archive, what, person=None if person is None else self.person(person).key)
 
     @worded()
     def log_report(self, result: int, *, what: str = "archive.export_report") -> None:
+        """Note in the log that a result was printed or saved.
+
+        Args:
+            result: Its key.
+            what: The key of the message that says in what form; its `{key}` is the screening's number.
+        """
         with self.archive.reading() as db:
             screening, person = screenings.whose(db, result)
-        self.log_export(say(what, key=screening), person=person)
+        stored.log_export(self.archive, say(what, key=screening), person=person)
 
     @worded()
-    def erase(self, person: int | str) -> Erasure:
-        """Leave nothing of the person in the lab folder. Backups and reports kept elsewhere are not touched."""
+    def erase(self, person: Who) -> Erasure:
+        """Leave nothing of a person in the lab folder, and return the record of it. This cannot be undone.
+
+        Backups and reports kept elsewhere are not touched.
+
+        Args:
+            person: Their id, record or key.
+
+        Raises:
+            UserError: Another program holds one of their files open.
+        """
         return erasure.erase(self.archive, self.person(person).key)
 
     @worded()
     def erase_screening(self, screening: int) -> Erasure:
-        """For one that was filed by mistake. The person and their other screenings stay."""
+        """Erase one that was filed by mistake, and return the record of it. The person and the others stay.
+
+        Args:
+            screening: Its number.
+        """
         with self.archive.reading() as db:
             person = screenings.current(db, screening).person
         return erasure.erase(self.archive, person, screening=screening)
 
     @worded()
     def back_up(self, file: str | PathLike[str]) -> None:
+        """Copy the whole archive into one file, while others may go on working.
+
+        Args:
+            file: Where to write it.
+
+        Raises:
+            UserError: The file is the archive itself, or cannot be written.
+        """
         backup.back_up(self.archive, Path(file))
 
     @worded()
     def restore(self, file: str | PathLike[str], *, keep_current_as: str | PathLike[str] | None = None) -> None:
+        """Replace the archive with a backup.
+
+        Args:
+            file: The backup.
+            keep_current_as: Where to save the present archive first.
+
+        Raises:
+            UserError: The file is no backup, is damaged, or is from a later release.
+        """
         self.backups.restore(file, keep_current_as=keep_current_as)

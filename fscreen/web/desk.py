@@ -8,7 +8,7 @@ from fastapi import Depends, Form, Path, Request
 from fastapi.responses import HTMLResponse, JSONResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from fscreen.lab import Lab
+from fscreen.lab import JournalFilter, Lab
 from fscreen.web.assets import unwanted_style_ids
 from fscreen.web.guard import LARGEST_UPLOAD
 from fscreen.web.phrases import clock, on_page
@@ -19,7 +19,6 @@ from reports.concerns import concern_stages
 from reports.erasure_record import Erasure
 from reports.pdf.kit import dates_and_shares as formats
 from reports.wording import Language, number, text
-from screening.archive.journal import JournalFilter
 from screening.protocol import PARTS, STAGES
 from screening.version import VERSION
 

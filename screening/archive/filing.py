@@ -4,13 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from norms.messages import Message, UserError, printable, say
+from norms.messages import Message, UserError, say
 from norms.sets import NormSet
 from screening.archive import conclusions, journal, log, norm_sets, originals, people, recordings, screenings, settings
 from screening.archive.database import Archive, Connection
 from screening.archive.recordings import Prints
-from screening.archive.screenings import VisitRecord
-from screening.recording import Reading
 from screening.results import Screening
 from screening.support.scratch import Scratch
 from screening.visit import Visit
@@ -20,43 +18,19 @@ _LARGEST_UNREAD_FILE = 50_000_000  # a file that could not be read is kept too, 
 
 @dataclass(frozen=True)
 class Filed:
+    """What saving or changing a screening stored.
+
+    Attributes:
+        screening: The screening's number in the archive.
+        result: The key of its current result, for `Lab.result` and `Lab.report`.
+        assessed: That result, whole.
+        new: False when the archive held this screening already.
+    """
+
     screening: int
     result: int
     assessed: Screening
-    new: bool  # False when the archive held these recordings for this person already
-
-
-def add_screening(db: Connection, person: int, visit: Visit, assessed: Screening, norms: NormSet) -> Filed:
-    key = screenings.put_visit(db, person, visit)
-    store_parts(db, key, visit, recordings.fingerprints(assessed))
-    conclusions.bind(db, key, assessed)
-    return Filed(key, *add_result(db, key, assessed, norms, say("archive.log_screening_added", key=key)), new=True)
-
-
-def conclude(
-    db: Connection, screening: int, *, conclusion: str | None, specialist: str | None, seen: int | None = None
-) -> Filed:
-    """Add the specialist's words to the current result, without assessing anew. `seen` is the result that they read."""
-    current = current_result(db, screening)
-    words = {"conclusion": conclusion and printable(conclusion), "specialist": specialist and printable(specialist)}
-    if seen is not None:
-        _refuse_unseen(db, screening, seen, current, conclusion)
-    before = screenings.get_visit(db, screening).visit.conclusion
-    confirmed = conclusion and conclusion == conclusions.withheld(db, screening, current)
-    change_visit(db, screening, words)
-    conclusions.bind(db, screening, current)
-    what = "confirmed" if confirmed else "withdrawn" if before and not conclusion else "concluded"
-    why = say(f"archive.log_{what}", key=screening)
-    return Filed(screening, *add_result(db, screening, current, None, why, always_log=before != conclusion), new=False)
-
-
-def _refuse_unseen(db: Connection, screening: int, seen: int, current: Screening, words: str | None) -> None:
-    read = next((found.summary for found in screenings.results_of(db, screening) if found.key == seen), None)
-    moved = db.execute("SELECT 1 FROM former_results WHERE result = ?", (seen,)).fetchone()
-    if read is None or moved or conclusions.classes(read) != conclusions.classes(current):
-        raise UserError("archive.result_changed")
-    if current.conclusion not in (read.conclusion, words, None):
-        raise UserError("archive.conclusion_changed", words=current.conclusion)
+    new: bool
 
 
 @contextmanager
@@ -75,14 +49,6 @@ def stored_visit(archive: Archive, screening: int, changes: Mapping[str, object]
 
 def current_result(db: Connection, screening: int) -> Screening:
     return screenings.load_result(db, screenings.current(db, screening).key)
-
-
-def refuse_if_changed(db: Connection, started_from: VisitRecord) -> None:
-    """Assessing takes a while, and another tab or program may have corrected the screening meanwhile."""
-    now = screenings.get_visit(db, started_from.screening)
-    before, after = (found.visit.model_dump(exclude={"conclusion", "specialist"}) for found in (started_from, now))
-    if (now.person, after) != (started_from.person, before):
-        raise UserError("archive.result_changed")
 
 
 def change_visit(db: Connection, screening: int, changes: Mapping[str, object]) -> None:
@@ -156,29 +122,3 @@ def replace_parts(db: Connection, screening: int, visit: Visit, prints: Prints, 
     db.execute("DELETE FROM parts WHERE screening = ?", (screening,))
     store_parts(db, screening, visit, prints)
     originals.drop_still_used(db, screening)
-
-
-def merge(db: Connection, screening: int, visit: Visit, prints: Prints) -> dict[str, object]:
-    """Store the parts that the screening lacked, and return what else changes. Manual edits and the conclusion stay."""
-    stored, had = screenings.get_visit(db, screening).visit, recordings.stored(db, screening)
-    added = {part: given for part, given in visit.inputs.items() if part not in had}
-    store_parts(db, screening, visit.model_copy(update={"inputs": added}), prints)
-    inputs = stored.inputs | added
-    for part in had.keys() & prints.keys():
-        given = visit.inputs[part]
-        if given.reading != inputs[part].reading:  # such as a respiration file given this time
-            originals.store(db, screening, part, given)
-            reading = _with_respiration(given.reading, inputs[part].reading)
-            inputs[part] = given.model_copy(update={"edits": inputs[part].edits, "reading": reading})
-        if given.edits:
-            inputs[part] = inputs[part].model_copy(update={"edits": given.edits})
-    change_visit(db, screening, {"inputs": inputs, "simulated": stored.simulated or visit.simulated})
-    words = {name: value for name in ("conclusion", "specialist", "group") if (value := getattr(visit, name))}
-    person = stored.person if visit.person.age is None else visit.person
-    return {"settings": visit.settings, "person": person, **words}
-
-
-def _with_respiration(given: Reading, stored: Reading) -> Reading:
-    if given.resp_file or not stored.resp_file:
-        return given
-    return given.model_copy(update=stored.model_dump(include={"resp_file", "resp", "resp_rate"}))

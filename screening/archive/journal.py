@@ -40,15 +40,29 @@ _ORDERS: dict[Order, str] = {
 
 
 class JournalFilter(Model):
-    """Which screenings, and in what order. By date the newest come first; `reverse` turns any order round."""
+    """Which screenings of the journal, and in what order. With no argument: all, the newest first.
 
-    words: str = ""  # of the person's name or id
+    Attributes:
+        words: Each must stand in the person's name or id, in any letter case.
+        since: The first day, included.
+        until: The last day, included.
+        group: The group's name, in any letter case.
+        state: "recording", "unfinished", "attention", "awaiting" (a conclusion) or "concluded".
+        has_class: "FS1" to "FS8", or "none" for a stage without a class.
+        stage: Where to look for `has_class`; by default in any stage.
+        person: A `PersonRecord.key`, not the lab's id.
+        keys: Only the screenings with these numbers.
+        order: "date", "name", "group", "state", or a stage's name for its class.
+        reverse: Turns the order round.
+    """
+
+    words: str = ""
     since: Day | None = None
     until: Day | None = None
     group: str | None = None
     state: Status | None = None
     has_class: State | Literal["none"] | None = None
-    stage: Stage | None = None  # where to look for `has_class`; by default in any
+    stage: Stage | None = None
     person: int | None = None
     keys: tuple[int, ...] | None = None
     order: Order = "date"
@@ -63,7 +77,20 @@ class StageClass:
 
 @dataclass(frozen=True)
 class JournalEntry:
-    """Work that is not filed yet has no screening, result or stages."""
+    """A line of the journal. Work that is not filed yet has no screening, result, stages or norms.
+
+    Attributes:
+        screening: The screening's number.
+        result: The key of its current result.
+        person: The person's key. `id`, `name`, `position` and `department` are their present details.
+        date, time: When the first stage began; `time` is None where the files do not say.
+        group: The group that it was filed in.
+        state: How far the work has come, as in `JournalFilter`.
+        stages: Each stage's class, and whether it is firm.
+        concerns: What needs attention.
+        simulated: The recordings are not of a real person.
+        norms: The set that it was assessed on.
+    """
 
     screening: int | None
     result: int | None
@@ -167,7 +194,8 @@ def _entry(row: sqlite3.Row) -> JournalEntry:
     except ValueError:
         found = [Concern((), say("archive.result_damaged", key=row["result"]))]
     return JournalEntry(
-        **{name: row[name] for name in ("screening", "result", "person", "id", "name", "position", "department")},
+        **{name: row[name] for name in ("screening", "result", "id", "name", "position", "department")},
+        person=people.PersonKey(row["person"]),
         date=date.fromisoformat(row["date"]),
         time=row["time"] and time.fromisoformat(row["time"]),
         group=row["group_name"],

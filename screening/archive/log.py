@@ -14,11 +14,22 @@ from screening.archive.database import Connection
 
 @dataclass(frozen=True)
 class Change:
+    """A line of the log.
+
+    Attributes:
+        at: When, with the time zone.
+        person_id: The present id of the person that it is about, if any.
+        message: What was done; `render` puts it into words.
+        worker: Who had said that they were working.
+        account: The system's account.
+        key: The line's number.
+    """
+
     at: datetime
     person_id: str | None
     message: Message
-    worker: str | None = None  # the name that was chosen
-    account: str | None = None  # the system's
+    worker: str | None = None
+    account: str | None = None
     key: int = 0
 
 

@@ -12,6 +12,7 @@ from screening.protocol import Part
 from screening.support.files import safe_name, write_error
 from screening.visit import StageInput
 
+Checksums = dict[tuple[str, str], str]  # by part and role
 REPLACED = "replaced"  # begins the part of a file that a correction took out
 _PIECE_BYTES = 2**24  # so that a day of ECG never sits in memory whole
 
@@ -45,6 +46,11 @@ def extract(db: Connection, screening: int, part: Part, given: StageInput, folde
         elif role == "resp":
             reading = reading.model_copy(update={"resp_file": str(path)})
     return given.model_copy(update={"file": heart, "reading": reading, "name": given.shown})
+
+
+def checksums(db: Connection, screening: int) -> Checksums:
+    rows = db.execute("SELECT part, role, sha256 FROM originals WHERE screening = ?", (screening,))
+    return {(part, role): checksum for part, role, checksum in rows}
 
 
 def set_aside(db: Connection, screening: int, result: int) -> None:

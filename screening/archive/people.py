@@ -1,12 +1,13 @@
 """People. The lab's id names a person to staff; `key` is a number that is safe in an address or a log."""
 
+import json
 import sqlite3
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from norms.messages import UserError, say
+from norms.messages import UserError
 from norms.sets import Sex
-from screening.archive import log
 from screening.archive.database import Connection
 from screening.results import Person
 from screening.support.folding import fold
@@ -17,26 +18,45 @@ _SELECT = """SELECT people.*, count(screenings.key) AS screenings, max(date) AS 
     coalesce(min(simulated), 0) AS simulated FROM people LEFT JOIN screenings ON person = people.key"""
 
 
+class PersonKey(int):
+    """A person's key as the archive gave it out. Unlike a bare number, it cannot have been meant as the lab's id."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True)
 class PersonRecord:
-    key: int
+    """A person in the archive.
+
+    Attributes:
+        key: The archive's own number for them, which no edit changes.
+        id: The lab's id, as staff typed it.
+        name, sex, birth_date, position, department, pacemaker: As in `Person`; None where not known.
+        screenings: How many they have.
+        last_date: The day of the latest.
+        simulated: All their screenings are simulated.
+    """
+
+    key: PersonKey
     id: str
     name: str | None
     sex: Sex | None
     birth_date: date | None
     screenings: int
     last_date: date | None
-    simulated: bool  # all their screenings are
+    simulated: bool
     position: str | None = None
     department: str | None = None
     pacemaker: bool | None = None
 
     @property
     def person(self) -> Person:
+        """The details, for a `Visit` or `Lab.edit_person`."""
         return Person(**{field: getattr(self, field) for field in DETAILS})
 
     @property
     def label(self) -> str:
+        """The name with the id, for a sentence."""
         return f"{self.name} ({self.id})" if self.name else self.id
 
 
@@ -57,6 +77,13 @@ def matching(words: str) -> tuple[str, list[str]]:
     wanted = folded(words).split()
     condition = " AND ".join(["instr(folded_id || ' ' || folded_name, ?)"] * len(wanted)) or "1"
     return f"({condition} OR plain_id = ?)", [*wanted, plain_id(words)]
+
+
+def among(db: Connection, keys: Iterable[int], words: str) -> list[PersonRecord]:
+    """Those with these keys whom a search for the words would find."""
+    condition, values = matching(words)
+    query = f"{_SELECT} WHERE people.key IN (SELECT value FROM json_each(?)) AND {condition} GROUP BY people.key"
+    return [_record(row) for row in db.execute(query, (json.dumps(list(keys)), *values))]
 
 
 def find(db: Connection, person_id: str) -> PersonRecord | None:
@@ -92,55 +119,20 @@ def jobs(db: Connection) -> dict[str, list[str]]:
     return {field: [value for (value,) in db.execute(query.format(field))] for field in ("position", "department")}
 
 
-def completed(db: Connection, person: Person) -> Person:
-    """With what the archive knows under this id filled in. A contradiction suggests a mistyped id, so it is refused.
-
-    People change jobs, so a position or department that is given wins. Only an edit takes a pacemaker mark away.
-    """
-    known = find(db, person.id) if person.id else None
-    if known is None:
-        return person
-    for field in ("name", "sex", "birth_date"):
-        old, new = getattr(known, field), getattr(person, field)
-        if old and new and folded(str(old)) != folded(str(new)):
-            raise UserError("archive.other_person", id=known.id, known=old, given=new)
-    newer = person.model_dump(include={"position", "department"}, exclude_none=True)
-    return person.model_copy(update=known.person.model_dump(exclude_none=True) | newer)
-
-
 def add(db: Connection, person: Person) -> PersonRecord:
     values = _columns(person)
     refuse_taken_id(db, person)
     names, places = ", ".join(values), ", ".join(f":{name}" for name in values)
     key = db.execute(f"INSERT INTO people ({names}) VALUES ({places})", values).lastrowid
-    log.record(db, say("archive.log_person_added"), person=key)
     return get(db, key or 0)
 
 
 def update(db: Connection, key: int, person: Person) -> PersonRecord:
-    """Replace the person's details. `Lab.edit_person` also brings them into the results."""
-    values, before = _columns(person), get(db, key)
-    old = _columns(before.person)
-    if values == old:
-        return before
+    values = _columns(person)
     refuse_taken_id(db, person, own=key)
-    for (day,) in db.execute("SELECT date FROM screenings WHERE person = ?", (key,)).fetchall():
-        person.on(date.fromisoformat(day))  # refuses a birth date that the screening contradicts
     assignments = ", ".join(f"{name} = :{name}" for name in values)
     db.execute(f"UPDATE people SET {assignments} WHERE key = :key", {**values, "key": key})
-    changes = [
-        log.difference(say(f"archive.field_{field}"), _logged(before.person, field), _logged(person, field))
-        for field in DETAILS
-        if old[field] != values[field]
-    ]
-    log.record(db, say("archive.log_details_changed", changes=changes), person=key)
     return get(db, key)
-
-
-def enrol(db: Connection, person: Person) -> PersonRecord:
-    """Add the person, or fill in the details that the archive lacks."""
-    known = find(db, person.id or "")
-    return update(db, known.key, completed(db, person)) if known else add(db, person)
 
 
 def refuse_taken_id(db: Connection, person: Person, *, own: int | None = None) -> None:
@@ -152,13 +144,6 @@ def refuse_taken_id(db: Connection, person: Person, *, own: int | None = None) -
 
 def folded(text: str) -> str:
     return " ".join(fold(text).split())
-
-
-def _logged(person: Person, field: str) -> object:
-    value = getattr(person, field)
-    if field == "pacemaker":
-        return say("archive.marked" if value else "archive.unmarked")
-    return say(f"terms.{value}") if field == "sex" and value else value
 
 
 def _columns(person: Person) -> dict[str, str | bool | None]:
@@ -183,5 +168,5 @@ def _record(row: sqlite3.Row) -> PersonRecord:
     counted = row["screenings"], last, bool(row["simulated"])
     job = row["position"], row["department"]
     return PersonRecord(
-        row["key"], row["id"], row["name"], row["sex"], born, *counted, *job, bool(row["pacemaker"]) or None
+        PersonKey(row["key"]), row["id"], row["name"], row["sex"], born, *counted, *job, bool(row["pacemaker"]) or None
     )

@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 
 from norms.messages import UserError, printable, say
 from norms.sets import NormsSummary
@@ -24,7 +24,16 @@ _IS_LATEST = "results.key = (SELECT max(key) FROM results AS later WHERE later.s
 
 @dataclass(frozen=True)
 class ResultRecord:
-    """`summary` is the result without its curves. Of a damaged one it gives the person, the date and that reason."""
+    """One stored version of a screening's result.
+
+    Attributes:
+        key: For `Lab.result` and `Lab.report`.
+        screening: The screening's number.
+        person: The key of the person whose screening it is.
+        created: When it was stored, with the time zone.
+        summary: The result without its curves.
+        damaged: It cannot be read. `summary` then gives the person, the date and that reason.
+    """
 
     key: int
     screening: int
@@ -136,6 +145,10 @@ def keys_of(db: Connection, person: int | None = None) -> list[int]:
     return [key for (key,) in db.execute(f"SELECT key FROM screenings {whose} ORDER BY date, key", values)]
 
 
+def dates_of(db: Connection, person: int) -> list[date]:
+    return [date.fromisoformat(day) for (day,) in db.execute("SELECT date FROM screenings WHERE person = ?", (person,))]
+
+
 def earlier_than(db: Connection, person: int, screening: int, result: Screening) -> list[EarlierScreening]:
     """The person's screenings before this one. Practice never shows in a real report."""
     return [
@@ -162,7 +175,7 @@ def _content(result: Screening) -> str:
 
 
 def _record(db: Connection, row: sqlite3.Row) -> ResultRecord:
-    known = row["key"], row["screening"], row["person"], datetime.fromisoformat(row["created"])
+    known = row["key"], row["screening"], people.PersonKey(row["person"]), datetime.fromisoformat(row["created"])
     with suppress(ValueError):
         summary = Screening.model_validate_json(row["summary"])
         return ResultRecord(*known, summary if summary.number else summary.model_copy(update={"number": known[1]}))

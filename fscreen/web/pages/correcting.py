@@ -6,16 +6,14 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Response
 from fastapi.responses import JSONResponse
 
-from fscreen.lab import Lab
-from fscreen.lab.filing import check_prints
+from fscreen.lab import Lab, PersonRecord, people
+from fscreen.lab.filing import check_correction
 from fscreen.web.desk import AtDesk, Key, Typed
 from fscreen.web.pages import import_form
 from fscreen.web.state.correction_draft import CorrectionDraft
 from fscreen.web.state.import_plan import ImportPlan, Question, answers_to, archive_questions
 from fscreen.web.transfers import Posted, typed_fields
 from norms.messages import UserError, say
-from screening.archive import people, recordings
-from screening.archive.people import PersonRecord
 from screening.support.typed_values import parse_date
 
 _MOST_SUGGESTED = 10
@@ -72,8 +70,8 @@ def discard(desk: AtDesk, key: Key) -> Response:
 
 @router.post("/people")
 def suggest_people(desk: AtDesk, words: Typed = "") -> Response:
-    with desk.lab.archive.reading() as db:
-        return JSONResponse([(found.id, found.name or "") for found in people.search(db, words, limit=_MOST_SUGGESTED)])
+    suggested = people.search(desk.lab.archive, words, limit=_MOST_SUGGESTED)
+    return JSONResponse([(found.id, found.name or "") for found in suggested])
 
 
 @router.post("/preview")
@@ -100,26 +98,19 @@ def save(desk: AtDesk, key: Key, draft: Draft, plan: Plan) -> Response:
 
 def _owner(lab: Lab, plan: ImportPlan) -> PersonRecord:
     typed = plan.typed.get("person", "").strip()
-    with lab.archive.reading() as db:
-        if found := people.find(db, typed):
-            return found
-        likely = people.search(db, typed, limit=3) if typed else []
-    if likely:
+    if found := people.find(lab.archive, typed):
+        return found
+    if typed and (likely := people.search(lab.archive, typed, limit=3)):
         raise UserError("web_import.which_person", id=typed, people=[person.label for person in likely])
     raise UserError("web_import.no_such_person", id=typed)
 
 
 def _questions(lab: Lab, key: int, draft: CorrectionDraft, plan: ImportPlan, owner: PersonRecord) -> Iterator[Question]:
     former = lab.person(lab.current(key).person)
-    moves = owner.key != former.key
-    if moves:
+    if owner.key != former.key:
         message = say("web_import.moves", former=former.label, person=owner.label)
         yield Question(f"move_{owner.key}", message, {"yes": say("web_import.do_move")})
-    with lab.archive.reading() as db:
-        had = set() if moves else set(recordings.stored(db, key).values())  # that was asked when it was filed
-        new = {part: found for part, found in plan.prints.items() if found not in had}
-        check = check_prints(db, owner.person, None, new, besides=key)
-    yield from archive_questions(check, None)
+    yield from archive_questions(check_correction(lab.archive, key, owner, plan.prints), None)
     yield from plan.unused_files()
     filed = {edit for found in draft.origin.parts.values() for edit in found.given.edits}
     if not plan.mistyped and (lost := filed - {edit for given, _ in plan.loaded.values() for edit in given.edits}):

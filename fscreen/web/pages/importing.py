@@ -7,8 +7,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Response
 
-from fscreen.lab import Lab
-from fscreen.lab.filing import FilingCheck, check_prints, file_screening
+from fscreen.lab import Lab, PersonRecord, ResultRecord, day_in_words
+from fscreen.lab.filing import FilingCheck, check_filing, file_screening, screening_to_complete
 from fscreen.web.desk import AtDesk, Typed
 from fscreen.web.pages import import_form
 from fscreen.web.pages.people import ThePerson
@@ -17,11 +17,7 @@ from fscreen.web.state.import_draft import ImportDraft
 from fscreen.web.state.import_plan import ImportPlan, Question, answers_to, archive_questions, links_to
 from fscreen.web.transfers import Posted, typed_fields
 from norms.messages import UserError, say
-from screening.archive import filing, log
-from screening.archive.people import PersonRecord
-from screening.archive.screenings import ResultRecord
 from screening.assess.whole_visit import visit_date
-from screening.protocol import STAGES
 from screening.support.typed_values import parse_date
 from screening.visit import Visit
 
@@ -81,15 +77,16 @@ def file_it(desk: AtDesk, person: ThePerson, draft: Draft, form: Posted) -> Resp
         check, questions = _questions(lab, person, plan, day)
         answers = answers_to(questions, plan.typed)
         if "complete" in answers and (last := _incomplete(lab, person, plan, day)):
-            with filing.stored_visit(lab.archive, last.screening) as kept:
-                filed = lab.correct(last.screening, inputs=kept.inputs | inputs, group=group, seen=last.key)
+            with lab.stored_inputs(last.screening) as kept:
+                filed = lab.correct(last.screening, inputs=kept | inputs, group=group, seen=last.key)
             notice = "web_import.corrected"
         else:
-            visit = visit.model_copy(update={"date": None}) if check.other_date else visit
-            filed = file_screening(lab.archive, visit, assessed, norms, separate="separate" in answers)
-            notice = "web_import.filed" if filed.new else "web_import.filed_before"
-            if "redate" in answers:
-                filed, notice = lab.correct(filed.screening, date=day), "web_import.corrected"
+            separate, redate = "separate" in answers, "redate" in answers
+            visit = visit.model_copy(update={"date": None}) if check.other_date and not redate else visit
+            filed = file_screening(lab.archive, visit, assessed, norms, separate=separate, redate=redate)
+            notice = (
+                "web_import.filed" if filed.new else "web_import.corrected" if redate else "web_import.filed_before"
+            )
     remember_sensor(lab, plan.typed)
     import_form.finish(draft)
     return desk.go(f"/screenings/{filed.screening}", notice)
@@ -98,8 +95,7 @@ def file_it(desk: AtDesk, person: ThePerson, draft: Draft, form: Posted) -> Resp
 def _questions(
     lab: Lab, person: PersonRecord, plan: ImportPlan, day: date | None
 ) -> tuple[FilingCheck, list[Question]]:
-    with lab.archive.reading() as db:
-        check = check_prints(db, person.person, day, plan.prints)
+    check = check_filing(lab.archive, person.person, day, plan.prints)
     questions = [*archive_questions(check, day), *plan.unused_files()]
     if not (check.joins or check.overlaps):
         questions += _about_late_stages(_incomplete(lab, person, plan, day), plan)
@@ -107,25 +103,14 @@ def _questions(
 
 
 def _incomplete(lab: Lab, person: PersonRecord, plan: ImportPlan, day: date | None) -> ResultRecord | None:
-    """The screening to which a stage or two on their own probably belong: it lacks them, or is of the same day."""
-    parts = plan.prints.keys()
-    if not parts or parts >= set(STAGES):
-        return None
     its_day = visit_date(Visit(inputs={}, date=day), plan.loaded)
-    history = [found for found in lab.history(person.key) if not found.damaged]
-    same_day = [found for found in history if found.summary.date == its_day]
-    lacking = [
-        found
-        for found in history[-1:]
-        if day is None and not any(result.source for part, result in found.summary.parts.items() if part in parts)
-    ]
-    return next(reversed(same_day or lacking), None)
+    return screening_to_complete(lab.archive, person.key, plan.prints.keys(), its_day, day_was_typed=day is not None)
 
 
 def _about_late_stages(last: ResultRecord | None, plan: ImportPlan) -> Iterator[Question]:
     if last:
         stages = [say(f"terms.{part}") for part in plan.prints]
-        stored = {"key": last.screening, "day": log.day(last.summary.date)}
+        stored = {"key": last.screening, "day": day_in_words(last.summary.date)}
         replaces = any(result.source for part, result in last.summary.parts.items() if part in plan.prints)
         answers = {
             "complete": say("web_import.replace_in_that" if replaces else "web_import.add_to_that", **stored),

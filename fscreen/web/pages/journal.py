@@ -8,12 +8,11 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
+from fscreen.lab import JournalFilter, people
 from fscreen.lab.journal import next_to_work_on, read_journal
 from fscreen.web.desk import AtDesk, Desk, Key, Typed
 from norms.messages import UserError
 from norms.states import STATES
-from screening.archive import people
-from screening.archive.journal import JournalFilter
 from screening.support.typed_values import parse_date
 
 _A_PAGE = 100
@@ -53,8 +52,7 @@ AskedFor = Annotated[Asked, Depends(_asked)]
 @router.get("/")
 def journal(desk: AtDesk, asked: AskedFor) -> Response:
     lab = desk.lab
-    with lab.archive.reading() as db:
-        anybody = people.count(db) > 0
+    anybody = people.count(lab.archive) > 0
     if not asked.mistake:
         desk.journal_address, desk.journal_filter = asked.address(), asked.chosen
     return desk.page(
@@ -88,8 +86,7 @@ def next_screening(desk: AtDesk, key: Key) -> Response:
 
 def _listed(desk: Desk, asked: Asked, words: str) -> dict[str, object]:
     chosen, archive = asked.chosen.model_copy(update={"words": words}), desk.lab.archive
-    with archive.reading() as db:
-        matching = people.search(db, words, limit=_MOST_PEOPLE + 1) if words else []
+    matching = people.search(archive, words, limit=_MOST_PEOPLE + 1) if words else []
     keys, end = desk.lab.select(chosen), asked.skip + _A_PAGE
     return {
         "asked": asked,

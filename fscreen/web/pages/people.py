@@ -1,9 +1,11 @@
 """People: the list, a person's page, their details, merging two entries, and erasure."""
 
+import re
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Form, Query, Request, Response
 
+from fscreen.lab import JournalFilter, PersonKey, PersonRecord, people
 from fscreen.lab.journal import unfiled_work
 from fscreen.web.desk import AtDesk, Desk, Key, Typed
 from fscreen.web.state import loaded_recordings as loaded
@@ -13,9 +15,6 @@ from fscreen.web.state.recording_stations import Stations
 from fscreen.web.transfers import Posted, download, typed_fields
 from norms.messages import UserError
 from reports.erasure_record import Erasure
-from screening.archive import people
-from screening.archive.journal import JournalFilter
-from screening.archive.people import PersonRecord
 from screening.results import Person
 from screening.sensors.unfiled_takes import Folder
 from screening.support.ids import as_seen
@@ -28,7 +27,7 @@ FormKey = Annotated[int, Form(ge=1, lt=2**63)]
 
 
 def person_at(desk: AtDesk, key: Key) -> PersonRecord:
-    return desk.lab.person(key)
+    return desk.lab.person(PersonKey(key))
 
 
 ThePerson = Annotated[PersonRecord, Depends(person_at)]  # for an address with the person's {key}
@@ -53,14 +52,15 @@ def blank_details(desk: AtDesk) -> Response:
 @router.post("/people/check")
 def check_details(desk: AtDesk, form: Posted, own: Annotated[int | None, Query(ge=1, lt=2**63)] = None) -> Response:
     """Who has this id, or may be this person, while the form is still being filled in."""
-    typed, person = typed_fields(form), desk.lab.person(own) if own else None
+    typed, person = typed_fields(form), person_at(desk, own) if own else None
     try:
         details = _typed_person(typed)
     except UserError:  # half a date
         details = Person(id=typed.get("lab_id"), name=typed.get("name"))
-    with desk.lab.archive.reading() as db:
-        holder = people.find(db, details.id or "")
-    alike = _new_look_alikes(desk, details, person)
+    holder, alike = (
+        people.find(desk.lab.archive, details.id or ""),
+        people.look_alikes(desk.lab.archive, details, person),
+    )
     return desk.page(
         "person_check.html",
         person=person,
@@ -73,7 +73,8 @@ def check_details(desk: AtDesk, form: Posted, own: Annotated[int | None, Query(g
 
 @router.post("/people")
 def add(desk: AtDesk, form: Posted) -> Response:
-    added = desk.lab.add_person(_checked_person(desk, typed_fields(form), None))
+    details, separate = _posted_person(form)
+    added = people.add(desk.lab.archive, details, separate=separate)
     return desk.go(f"/people/{added.key}", "web.person_added")
 
 
@@ -96,14 +97,14 @@ def details(desk: AtDesk, person: ThePerson) -> Response:
 
 @router.post("/people/{key}/details")
 def change(desk: AtDesk, person: ThePerson, form: Posted) -> Response:
-    desk.lab.edit_person(person.key, _checked_person(desk, typed_fields(form), person))
+    details, separate = _posted_person(form)
+    people.edit(desk.lab.archive, person, details, separate=separate)
     return desk.go(f"/people/{person.key}", "web.person_changed" if person.screenings else "web.saved")
 
 
 @router.post("/people/{key}/merge")
 def find_second_entry(desk: AtDesk, person: ThePerson, other_id: Typed = "") -> Response:
-    with desk.lab.archive.reading() as db:
-        named = [people.find(db, other_id), *people.look_alikes(db, Person(id=other_id))]
+    named = [people.find(desk.lab.archive, other_id), *desk.lab.look_alikes(Person(id=other_id))]
     # The two ids may look the same, so that the one typed is this person's own. The next page shows who was found.
     other = next((found for found in named if found and found.key != person.key), None)
     if other is None:
@@ -113,18 +114,18 @@ def find_second_entry(desk: AtDesk, person: ThePerson, other_id: Typed = "") -> 
 
 @router.get("/people/{key}/merge/{other}")
 def compare_entries(desk: AtDesk, person: ThePerson, other: Key) -> Response:
-    return desk.page("person_merge.html", person=person, pair=[person, desk.lab.person(other)])
+    return desk.page("person_merge.html", person=person, pair=[person, person_at(desk, other)])
 
 
 @router.post("/people/{key}/merge/{other}")
 def merge(request: Request, desk: AtDesk, key: Key, other: Key, keep: FormKey) -> Response:
     if keep not in (key, other):
         raise UserError("web.bad_request")
-    leaving = other if keep == key else key
+    leaving = PersonKey(other if keep == key else key)
     refuse_while_busy(desk.jobs)
     if not unfiled_work(desk.lab.archive, leaving):
         _stations(request).disconnect(leaving)
-    desk.lab.merge_people(leaving, into=keep)
+    desk.lab.merge_people(leaving, into=PersonKey(keep))
     return desk.go(f"/people/{keep}", "web.merged")
 
 
@@ -180,21 +181,13 @@ def _typed_person(typed: dict[str, str]) -> Person:
     )
 
 
-def _checked_person(desk: Desk, typed: dict[str, str], known: PersonRecord | None) -> Person:
-    """The box `separate` says that these very look-alikes are other people."""
+def _posted_person(form: Posted) -> tuple[Person, set[int]]:
+    """With the keys of the look-alikes who, by the box `separate`, are other people."""
+    typed = typed_fields(form)
     details = _typed_person(typed)
     if not details.id:
         raise UserError("web.no_id")
-    with desk.lab.archive.reading() as db:
-        people.refuse_taken_id(db, details, own=known.key if known else None)
-    if (alike := _new_look_alikes(desk, details, known)) and typed.get("separate") != _keys(alike):
-        raise UserError("web.look_alike_unanswered", people=[other.label for other in alike])
-    return details
-
-
-def _new_look_alikes(desk: Desk, details: Person, known: PersonRecord | None) -> list[PersonRecord]:
-    settled = {other.key for other in (known, *desk.lab.look_alikes(known.person))} if known else set()
-    return [other for other in desk.lab.look_alikes(details) if other.key not in settled]
+    return details, {int(key) for key in re.findall(r"[0-9]{1,18}", typed.get("separate", ""))}
 
 
 def _keys(found: list[PersonRecord]) -> str:
@@ -202,11 +195,9 @@ def _keys(found: list[PersonRecord]) -> str:
 
 
 def _details_page(desk: Desk, person: PersonRecord | None) -> Response:
-    with desk.lab.archive.reading() as db:
-        return desk.page("person_details.html", person=person, known=people.jobs(db))
+    return desk.page("person_details.html", person=person, known=people.jobs(desk.lab.archive))
 
 
 def _found(desk: Desk, words: str, *, whole: bool) -> dict[str, object]:
-    with desk.lab.archive.reading() as db:
-        found = people.search(db, words, limit=-1 if whole else _SHOWN_AT_FIRST)
-        return {"people": found, "total": people.count(db, words), "words": words}
+    found = people.search(desk.lab.archive, words, limit=-1 if whole else _SHOWN_AT_FIRST)
+    return {"people": found, "total": people.count(desk.lab.archive, words), "words": words}

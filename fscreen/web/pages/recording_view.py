@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from fscreen.lab import PersonRecord
 from fscreen.web.desk import Desk
 from norms.messages import Message
 from reports.terms import NO_VALUE
 from reports.wording import number, render, text
-from screening.archive.people import PersonRecord
 from screening.protocol import PARTS, Part
 from screening.sensors.monitor import PACER_HZ, SHOWN_S, judge
 from screening.sensors.plan import Plan

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Depends, Form, Response
 from fastapi.responses import FileResponse
 from starlette.background import BackgroundTask
 
+from fscreen.lab import JournalFilter, ResultRecord, concluding, stored
 from fscreen.web.desk import AtDesk, Desk, Key, Typed
 from fscreen.web.pages.people import after_erasure, confirm_erasure
 from fscreen.web.pages.result_charts import tachograms
@@ -16,9 +17,6 @@ from norms.messages import Message, UserError
 from norms.sets import PERCENTILES
 from reports.finding import findings
 from reports.pdf.sections.notes import notes
-from screening.archive import log, recordings, settings
-from screening.archive.journal import JournalFilter
-from screening.archive.screenings import ResultRecord
 from screening.hrv.indices import INDICES
 from screening.results import Screening
 from screening.support.files import safe_name, write_error
@@ -96,9 +94,6 @@ def conclude(
     seen: Annotated[int | None, Form(ge=1, lt=2**63)] = None,
 ) -> Response:
     filed = desk.lab.conclude(key, conclusion.replace("\r\n", "\n"), specialist=specialist.strip() or None, seen=seen)
-    if filed.assessed.specialist:
-        with desk.lab.archive.writing() as db:
-            settings.remember(db, "specialist", filed.assessed.specialist)
     return desk.go(f"/screenings/{key}", "web.concluded" if filed.assessed.conclusion else "web.saved")
 
 
@@ -139,10 +134,7 @@ def _result_page(
         withheld = lab.withheld_conclusion(key)
     except UserError as error:
         trouble = error.message
-    with lab.archive.reading() as db:
-        holders = recordings.holders(db, recordings.stored(db, key), besides=key)
-        specialist = settings.remembered(db, "specialist") or log.worker(db)
-        changes = log.changes(db, person=shown.person, newest_first=True)
+    around, specialist = stored.surroundings(lab.archive, key, shown.person), concluding.usual_specialist(lab.archive)
     own = lab.journal(JournalFilter(person=shown.person))
     return desk.page(
         "screening.html",
@@ -152,8 +144,8 @@ def _result_page(
         screening=screening,
         entry=next((entry for entry in own if entry.screening == key), None),
         others=[entry for entry in own if entry.screening not in (None, key)],
-        holders=holders,
-        changes=[change for change in changes if change.message.values.get("key") == key],
+        holders=around.same_recordings,
+        changes=around.changes,
         trouble=trouble,
         withheld=withheld,
         specialist=screening.specialist if screening.conclusion else specialist or screening.specialist,

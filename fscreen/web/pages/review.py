@@ -8,12 +8,12 @@ import numpy as np
 from fastapi import APIRouter, Body, Depends, Query, Response
 from fastapi.responses import JSONResponse
 
+from fscreen.lab import revising, stored
 from fscreen.web.desk import AtDesk, Key
 from fscreen.web.pages.people import person_at
 from fscreen.web.pages.results import Results
 from fscreen.web.state.loaded_recordings import stored_parts
 from norms.messages import UserError
-from screening.archive import screenings
 from screening.assess.stage import stage_intervals
 from screening.assess.whole_visit import assess_visit
 from screening.beats.edits import Edit, EditedBeats
@@ -41,11 +41,10 @@ class _Stage:
 
 
 def _stage(desk: AtDesk, key: Key, part: Part, results: Results) -> _Stage:
-    with desk.lab.archive.reading() as db:
-        visit = screenings.get_visit(db, key).visit
+    visit = stored.visit(desk.lab.archive, key)
     if part not in visit.inputs:
         raise UserError("assess.not_recorded")
-    given, recording = stored_parts(desk.lab.archive, key, results[-1].summary)[part]
+    given, recording = stored_parts(desk.lab, key, results[-1].summary)[part]
     if isinstance(recording, UserError):
         raise UserError(recording.message)
     return _Stage(visit, results[-1].summary, given, recording)
@@ -101,11 +100,9 @@ def signal(stage: TheStage, middle: Annotated[float, Query(ge=0, le=1e8)]) -> Re
 
 @router.post("")
 def save(desk: AtDesk, key: Key, part: Part, stage: TheStage, edits: Edits, saved: Edits) -> Response:
-    """`saved` is what the page started from, so that a second tab cannot undo the first one's work unseen."""
-    if tuple(saved) != stage.visit.inputs[part].edits:
-        raise UserError("web_review.edited_elsewhere")
+    """`saved` is what the page started from."""
     EditedBeats(stage_intervals(stage.recording, stage.given.from_s, stage.given.to_s), edits)  # refuses a bad edit
-    desk.lab.edit_beats(key, part, edits)
+    revising.edit_beats(desk.lab.archive, key, part, edits, seen=saved)
     return desk.go(f"/screenings/{key}", "web_review.edits_saved")
 
 

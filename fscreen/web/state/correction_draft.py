@@ -8,13 +8,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, Self
 
-from fscreen.lab import Lab
+from fscreen.lab import Lab, ResultRecord, checksum_of, stored
 from fscreen.web.phrases import clock
 from fscreen.web.state.import_draft import ImportDraft
 from norms.messages import UserError
 from norms.model import Model
-from screening.archive import filing, originals
-from screening.archive.screenings import ResultRecord
 from screening.beats.edits import Edit
 from screening.formats import companion_files
 from screening.protocol import PARTS, STAGES, Part
@@ -52,7 +50,7 @@ class CorrectionDraft(ImportDraft):
     def begin(cls, lab: Lab, current: ResultRecord) -> Self:
         draft = cls(lab.archive.unfiled(current.person) / "correction")
         draft.discard()
-        with filing.stored_visit(lab.archive, current.screening) as visit:
+        with stored.visit_with_files(lab.archive, current.screening) as visit:
             try:
                 parts, typed = draft._take_files(visit)
             except OSError as error:
@@ -97,7 +95,7 @@ class CorrectionDraft(ImportDraft):
 
         def tag_of_copy(path: Path, *, use: object) -> str:
             """One copy serves the stages that read one file alike. Each has its own folder, as names may repeat."""
-            identity = (originals.checksum_of(path), path.name, use)
+            identity = (checksum_of(path), path.name, use)
             if identity not in copies:
                 folder = self.folder / "filed" / str(len(copies))
                 folder.mkdir(parents=True)

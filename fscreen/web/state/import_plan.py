@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from fscreen.lab import day_in_words, fingerprint
 from fscreen.lab.filing import FilingCheck
 from fscreen.web.state import loaded_recordings
 from fscreen.web.state.import_draft import ImportDraft
 from norms.messages import Message, UserError, say
-from screening.archive import log, recordings
 from screening.assess.loading import Loaded, load_parts
 from screening.protocol import PARTS, Part, Stage
 from screening.recording import Reading, Recording
@@ -50,7 +50,7 @@ class ImportPlan:
     @property
     def prints(self) -> dict[Part, str]:
         return {
-            part: recordings.fingerprint(found.source, given.from_s, given.to_s)
+            part: fingerprint(found.source, given.from_s, given.to_s)
             for part, (given, found) in self.loaded.items()
             if isinstance(found, Recording)
         }
@@ -67,17 +67,17 @@ def archive_questions(check: FilingCheck, day: date | None) -> Iterator[Question
         answers = {"yes": say("web_import.save_for_both")}
         yield Question(f"elsewhere_{other.screening}", other.filed_under, answers, links_to(other.screening))
     for own in check.overlaps:
-        filed = say("web_import.filed_differently", key=own.screening, day=log.day(own.date))
+        filed = say("web_import.filed_differently", key=own.screening, day=day_in_words(own.date))
         answers = {"separate": say("web_import.save_separately")}
         yield Question(f"overlap_{own.screening}", filed, answers, links_to(own.screening))
     if joins := check.joins:
-        stored = {"key": joins.screening, "day": log.day(joins.date)}
+        stored = {"key": joins.screening, "day": day_in_words(joins.date)}
         if check.other_date and day:
             answers = {
                 "keep": say("web_import.keep_date", day=stored["day"]),
-                "redate": say("web_import.change_date", day=log.day(day)),
+                "redate": say("web_import.change_date", day=day_in_words(day)),
             }
-            filed = say("web_import.filed_on_other_date", typed=log.day(day), **stored)
+            filed = say("web_import.filed_on_other_date", typed=day_in_words(day), **stored)
             yield Question(f"date_{joins.screening}_{day}", filed, answers, links_to(joins.screening)[:1])
         else:
             yield Question("joins", say("web_import.filed_already", **stored), {}, links_to(joins.screening)[:1])

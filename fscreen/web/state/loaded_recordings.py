@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 
+from fscreen.lab import Lab
 from norms.messages import UserError
-from screening.archive.database import Archive
-from screening.archive.filing import stored_visit
 from screening.assess.loading import Loaded, load_stages
 from screening.assess.preview import recording_or_problem
 from screening.protocol import PARTS, Part, Stage
@@ -21,10 +20,10 @@ def uploaded_recording(path: Path, reading: Reading, stage: Stage | None) -> Rec
     return whole if isinstance(whole, Recording) and whole.leads else _read(path, reading, stage, stamp)
 
 
-def stored_parts(archive: Archive, screening: int, current: Screening) -> Mapping[Part, Loaded]:
+def stored_parts(lab: Lab, screening: int, current: Screening) -> Mapping[Part, Loaded]:
     """The edits in these inputs may be out of date."""
     stamp = tuple((part, found.source, found.from_s, found.to_s) for part, found in current.parts.items())
-    return _extracted(archive, screening, stamp)
+    return _extracted(lab, screening, stamp)
 
 
 def forget() -> None:
@@ -38,6 +37,6 @@ def _read(path: Path, reading: Reading, stage: Stage | None, _stamp: object) -> 
 
 
 @lru_cache(maxsize=2)
-def _extracted(archive: Archive, screening: int, _stamp: object) -> Mapping[Part, Loaded]:
-    with stored_visit(archive, screening) as visit:
-        return load_stages(visit.inputs)
+def _extracted(lab: Lab, screening: int, _stamp: object) -> Mapping[Part, Loaded]:
+    with lab.stored_inputs(screening) as inputs:
+        return load_stages(inputs)

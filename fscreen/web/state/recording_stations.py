@@ -5,25 +5,24 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 
 from norms.messages import UserError
-from screening.archive.database import Archive
 from screening.protocol import Part
 from screening.sensors.plan import Plan
 from screening.sensors.recorder import Recorder
 from screening.sensors.session import connected
-from screening.sensors.unfiled_takes import Folder
+from screening.sensors.unfiled_takes import Folder, Keeper
 from screening.visit import StageInput
 
 
 class Stations:
     """People are named by their keys."""
 
-    def __init__(self, archive: Archive) -> None:
-        self._archive = archive
+    def __init__(self, keeper: Keeper) -> None:
+        self._keeper = keeper
         self._open: dict[int, tuple[Recorder, ExitStack]] = {}
         self._changing = threading.RLock()
 
     def folder(self, person: int) -> Folder:
-        return Folder(self._archive, person)
+        return Folder(self._keeper, person)
 
     def recorder(self, person: int) -> Recorder | None:
         recorder, _ = self._open.get(person, (None, None))

@@ -35,7 +35,7 @@ def test_a_corrected_birth_date_gives_the_exported_age_unless_a_screening_contra
     lab.screen(visit(birth_date=date(1949, 1, 1)))
     change(lab, birth_date=date(1994, 1, 1))
     with pytest.raises(UserError):
-        change(lab, birth_date=date(2025, 6, 1))
+        lab.edit_person("17", Person(id="17", birth_date=date(2025, 6, 1)))
     assert [screening.person.age for screening in lab.screenings()] == [31]
 
 

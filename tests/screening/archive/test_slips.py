@@ -234,7 +234,7 @@ def test_a_namesake_is_pointed_out_unless_a_detail_tells_them_apart_and_a_taken_
 
 def test_one_person_entered_twice_is_merged_and_counts_once(lab, visit):
     lab.screen(visit("101", day=JUNE, name="Ivanov"))
-    second = lab.conclude(lab.screen(visit("0101", seed=1, day=DECEMBER, sex="m")).screening, WORDS)
+    second = lab.conclude(lab.screen(visit("0101", seed=1, day=DECEMBER, sex="m"), separate=True).screening, WORDS)
     merged = lab.merge_people("0101", into="101")
     assert (lab.people(), merged.person, merged.screenings) == ([merged], Person(id="101", name="Ivanov", sex="m"), 2)
     now = lab.result(lab.history("101")[-1].key)
@@ -245,7 +245,7 @@ def test_one_person_entered_twice_is_merged_and_counts_once(lab, visit):
 
 def test_a_merge_keeps_the_warning_on_a_recording_that_both_entries_had(lab, visit):
     lab.screen(visit("101"))
-    lab.screen(visit("0101"))
+    lab.screen(visit("0101"), separate=True)
     lab.merge_people("0101", into="101")
     assert [[found.message.key for found in entry.concerns] for entry in lab.journal()] == [["archive.filed_twice"]] * 2
 
@@ -253,7 +253,7 @@ def test_a_merge_keeps_the_warning_on_a_recording_that_both_entries_had(lab, vis
 def test_strangers_and_someone_with_unfiled_work_are_not_merged(lab):
     lab.add_person(Person(id="1", name="Ivanov", sex="m"))
     lab.add_person(Person(id="2", name="Petrova", sex="f"))
-    waiting = lab.archive.unfiled(lab.add_person(Person(id="01")).key) / "import" / "files"
+    waiting = lab.archive.unfiled(lab.add_person(Person(id="01"), separate=True).key) / "import" / "files"
     waiting.mkdir(parents=True)
     (waiting / "supine.txt").write_text("800")
     for duplicate, why in (("2", "differ"), ("01", "unfinished"), ("1", "themselves")):
