@@ -14,7 +14,7 @@ from screening.archive import conclusions, filing, log, norm_sets, people, recor
 from screening.archive.database import Archive, Connection
 from screening.archive.filing import Filed
 from screening.archive.people import PersonRecord
-from screening.archive.recordings import Holder, Prints
+from screening.archive.recordings import Fingerprints, Holder
 from screening.archive.screenings import ResultRecord
 from screening.assess.loading import load_stages
 from screening.assess.whole_visit import assess_visit, visit_date
@@ -71,19 +71,19 @@ def assess(archive: Archive, visit: Visit, norms: NormSet | None) -> tuple[Scree
 
 
 def check_filing(
-    archive: Archive, who: Person, day: Day | None, prints: Prints, *, besides: int | None = None
+    archive: Archive, who: Person, day: Day | None, fingerprints: Fingerprints, *, besides: int | None = None
 ) -> FilingCheck:
     """`besides` is the screening that is being corrected, if any."""
     with archive.reading() as db:
-        return _check(db, who, day, prints, besides=besides)
+        return _check(db, who, day, fingerprints, besides=besides)
 
 
-def check_correction(archive: Archive, screening: int, owner: PersonRecord, prints: Prints) -> FilingCheck:
+def check_correction(archive: Archive, screening: int, owner: PersonRecord, fingerprints: Fingerprints) -> FilingCheck:
     """What the screening has already was asked about when it was filed, unless it now goes to another person."""
     with archive.reading() as db:
         moves = screenings.current(db, screening).person != owner.key
         had = set() if moves else set(recordings.stored(db, screening).values())
-        new = {part: found for part, found in prints.items() if found not in had}
+        new = {part: found for part, found in fingerprints.items() if found not in had}
         return _check(db, owner.person, None, new, besides=screening)
 
 
@@ -111,20 +111,20 @@ def file_screening(
 
     They change its date only with `redate`. `separate` says that this is a second screening, or another person.
     """
-    prints = recordings.fingerprints(assessed)
-    if not prints:
+    fingerprints = recordings.fingerprints(assessed)
+    if not fingerprints:
         raise UserError("archive.nothing_to_save")
     who, day = assessed.person, None if redate else visit.date
     with archive.reading() as db:
-        joins = _joined_screening(db, who, day, prints, separate=separate)
+        joins = _joined_screening(db, who, day, fingerprints, separate=separate)
         known = people.find(db, who.id or "")
         others = [key for key in screenings.keys_of(db, known.key) if key != joins] if known else []
     adds_details = known is not None and not same_details(known.person, who.model_copy(update={"age": None}))
     new_details = NewDetails.prepare(archive, others if adds_details else [], who)
     given = visit.model_copy(update={"date": visit.date if redate else None, "simulated": assessed.simulated})
-    again = Reimport.prepare(archive, joins, given, prints, who, norms) if joins else None
+    again = Reimport.prepare(archive, joins, given, fingerprints, who, norms) if joins else None
     with archive.writing() as db:
-        if _joined_screening(db, who, day, prints, separate=separate) == joins:
+        if _joined_screening(db, who, day, fingerprints, separate=separate) == joins:
             new_details.refuse_if_changed(db)
             if again:
                 again.facts.refuse_if_changed(db)
@@ -170,16 +170,20 @@ def _enrol(db: Connection, who: Person, *, separate: bool) -> tuple[PersonRecord
     return person, [] if person.person == known.person else screenings.keys_of(db, known.key)
 
 
-def _joined_screening(db: Connection, who: Person, day: Day | None, prints: Prints, *, separate: bool) -> int | None:
-    check = _check(db, who, day, prints)
+def _joined_screening(
+    db: Connection, who: Person, day: Day | None, fingerprints: Fingerprints, *, separate: bool
+) -> int | None:
+    check = _check(db, who, day, fingerprints)
     if check.refusal and not separate:
         raise UserError(check.refusal)
     return check.joins.screening if check.joins and not check.refusal else None
 
 
-def _check(db: Connection, who: Person, day: Day | None, prints: Prints, *, besides: int | None = None) -> FilingCheck:
+def _check(
+    db: Connection, who: Person, day: Day | None, fingerprints: Fingerprints, *, besides: int | None = None
+) -> FilingCheck:
     person = people.find(db, who.id or "")
-    holders = recordings.holders(db, prints, besides=besides)
+    holders = recordings.holders(db, fingerprints, besides=besides)
     own = [holder for holder in holders if person and holder.person.key == person.key]
     agreeing = [holder for holder in own if holder.agrees and besides is None]
     joins = min(agreeing, key=lambda holder: holder.date != day, default=None)

@@ -47,7 +47,7 @@ def completed(db: Connection, person: Person) -> Person:
 
 
 def new_look_alikes(db: Connection, details: Person, own: PersonRecord | None = None) -> list[PersonRecord]:
-    """Who may be the person with these details. `own` is being edited: those who looked like them before are settled."""
+    """Who may be the person with these details. `own` is being edited, and their old look-alikes are settled."""
     settled = {other.key for other in (own, *people.look_alikes(db, own.person))} if own else set()
     return [other for other in people.look_alikes(db, details) if other.key not in settled]
 

@@ -109,8 +109,8 @@ class Lab:
             besides: A screening to leave out, because it is the one being corrected.
         """
         assessed = assessed or self.assess(visit)[0]
-        prints = recordings.fingerprints(assessed)
-        return filing.check_filing(self.archive, assessed.person, visit.date, prints, besides=besides)
+        fingerprints = recordings.fingerprints(assessed)
+        return filing.check_filing(self.archive, assessed.person, visit.date, fingerprints, besides=besides)
 
     @worded()
     def screen(self, visit: Visit, *, norms: NormSet | None = None, separate: bool = False) -> Filed:

@@ -9,7 +9,7 @@ from norms.sets import NormSet
 from screening.archive import conclusions, filing, log, originals, recordings
 from screening.archive.database import Archive, Connection
 from screening.archive.filing import Filed
-from screening.archive.recordings import Prints
+from screening.archive.recordings import Fingerprints
 from screening.assess.whole_visit import assess_visit
 from screening.protocol import Part
 from screening.recording import Reading
@@ -23,7 +23,7 @@ class Reimport:
 
     facts: Facts
     given: Visit
-    prints: Prints
+    fingerprints: Fingerprints
     added: set[Part]  # the parts that the screening lacked
     read_anew: set[Part]  # those that it has, with other reading options, such as a respiration file
     changes: dict[str, object]  # to the stored visit
@@ -32,14 +32,14 @@ class Reimport:
 
     @classmethod
     def prepare(
-        cls, archive: Archive, screening: int, given: Visit, prints: Prints, details: Person, norms: NormSet
+        cls, archive: Archive, screening: int, given: Visit, fingerprints: Fingerprints, details: Person, norms: NormSet
     ) -> Self:
         """`given.date` is None unless it is to replace the stored one."""
         with archive.reading() as db:
             facts, had = Facts.of(db, screening), set(recordings.stored(db, screening))
         stored = facts.record.visit
         added = given.inputs.keys() - had
-        same = had & prints.keys()
+        same = had & fingerprints.keys()
         read_anew = {part for part in same if given.inputs[part].reading != stored.inputs[part].reading}
         person = stored.person if given.person.age is None else given.person
         changes: dict[str, object] = {
@@ -54,12 +54,12 @@ class Reimport:
         with filing.stored_visit(archive, screening) as kept:
             files, who = _joined(kept, given, added, same, read_anew), details.model_copy(update={"age": person.age})
             assessed = assess_visit(kept.model_copy(update=changes | {"inputs": files, "person": who}), norms)
-        return cls(facts, given, prints, added, read_anew, changes, assessed, norms)
+        return cls(facts, given, fingerprints, added, read_anew, changes, assessed, norms)
 
     def store_visit(self, db: Connection) -> None:
         key, stored = self.facts.record.screening, self.facts.record.visit
         added = {part: given for part, given in self.given.inputs.items() if part in self.added}
-        filing.store_parts(db, key, self.given.model_copy(update={"inputs": added}), self.prints)
+        filing.store_parts(db, key, self.given.model_copy(update={"inputs": added}), self.fingerprints)
         for part in self.read_anew:
             originals.store(db, key, part, self.given.inputs[part])
         if corrected := [

@@ -8,7 +8,7 @@ from norms.messages import Message, UserError, say
 from norms.sets import NormSet
 from screening.archive import conclusions, journal, log, norm_sets, originals, people, recordings, screenings, settings
 from screening.archive.database import Archive, Connection
-from screening.archive.recordings import Prints
+from screening.archive.recordings import Fingerprints
 from screening.results import Screening
 from screening.support.scratch import Scratch
 from screening.visit import Visit
@@ -109,16 +109,18 @@ def refresh(db: Connection, keys: Iterable[int], why: str, /, **values: object) 
             add_result(db, key, current_result(db, key), None, say(why, key=key, **values))
 
 
-def store_parts(db: Connection, screening: int, visit: Visit, prints: Prints) -> None:
+def store_parts(db: Connection, screening: int, visit: Visit, fingerprints: Fingerprints) -> None:
     for part, given in visit.inputs.items():
-        if part in prints:
-            db.execute("INSERT INTO parts VALUES (?, ?, ?)", (screening, part, prints[part]))
-        if part in prints or (given.file.is_file() and given.file.stat().st_size <= _LARGEST_UNREAD_FILE):
+        if part in fingerprints:
+            db.execute("INSERT INTO parts VALUES (?, ?, ?)", (screening, part, fingerprints[part]))
+        if part in fingerprints or (given.file.is_file() and given.file.stat().st_size <= _LARGEST_UNREAD_FILE):
             originals.store(db, screening, part, given)
 
 
-def replace_parts(db: Connection, screening: int, visit: Visit, prints: Prints, *, replaced_result: int) -> None:
+def replace_parts(
+    db: Connection, screening: int, visit: Visit, fingerprints: Fingerprints, *, replaced_result: int
+) -> None:
     originals.set_aside(db, screening, replaced_result)
     db.execute("DELETE FROM parts WHERE screening = ?", (screening,))
-    store_parts(db, screening, visit, prints)
+    store_parts(db, screening, visit, fingerprints)
     originals.drop_still_used(db, screening)

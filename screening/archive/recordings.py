@@ -13,7 +13,7 @@ from screening.protocol import Part
 from screening.recording import Source
 from screening.results import Screening
 
-Prints = Mapping[Part, str]
+Fingerprints = Mapping[Part, str]
 WARNINGS = ("archive.filed_elsewhere", "archive.filed_twice")
 
 
@@ -52,16 +52,16 @@ def stored(db: Connection, screening: int) -> dict[Part, str]:
     return dict(map(tuple, db.execute("SELECT part, fingerprint FROM parts WHERE screening = ?", (screening,))))
 
 
-def holders(db: Connection, prints: Prints, *, besides: int | None = None) -> list[Holder]:
+def holders(db: Connection, fingerprints: Fingerprints, *, besides: int | None = None) -> list[Holder]:
     """In whichever stage, and however the ranges were cut, as long as they overlap."""
     shared: dict[int, dict[Part, None]] = {}
-    for part, own in prints.items():
+    for part, own in fingerprints.items():
         checksum = own.partition(" ")[0]
         query = "SELECT screening, fingerprint FROM parts WHERE fingerprint > ? AND fingerprint < ?"
         for key, other in db.execute(query, (f"{checksum} ", f"{checksum}!")):
             if key != besides and _overlap(own, other):
                 shared.setdefault(key, {})[part] = None
-    return [_holder(db, key, tuple(shared[key]), prints) for key in sorted(shared)]
+    return [_holder(db, key, tuple(shared[key]), fingerprints) for key in sorted(shared)]
 
 
 def warnings(db: Connection, screening: int, person: int) -> list[Message]:
@@ -70,10 +70,10 @@ def warnings(db: Connection, screening: int, person: int) -> list[Message]:
     return [say(key) for key, found in zip(WARNINGS, (others - {person}, person in others), strict=True) if found]
 
 
-def _holder(db: Connection, screening: int, parts: tuple[Part, ...], prints: Prints) -> Holder:
+def _holder(db: Connection, screening: int, parts: tuple[Part, ...], fingerprints: Fingerprints) -> Holder:
     person, day = db.execute("SELECT person, date FROM screenings WHERE key = ?", (screening,)).fetchone()
     has = stored(db, screening)
-    agrees = all(has.get(part) == prints[part] for part in {*parts, *(has.keys() & prints.keys())})
+    agrees = all(has.get(part) == fingerprints[part] for part in {*parts, *(has.keys() & fingerprints.keys())})
     return Holder(screening, people.get(db, person), date.fromisoformat(day), parts, agrees)
 
 

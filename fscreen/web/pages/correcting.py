@@ -110,7 +110,7 @@ def _questions(lab: Lab, key: int, draft: CorrectionDraft, plan: ImportPlan, own
     if owner.key != former.key:
         message = say("web_import.moves", former=former.label, person=owner.label)
         yield Question(f"move_{owner.key}", message, {"yes": say("web_import.do_move")})
-    yield from archive_questions(check_correction(lab.archive, key, owner, plan.prints), None)
+    yield from archive_questions(check_correction(lab.archive, key, owner, plan.fingerprints), None)
     yield from plan.unused_files()
     filed = {edit for found in draft.origin.parts.values() for edit in found.given.edits}
     if not plan.mistyped and (lost := filed - {edit for given, _ in plan.loaded.values() for edit in given.edits}):

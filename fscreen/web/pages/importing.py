@@ -95,7 +95,7 @@ def file_it(desk: AtDesk, person: ThePerson, draft: Draft, form: Posted) -> Resp
 def _questions(
     lab: Lab, person: PersonRecord, plan: ImportPlan, day: date | None
 ) -> tuple[FilingCheck, list[Question]]:
-    check = check_filing(lab.archive, person.person, day, plan.prints)
+    check = check_filing(lab.archive, person.person, day, plan.fingerprints)
     questions = [*archive_questions(check, day), *plan.unused_files()]
     if not (check.joins or check.overlaps):
         questions += _about_late_stages(_incomplete(lab, person, plan, day), plan)
@@ -104,14 +104,16 @@ def _questions(
 
 def _incomplete(lab: Lab, person: PersonRecord, plan: ImportPlan, day: date | None) -> ResultRecord | None:
     its_day = visit_date(Visit(inputs={}, date=day), plan.loaded)
-    return screening_to_complete(lab.archive, person.key, plan.prints.keys(), its_day, day_was_typed=day is not None)
+    return screening_to_complete(
+        lab.archive, person.key, plan.fingerprints.keys(), its_day, day_was_typed=day is not None
+    )
 
 
 def _about_late_stages(last: ResultRecord | None, plan: ImportPlan) -> Iterator[Question]:
     if last:
-        stages = [say(f"terms.{part}") for part in plan.prints]
+        stages = [say(f"terms.{part}") for part in plan.fingerprints]
         stored = {"key": last.screening, "day": day_in_words(last.summary.date)}
-        replaces = any(result.source for part, result in last.summary.parts.items() if part in plan.prints)
+        replaces = any(result.source for part, result in last.summary.parts.items() if part in plan.fingerprints)
         answers = {
             "complete": say("web_import.replace_in_that" if replaces else "web_import.add_to_that", **stored),
             "new": say("web_import.save_separately"),

@@ -48,7 +48,7 @@ class ImportPlan:
         return cls(draft, typed, load_parts(inputs, _load), mistyped)
 
     @property
-    def prints(self) -> dict[Part, str]:
+    def fingerprints(self) -> dict[Part, str]:
         return {
             part: fingerprint(found.source, given.from_s, given.to_s)
             for part, (given, found) in self.loaded.items()

@@ -119,15 +119,15 @@ def test_what_another_tab_stores_while_beats_are_assessed_is_not_overwritten(fil
         return assess(*given)
 
     monkeypatch.setattr(module, "assess_visit", interrupted)
-    with pytest.raises(UserError, match="has changed"):
+    with pytest.raises(UserError) as refusal:
         use_case()
-    assert [everything(filled)] == meanwhile
+    assert (refusal.value.message.key, [everything(filled)]) == ("archive.result_changed", meanwhile)
 
 
 def test_a_result_assessed_before_a_pacemaker_was_marked_is_not_filed(filled, visit):
     save = filing(filled, visit(seed=2, day=JULY))
     filled.edit_person("17", Person(id="17", pacemaker=True))
-    with pytest.raises(UserError, match="details were changed"):
+    with pytest.raises(UserError, match="person_changed"):
         save()
     assert classes(filled, "17") == [None, None]
 
@@ -138,7 +138,7 @@ def test_a_damaged_file_refuses_a_pacemaker_mark_whole_but_not_a_new_name(filled
             "UPDATE contents SET zipped = x'00' WHERE sha256 IN (SELECT sha256 FROM originals WHERE screening = 2)"
         )
     before = everything(filled)
-    with pytest.raises(UserError, match="damaged"):
+    with pytest.raises(UserError, match="checksum"):
         filled.edit_person("17", Person(id="17", pacemaker=True))
     assert everything(filled) == before
     filled.edit_person("17", Person(id="17", name="Simulated"))
@@ -172,7 +172,7 @@ def test_a_like_id_that_is_added_after_the_check_is_still_noticed(lab, visit):
     save = filing(lab, visit("0101"))
     assert lab.check(visit("0101")).like_id is None
     lab.add_person(Person(id="101"))
-    with pytest.raises(UserError, match="looks like"):
+    with pytest.raises(UserError, match="twin_id"):
         save()
     assert save(separate=True).new
     assert lab.screen(visit("0101", seed=1)).new  # it is settled, and not asked again
@@ -180,7 +180,7 @@ def test_a_like_id_that_is_added_after_the_check_is_still_noticed(lab, visit):
 
 def test_an_answer_counts_only_for_the_look_alikes_that_were_shown(lab):
     shown, later = (lab.add_person(Person(id=number, name="Ivanov")) for number in "12")
-    with pytest.raises(UserError, match="may be"):
+    with pytest.raises(UserError, match="look_alike_unanswered"):
         people.add(lab.archive, Person(id="3", name="Ivanov"), separate={shown.key})
     assert people.add(lab.archive, Person(id="3", name="Ivanov"), separate={shown.key, later.key}).id == "3"
 
