@@ -27,7 +27,7 @@ def named(db: Connection, who: Who) -> PersonRecord:
         who = int(who)
         exact = people.find(db, str(who))
         with_id = [exact] if exact else people.look_alikes(db, Person(id=str(who)))
-        if with_id and who not in (person.key for person in with_id):
+        if with_id and all(person.key != who for person in with_id):
             raise UserError("archive.key_or_id", key=str(who), id=with_id[0].id, person=with_id[0].label)
     return people.get(db, who)
 
