@@ -7,7 +7,6 @@ from fscreen.lab import identity
 from fscreen.lab.person_details import store_details, store_new_person
 from fscreen.lab.reimport import Reimport
 from fscreen.lab.revising import NewDetails, same_details
-from fscreen.lab.revising import revise as revise
 from norms.messages import Message, UserError, say
 from norms.sets import NormSet
 from screening.archive import conclusions, filing, log, norm_sets, people, recordings, screenings, settings

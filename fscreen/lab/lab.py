@@ -17,7 +17,7 @@ from norms.sets import NormSet
 from reports.erasure_record import Erasure
 from reports.wording import Language
 from screening.archive import backup, journal, log, norm_sets, recordings, screenings, settings
-from screening.archive.database import Archive, default_folder
+from fscreen.lab.opening import open_archive
 from screening.archive.filing import Filed
 from screening.archive.journal import JournalEntry, JournalFilter
 from screening.archive.log import Change
@@ -62,7 +62,7 @@ class Lab:
     """
 
     def __init__(self, folder: str | PathLike[str] | None = None) -> None:
-        self.archive = Archive(default_folder() if folder is None else Path(folder))
+        self.archive = open_archive(folder)
 
     @property
     def backups(self) -> Backups:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from fscreen.lab.filing import revise
+from fscreen.lab.revising import revise
 from norms.messages import Message, UserError, say
 from screening.archive import backup, norm_sets, restoring, salvage, screenings
 from screening.archive.database import Archive, Connection
