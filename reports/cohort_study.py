@@ -6,7 +6,7 @@ from norms.states import FACTORS, STATES
 from reports.cohort_tables import Titled, left_out_line
 from reports.pdf.kit.dates_and_shares import percent
 from reports.terms import NO_VALUE, index_label, index_value, norms_label, state_code, term
-from reports.wording import Language, number, text
+from reports.wording import Language, Wording, number, plain, text
 from screening.cohort.repeats import LEAST_PAIRS, Agreement
 from screening.cohort.significance import RARE, ChiSquared
 from screening.cohort.study import PairedClasses, PairedIndices, Study, Summary
@@ -18,13 +18,13 @@ _SMALLEST_P = 0.001
 TEST_FIGURES = ("same_class", "chi_squared", "degrees", "p", "merged")
 
 
-def study_lines(study: Study, lang: Language) -> list[str]:
+def study_lines(study: Study, lang: Language, words: Wording = plain) -> list[str]:
     shares = [f"{term(stage, lang)} {percent(value, lang)}" for stage, value in study.stationary_share.items()]
     lines = [
         text("cohort.study_about", lang, people=study.people, norms=[norms_label(n, lang) for n in study.norms]),
         text("cohort.stationary_shares", lang, shares=shares),
         "" if study.repeats else text("cohort.no_repeats", lang),
-        left_out_line(study.left_out, lang),
+        left_out_line(study.left_out, lang, words),
     ]
     return [line for line in lines if line]
 

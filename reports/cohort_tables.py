@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from norms.messages import say
 from norms.reference import class_shares
 from norms.sets import CHANGE_PERCENTILES, NormSet, Scale
 from norms.states import FACTORS, STATES, Factor
 from reports.pdf.kit.dates_and_shares import day, percent
 from reports.terms import NO_VALUE, cut_value, group_label, index_label, index_value, norms_label, state_code, term
-from reports.wording import Language, number, render, text
+from reports.wording import Language, Wording, number, plain, text
 from screening.cohort.comparison import Comparison
 from screening.cohort.members import LeftOut, left_out_summary
 from screening.cohort.outliers import FALSE_ALARMS, Suspect
@@ -87,9 +88,9 @@ def edges_table(norms: NormSet, lang: Language) -> Titled:
     return Titled(text("cohort.edges_title", lang), rows, note, labels=2)
 
 
-def change_summary(comparison: Comparison, lang: Language) -> str:
+def change_summary(comparison: Comparison, lang: Language, words: Wording = plain) -> str:
     if not comparison.people:
-        return text("cohort.nobody_to_compare", lang)
+        return words(say("cohort.nobody_to_compare"), lang)
     return text(
         "cohort.change_summary",
         lang,
@@ -133,13 +134,13 @@ def changes_table(comparison: Comparison, lang: Language) -> Titled:
     return Titled(text("cohort.changes_title", lang), rows, labels=4)
 
 
-def suspects_table(suspects: Sequence[Suspect], lang: Language) -> Titled:
+def suspects_table(suspects: Sequence[Suspect], lang: Language, words: Wording = plain) -> Titled:
     labels = [index_label(factor, lang) for factor in FACTORS]
     rows = [[text("cohort.id", lang), text("cohort.stage", lang), *labels, text("cohort.distance", lang)]]
     for suspect in suspects:
         values = [index_value(factor, value, lang) for factor, value in suspect.factors.items()]
         rows.append([suspect.id, term(suspect.stage, lang), *values, number(suspect.distance, lang, ".1f")])
-    note = text("cohort.suspects_note", lang, one_in=round(1 / FALSE_ALARMS))
+    note = words(say("cohort.suspects_note", one_in=round(1 / FALSE_ALARMS)), lang)
     return Titled(text("cohort.suspects_title", lang), rows, note, labels=2)
 
 
@@ -177,15 +178,15 @@ def loadings_table(structure: Structure, lang: Language) -> Titled:
     return Titled(text("cohort.loadings_title", lang), rows, note)
 
 
-def left_out_line(left_out: Sequence[LeftOut], lang: Language) -> str:
-    return text("cohort.left_out", lang, reasons=left_out_summary(left_out)) if left_out else ""
+def left_out_line(left_out: Sequence[LeftOut], lang: Language, words: Wording = plain) -> str:
+    return words(say("cohort.left_out", reasons=left_out_summary(left_out)), lang) if left_out else ""
 
 
 def faults_table(left_out: Sequence[LeftOut], lang: Language) -> Titled:
     """What was left out without being asked for."""
     rows = [[text(f"cohort.{key}", lang) for key in ("id", "stage", "reason")]]
     rows += [
-        [entry.id, term(entry.stage, lang) if entry.stage else NO_VALUE, render(entry.reason, lang)]
+        [entry.id, term(entry.stage, lang) if entry.stage else NO_VALUE, plain(entry.reason, lang)]
         for entry in left_out
         if not entry.expected
     ]

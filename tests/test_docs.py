@@ -7,6 +7,7 @@ import typer.main
 
 from fscreen.cli.app import app
 from fscreen.web.pages.guide import anchor_of
+from norms.catalogue import topics
 from reports import wording
 from tests.command_line import run
 from tests.released.surface import flags

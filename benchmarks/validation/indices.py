@@ -11,7 +11,7 @@ from reports.pdf.person import person_report
 from reports.wording import LANGUAGES
 from screening.assess.measurement import measure
 from screening.beats.cleaning import clean_beats
-from screening.hrv.indices import INDICES
+from screening.hrv.indices import PAPER_INDICES
 from screening.recording import Intervals
 from screening.support.arrays import Floats
 from tools import builtin_norms
@@ -28,7 +28,7 @@ def _against_expected(data: Path) -> list[Figure]:
     for row in csv.DictReader((data / "expected" / "indices.csv").read_text(encoding="utf-8").splitlines()):
         result = fscreen.analyze(data / row["file"], settings=fscreen.Settings(window=int(row["window"]), clean=False))
         found = result.indices | {"windows": result.quality.windows if result.quality else None}
-        for key in (*INDICES, "windows"):
+        for key in (*PAPER_INDICES, "windows"):
             expected, value = float(row[key]), found.get(key)
             # An absolute 0.001 counts as 0.3 %.
             errors.append(np.inf if value is None else abs(value - expected) / max(abs(expected), 0.001 / 0.003))

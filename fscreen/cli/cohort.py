@@ -18,7 +18,7 @@ from fscreen.cli.options import AsJson, Common, OnlyWindow, PdfOption, ReadingOp
 from fscreen.cli.output import show, show_json, warn
 from norms.messages import UsageError
 from norms.states import FACTORS, Factor
-from reports.wording import Language, text
+from reports.wording import Language, render, text
 
 if TYPE_CHECKING:
     from fscreen.lab.cohorts import Build, Comparison
@@ -147,7 +147,7 @@ def _show_comparison(comparison: "Comparison", lang: Language) -> None:
     show_titled(cuts_table([*comparison.old, comparison.new], lang))
     show_titled(flagged_table(comparison, lang))
     show()
-    show(change_summary(comparison, lang))
+    show(change_summary(comparison, lang, render))
 
 
 def _show_build(build: "Build", lang: Language) -> None:
@@ -157,6 +157,6 @@ def _show_build(build: "Build", lang: Language) -> None:
     if build.structure:
         show(structure_summary(build.structure, lang))
     if build.suspects:
-        show_titled(suspects_table(build.suspects, lang))
+        show_titled(suspects_table(build.suspects, lang, render))
     elif build.suspects is not None:
         show(text("cohort.no_suspects", lang))

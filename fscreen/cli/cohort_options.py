@@ -96,7 +96,8 @@ def warn_of_cohort(left_out: Sequence["LeftOut"], warnings: Sequence[Message], l
     from reports.cohort_tables import left_out_line
 
     _warn_of_faults(left_out, lang)
-    for line in filter(None, (left_out_line(left_out, lang), *(render(warning, lang) for warning in warnings))):
+    lines = left_out_line(left_out, lang, render), *(render(warning, lang) for warning in warnings)
+    for line in filter(None, lines):
         warn(line)
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from fscreen.cli.framework import command, group, option
 from fscreen.cli.options import AsJson, Common
 from fscreen.cli.output import show, show_json, show_table, warn
+from norms.messages import say
 from reports.wording import Language, render, text
 
 if TYPE_CHECKING:
@@ -59,7 +60,7 @@ def journal(filters: FilterOptions, common: Common, as_json: AsJson = False) -> 
 def warn_if_no_archive(common: Common) -> None:
     """A wrong folder must not look like an empty lab."""
     if not common.lab.archive.exists():
-        warn(text("archive.none_yet", common.lang, folder=common.lab.archive.folder))
+        warn(render(say("archive.none_yet", folder=common.lab.archive.folder), common.lang))
 
 
 def _as_json(entry: "JournalEntry", lang: Language) -> dict[str, object]:

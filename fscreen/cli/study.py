@@ -15,6 +15,7 @@ from fscreen.cli.framework import command, group, option
 from fscreen.cli.options import AsJson, Common, NormsName, PdfOption, ReadingOptions
 from fscreen.cli.output import show, show_json
 from norms.messages import UsageError
+from reports.wording import render
 
 app = group("cli.about")
 
@@ -49,7 +50,7 @@ def study_cohort(
     else:
         if study.simulated:
             show(term("simulated", lang))
-        show("\n".join(study_lines(study, lang)))
+        show("\n".join(study_lines(study, lang, render)))
         for content in study_tables(study, lang):
             show_titled(content)
     warn_of_cohort(study.left_out, study.warnings, lang)

@@ -21,10 +21,8 @@ from screening.archive.journal import JournalEntry, JournalFilter
 from screening.archive.recordings import Holder
 from screening.results import Screening
 from screening.roster import Failure, read_roster
-from screening.roster.conflicts import told_apart
 from screening.support.files import drop_drafts, refuse_inputs, safe_name, write_file
 from screening.support.folding import fold
-from screening.support.ids import plain_id
 from screening.support.workers import Progress, core_count, map_in_order
 from screening.version import VERSION
 from screening.visit import Visit
@@ -177,10 +175,9 @@ def _outcome(label: str, receipt: _Receipt, pdf: Path, *, resumed: bool) -> Outc
 
 def _questions(lab: Lab, visit: Visit, assessed: Screening) -> list[Message]:
     """Nobody is there to answer, so a new id that may be an old one misspelt is refused, and the rest is noted."""
-    check, own = lab.check(visit, assessed), assessed.person
-    for other in check.look_alikes:
-        if plain_id(other.id) == plain_id(own.id or "") and not told_apart(own, other.person):
-            raise UserError("roster.alike_in_archive", id=own.id, person=other.label, other=other.id)
+    check = lab.check(visit, assessed)
+    if other := check.like_id:  # filing would refuse it too; these words say what to do in a roster
+        raise UserError("roster.alike_in_archive", id=assessed.person.id, person=other.label, other=other.id)
     return [*check.questions, *(_about_joining(lab, check.joins, visit, assessed) if check.joins else ())]
 
 

@@ -14,14 +14,13 @@ from screening.archive.database import Archive
 from screening.archive.log import Change
 from screening.archive.recordings import Holder
 from screening.results import Person, Screening
-from screening.support.workers import call_apart
+from screening.support.workers import LARGE_DOCUMENT, call_apart
 from screening.visit import Visit
 
 if TYPE_CHECKING:
     from reports.tables import Rows
 
 _READ_AT_ONCE = 50  # so that a long export never holds the archive for long
-_WORTH_A_PROCESS = 300  # screenings
 
 
 @dataclass(frozen=True)
@@ -108,7 +107,7 @@ def summaries(archive: Archive, keys: Sequence[int] | None = None) -> Iterator[S
 def full_table(archive: Archive, lang: Language, kind: Literal["xlsx", "csv"], *, names: bool) -> bytes:
     """For the workbench, whose other pages must answer meanwhile."""
     with archive.reading() as db:
-        large = len(screenings.keys_of(db)) >= _WORTH_A_PROCESS
+        large = len(screenings.keys_of(db)) >= LARGE_DOCUMENT
     work = partial(_full_table, lang=lang, kind=kind, names=names)
     return call_apart(work, archive) if large else work(archive)
 

@@ -19,10 +19,18 @@ _EDITED = -1
 
 
 class Edit(Model):
-    """Times are in seconds from the start of the recording.
+    """A specialist's edit of a stage's beats. It lies over the recording, which stays as it was.
 
-    `add` and `delete` a beat at `time_s`; `move` the beat at `time_s` to `to_s`; `exclude` the span from `time_s` to
-    `to_s`; `keep` the fault that ends at `time_s` as it was read; `accept` its automatic correction.
+    Attributes:
+        kind: "add" or "delete" a beat; "move" a beat; "exclude" a span; "keep" a fault as it was read, or "accept"
+            its automatic correction.
+        time_s: The beat, the span's start or the fault's end, in seconds from the start of the recording.
+        to_s: Where the beat moves to or the span ends, likewise; only for "move" and "exclude".
+
+    Example:
+        >>> stage = fscreen.StageInput(file="supine.txt", edits=[fscreen.Edit(kind="exclude", time_s=20, to_s=30)])
+        >>> fscreen.analyze(stage).quality.gaps
+        1
     """
 
     kind: Literal["add", "delete", "move", "exclude", "keep", "accept"]

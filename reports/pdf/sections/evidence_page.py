@@ -15,15 +15,16 @@ from reports.pdf.sections.quality_table import quality_table
 from reports.pdf.sections.stage_charts import StageCharts, legend
 from reports.terms import class_label, index_label, index_value, term
 from reports.wording import Language, text
+from screening.hrv.indices import indices_of
 from screening.protocol import STAGES, Stage
 from screening.recording import Source, format_label
 from screening.results import Screening, StageResult
 
 # Three tables side by side, each with its columns' widths.
 _INDEX_GROUPS = {
-    ("mean_nn", "sdnn", "b1", "cv", "rmssd", "pnn50"): (64, 29, 31, 31),
-    ("mxdmn", "mo", "amo", "si", "nd", "nrib"): (53, 34, 34, 34),
-    ("vlf", "lf", "hf", "tp", "hf_tp", "hf_n", "lf_hf"): (41, 38, 38, 38),
+    indices_of("time"): (64, 29, 31, 31),
+    indices_of("geometric"): (53, 34, 34, 34),
+    indices_of("spectral"): (41, 38, 38, 38),
 }
 _GUTTER = 16
 _CHECKSUM = style.right(style.text_style(5.8, 9.2, colour=style.MUTED))

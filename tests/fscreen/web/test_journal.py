@@ -87,7 +87,7 @@ def test_a_damaged_result_leaves_the_pages_working(client, lab, tmp_path):
 def test_a_large_export_is_made_in_a_process_of_its_own_and_is_the_same(client, lab, tmp_path, monkeypatch):
     two_people(lab, tmp_path)
     here = client.get("/lab/table?kind=csv").raise_for_status().text
-    monkeypatch.setattr(stored, "_WORTH_A_PROCESS", 2)
+    monkeypatch.setattr(stored, "LARGE_DOCUMENT", 2)
     monkeypatch.setattr(stored, "summaries", None)  # in this process only
     assert (client.get("/lab/table?kind=csv").text, NAME in here) == (here, True)
 
