@@ -58,8 +58,8 @@ def _best_lead(recording: Recording) -> tuple[Signal, Beats]:
     for kind in LOWEST_RATE_HZ:
         searched = [(lead, detect_beats(lead)) for lead in leads if lead.kind == kind]
         if found := [(lead, beats) for lead, beats in searched if _has_heartbeat(lead, beats)]:
-            best = max(_merit(beats) for _, beats in found)
-            return next((lead, beats) for lead, beats in found if _merit(beats) >= ALMOST_AS_GOOD * best)
+            best = max(_lead_quality(beats) for _, beats in found)
+            return next((lead, beats) for lead, beats in found if _lead_quality(beats) >= ALMOST_AS_GOOD * best)
     raise UserError("detection.no_heartbeat", file=file, channels=[lead.name for lead in leads])
 
 
@@ -96,9 +96,9 @@ def _has_heartbeat(lead: Signal, beats: Beats) -> bool:
     return beats.covered_s >= min(CHANCE_S, CHANCE_SHARE * (lead.end_s - lead.start_s))
 
 
-def _merit(beats: Beats) -> float:
+def _lead_quality(beats: Beats) -> float:
     """Readable time, counted in full where the beats are alike, since those are timed best."""
-    return beats.covered_s * float(beats.likeness.clip(0).mean())
+    return beats.covered_s * float(beats.correlation.clip(0).mean())
 
 
 def _warnings(lead: Signal, beats: Beats) -> list[Message]:

@@ -14,7 +14,7 @@ class Beats:
 
     times_s: Floats = field(default_factory=lambda: np.empty(0))
     joined: Flags = field(default_factory=lambda: np.empty(0, dtype=bool))  # no gap lies before this beat
-    likeness: Floats = field(default_factory=lambda: np.empty(0))  # correlation with the usual beat
+    correlation: Floats = field(default_factory=lambda: np.empty(0))  # correlation with the usual beat
     inverted: bool = False
 
     def __len__(self) -> int:
@@ -24,7 +24,7 @@ class Beats:
         """The chosen beats, with a gap wherever one is left out."""
         joined = self.joined.copy()
         joined[1:] &= chosen[:-1]
-        return Beats(self.times_s[chosen], joined[chosen], self.likeness[chosen], self.inverted)
+        return Beats(self.times_s[chosen], joined[chosen], self.correlation[chosen], self.inverted)
 
     @property
     def intervals(self) -> Intervals:

@@ -8,7 +8,7 @@ from scipy.ndimage import uniform_filter1d
 
 from screening.beats.detection.peaks import FEWEST_BEATS, Peaks
 from screening.beats.detection.prepared_signal import Trace, around
-from screening.beats.detection.shapes import Match, kinship, match, unit_rows, usual_shape
+from screening.beats.detection.templates import Match, recurrence, match, unit_rows, build_template
 from screening.support.arrays import Flags, Floats
 
 ENERGY_BAND_HZ = (9.0, 26.0)
@@ -17,18 +17,18 @@ ENERGY_S = 0.09
 ENERGY_STEP = 2  # the energy is smooth, and needs only every second sample
 APART_S = 0.2
 COMPLEX_REACH_S = 0.1
-CORE_REACH_S = 0.07
+CURVATURE_REACH_S = 0.07
 BEAT_REACH_S = 0.2
 SLACK_S = 0.06
-FLOOR_REACH_S = 0.6
-FLOOR_QUANTILE = 0.4
-UNREST_REACH_S = 1.0
+NOISE_REACH_S = 0.6
+NOISE_QUANTILE = 0.4
+SWING_REACH_S = 1.0
 THINNED_S = 0.025  # a quantile needs no more than a sample every so often
 
 CLEAR_HEIGHT = 0.5
-USUAL_LIKENESS = 0.9
+USUAL_CORRELATION = 0.9
 USUAL_GAINS = (0.4, 2.5)
-RELATIVES = 3
+REPEATS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +39,8 @@ class Complexes:
     template: Floats
     peaks: Peaks
     found: Match
-    kinship: Floats
-    floors: Floats  # the QRS energy between the beats, as a share of a beat's
+    recurrence: Floats
+    noise_levels: Floats  # the QRS energy between the beats, as a share of a beat's
 
     @classmethod
     def of(cls, trace: Trace) -> Self | None:
@@ -51,35 +51,35 @@ class Complexes:
         clear = peaks.heights > CLEAR_HEIGHT
         if clear.sum() < FEWEST_BEATS:
             return None
-        floors = _quantile_around(energy, peaks, thinned, FLOOR_REACH_S, FLOOR_QUANTILE) * peaks.heights / peaks.sizes
+        noise_levels = _quantile_around(energy, peaks, thinned, NOISE_REACH_S, NOISE_QUANTILE) * peaks.heights / peaks.sizes
         peaks = replace(peaks, places=ENERGY_STEP * peaks.places)
-        # The model comes from the quieter half, so that long noise cannot outvote a short ECG.
-        models = peaks.places[clear & (floors <= np.median(floors[clear]))]
+        # The template comes from the quieter half, so that long noise cannot outvote a short ECG.
+        quiet = peaks.places[clear & (noise_levels <= np.median(noise_levels[clear]))]
         wave, slack = trace.band(*SHAPE_BAND_HZ), trace.count(SLACK_S)
-        template = usual_shape(wave, models, reach=trace.count(COMPLEX_REACH_S), slack=slack)
+        template = build_template(wave, quiet, reach=trace.count(COMPLEX_REACH_S), slack=slack)
         found = match(wave, peaks.places, template, slack=slack)
         beats = around(wave, peaks.places, trace.count(BEAT_REACH_S), step=3)
-        return cls(trace, energy, wave, template, peaks, found, kinship(beats, relatives=RELATIVES), floors)
+        return cls(trace, energy, wave, template, peaks, found, recurrence(beats, repeats=REPEATS), noise_levels)
 
     def __getitem__(self, chosen: Flags) -> Self:
-        rows = (self.peaks[chosen], self.found[chosen], self.kinship[chosen], self.floors[chosen])
+        rows = (self.peaks[chosen], self.found[chosen], self.recurrence[chosen], self.noise_levels[chosen])
         return type(self)(self.trace, self.energy, self.wave, self.template, *rows)
 
     @property
     def usual(self) -> Flags:
         gains = self.found.gains
-        return (self.found.likeness > USUAL_LIKENESS) & (gains > USUAL_GAINS[0]) & (gains < USUAL_GAINS[1])
+        return (self.found.correlation > USUAL_CORRELATION) & (gains > USUAL_GAINS[0]) & (gains < USUAL_GAINS[1])
 
-    def core_likeness(self, chosen: Flags) -> Floats:
+    def curvature_correlation(self, chosen: Flags) -> Floats:
         """Of the complexes' bends to the template's. Slow waves under a beat, as in flutter, hardly change it."""
-        middle, reach = len(self.template) // 2, self.trace.count(CORE_REACH_S)
+        middle, reach = len(self.template) // 2, self.trace.count(CURVATURE_REACH_S)
         rows = around(self.wave, np.rint(self.found.places[chosen]).astype(np.intp), reach)
         return unit_rows(np.diff(rows, 2)) @ unit_rows(np.diff(self.template[middle - reach : middle + reach + 1], 2))
 
     @property
-    def unrest(self) -> Floats:
+    def baseline_swing(self) -> Floats:
         """How much the line moves around each complex. Unlike the floor, this feels the slow swings of a movement."""
-        return _quantile_around(np.abs(self.wave), self.peaks, self.trace, UNREST_REACH_S, 0.5)
+        return _quantile_around(np.abs(self.wave), self.peaks, self.trace, SWING_REACH_S, 0.5)
 
 
 def _quantile_around(values: Floats, peaks: Peaks, trace: Trace, reach_s: float, quantile: float) -> Floats:

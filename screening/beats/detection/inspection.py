@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from screening.beats.detection import ppg
-from screening.beats.detection.oddity import find_odd_beats
-from screening.beats.detection.outlines import AROUND_QRS, STEP_S, outlines
+from screening.beats.detection.ppg import PULSE_BAND_HZ, RISE_REACH_S
+from screening.beats.detection.classification import classify_beats
+from screening.beats.detection.waveforms import AROUND_QRS, STEP_S, beat_waveforms
 from screening.beats.detection.piecewise_search import PIECE_S
 from screening.beats.detection.prepared_signal import Trace
 from screening.beats.detection.timing_noise import timing_noise_ms
@@ -33,8 +33,8 @@ def inspect_beats(times_s: Floats, lead: Signal, others: Sequence[Signal] = ()) 
         if lead.kind == "ppg":
             looks.noise_ms[piece] = _pulse_noise_ms(traces[0], times)
             continue
-        rows = outlines(traces, times)
-        looks.ventricular[piece], looks.paced[piece] = find_odd_beats(rows, traces, times)
+        rows = beat_waveforms(traces, times)
+        looks.ventricular[piece], looks.paced[piece] = classify_beats(rows, traces, times)
         if (sound := ~looks.ventricular[piece]).sum() >= FEWEST_BEATS:
             noise_ms = timing_noise_ms(rows[sound, 0, AROUND_QRS], step_s=STEP_S, reach=QRS_REACH)
             looks.noise_ms[piece] = np.interp(times, times[sound], noise_ms)
@@ -53,5 +53,5 @@ def _trace(signal: Signal, from_s: float, to_s: float) -> Trace | None:
 
 def _pulse_noise_ms(trace: Trace, times_s: Floats) -> Floats:
     delays_s = PULSE_STEP_S * np.arange(-PULSE_STEPS, PULSE_STEPS + 1)
-    rows = trace.sampled(np.gradient(trace.band(*ppg.BAND_HZ)), times_s[:, None] + delays_s)
-    return timing_noise_ms(rows, step_s=PULSE_STEP_S, reach=round(ppg.RISE_REACH_S / PULSE_STEP_S))
+    rows = trace.sampled(np.gradient(trace.band(*PULSE_BAND_HZ)), times_s[:, None] + delays_s)
+    return timing_noise_ms(rows, step_s=PULSE_STEP_S, reach=round(RISE_REACH_S / PULSE_STEP_S))

@@ -44,7 +44,7 @@ class Peaks:
     def __getitem__(self, chosen: Flags) -> Self:
         return type(self)(self.places[chosen], self.times_s[chosen], self.sizes[chosen], self.heights[chosen])
 
-    def overshadowed(self, *, before_s: float, after_s: float, share: float) -> Flags:
+    def smaller_than_neighbour(self, *, before_s: float, after_s: float, share: float) -> Flags:
         """Whether each peak is under `share` of a neighbour that it shortly precedes or follows."""
         steps = np.diff(self.times_s)
         flags = np.zeros(len(self), dtype=bool)
@@ -84,11 +84,11 @@ def search_back(peaks: Peaks, chosen: Flags, eligible: Flags, *, clear_s: float)
     return chosen
 
 
-def intruders(times_s: Floats, strangeness: Floats) -> Flags:
+def extra_detections(times_s: Floats, mismatch: Floats) -> Flags:
     """The strange peaks that split one usual interval in two. Of two neighbours, only the stranger."""
     flags = np.zeros(len(times_s), dtype=bool)
     if len(times_s) > 3:
         splits = times_s[2:] - times_s[:-2] < ONE_INTERVAL * usual_steps(times_s)[1:]
-        scores = np.pad(np.where(splits, strangeness[1:-1], 0), 1)
+        scores = np.pad(np.where(splits, mismatch[1:-1], 0), 1)
         flags[1:-1] = (scores[1:-1] > scores[:-2]) & (scores[1:-1] >= scores[2:]) & (scores[1:-1] > 0)
     return flags

@@ -1,4 +1,4 @@
-"""A signal of any length, searched a few minutes at a time, so that memory stays small and the model beat fresh."""
+"""A signal of any length, searched a few minutes at a time, so that memory stays small and the template beat fresh."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -51,7 +51,7 @@ def _stitch(pieces: list[Beats], seams_s: list[float]) -> Beats:
     return Beats(
         np.concatenate([part.times_s for part in parts]),
         np.concatenate([part.joined for part in parts]),
-        np.concatenate([part.likeness for part in parts]),
+        np.concatenate([part.correlation for part in parts]),
         inverted=sum(len(part) if part.inverted else -len(part) for part in parts) > 0,
     )
 
@@ -64,9 +64,9 @@ def _hand_over(earlier: Beats, later: Beats, seam_s: float) -> tuple[Beats, Beat
         return earlier[earlier.times_s < seam_s], later[later.times_s > seam_s + SAME_BEAT_S]
     middle = len(in_earlier) // 2
     rest = later.times_s > near[1][in_later[middle]]
-    # Each piece has its own model beat. The shift keeps their difference out of the interval at the seam.
+    # Each piece has its own template beat. The shift keeps their difference out of the interval at the seam.
     shift_s = np.median(offsets[in_earlier, in_later])
     return (
         earlier[earlier.times_s <= near[0][in_earlier[middle]]],
-        Beats(later.times_s[rest] + shift_s, later.joined[rest], later.likeness[rest], later.inverted),
+        Beats(later.times_s[rest] + shift_s, later.joined[rest], later.correlation[rest], later.inverted),
     )

@@ -3,14 +3,14 @@
 import numpy as np
 
 from screening.beats.detection.beats import Beats
-from screening.beats.detection.impostors import is_impostor
+from screening.beats.detection.false_detections import are_false_detections
 from screening.beats.detection.peaks import BLOCK_S, FEWEST_BEATS, Peaks, search_back
 from screening.beats.detection.prepared_signal import Trace
 from screening.beats.detection.quality import readable, share_nearby
-from screening.beats.detection.shapes import match, summit_offset, usual_shape
+from screening.beats.detection.templates import match, peak_offset, build_template
 from screening.support.arrays import Floats
 
-BAND_HZ = (0.5, 8.0)
+PULSE_BAND_HZ = (0.5, 8.0)
 REFRACTORY_S = 0.27
 RISE_REACH_S = 0.12
 PULSE_REACH_S = 0.4
@@ -23,14 +23,14 @@ FAINT_HEIGHT = 0.2
 SPIKE_HEIGHT = 3.0
 WAVE_SHARE = 0.7
 
-SURE_LIKENESS = 0.88
+SURE_CORRELATION = 0.88
 NOISE_REACH_S = 4.0
 DOUBTFUL_SHARE = 0.45
 MOST_RISES_A_PULSE = 4
 
 
 def find_pulses(trace: Trace, inverted: bool | None) -> Beats:
-    slope = np.gradient(trace.band(*BAND_HZ))
+    slope = np.gradient(trace.band(*PULSE_BAND_HZ))
     if inverted is None:
         inverted = _falls_faster(slope, trace)
     if inverted:
@@ -39,17 +39,17 @@ def find_pulses(trace: Trace, inverted: bool | None) -> Beats:
     if len(peaks) < FEWEST_BEATS or _is_hum(slope, peaks):
         return Beats()
     slack = trace.count(SLACK_S)
-    pulse = usual_shape(slope, peaks.places, reach=trace.count(PULSE_REACH_S), slack=slack)
+    pulse = build_template(slope, peaks.places, reach=trace.count(PULSE_REACH_S), slack=slack)
     found = match(slope, peaks.places, pulse, slack=slack)
-    if is_impostor(trace, found):
+    if are_false_detections(trace, found):
         return Beats()
     # The rise alone sets the time: the rest of a pulse changes with the intervals around it.
     middle, reach = len(pulse) // 2, trace.count(RISE_REACH_S)
     rise = pulse[middle - reach : middle + reach + 1]
-    times_s = trace.time_s(match(slope, peaks.places, rise, slack=slack).places + summit_offset(rise))
-    sure = found.likeness > SURE_LIKENESS
+    times_s = trace.time_s(match(slope, peaks.places, rise, slack=slack).places + peak_offset(rise))
+    sure = found.correlation > SURE_CORRELATION
     noisy = (share_nearby(~sure, times_s, NOISE_REACH_S) > DOUBTFUL_SHARE) | (peaks.heights > SPIKE_HEIGHT)
-    beats = Beats(times_s, trace.is_joined(times_s), found.likeness, inverted)
+    beats = Beats(times_s, trace.is_joined(times_s), found.correlation, inverted)
     # One swing of a movement can look like a pulse, so a run ends only on two in a row.
     beside = np.pad(sure, 1)
     return readable(beats, noisy=noisy, sure=sure & (beside[:-2] | beside[2:]))
@@ -65,7 +65,7 @@ def _falls_faster(slope: Floats, trace: Trace) -> bool:
 
 def _choose(peaks: Peaks) -> Peaks:
     chosen = peaks.heights > PULSE_HEIGHT
-    chosen[chosen] = ~peaks[chosen].overshadowed(before_s=0, after_s=REFLECTED_WAVE_S, share=WAVE_SHARE)
+    chosen[chosen] = ~peaks[chosen].smaller_than_neighbour(before_s=0, after_s=REFLECTED_WAVE_S, share=WAVE_SHARE)
     return peaks[search_back(peaks, chosen, peaks.heights > FAINT_HEIGHT, clear_s=REFRACTORY_S)]
 
 

@@ -7,7 +7,7 @@ same resemblance is measured beside the beat, in what it does not share with the
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from screening.beats.detection.outlines import TINY
+from screening.beats.detection.waveforms import TINY
 from screening.beats.detection.peaks import running_median
 from screening.support.arrays import Floats
 

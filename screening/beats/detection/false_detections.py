@@ -3,7 +3,7 @@
 import numpy as np
 
 from screening.beats.detection.prepared_signal import Trace, around
-from screening.beats.detection.shapes import Match
+from screening.beats.detection.templates import Match
 from screening.support.arrays import Floats
 
 REACH_S = 0.2
@@ -17,9 +17,9 @@ CLICK_FLATNESS = 0.6
 UNEVEN = 0.15
 
 
-def is_impostor(trace: Trace, found: Match) -> bool:
+def are_false_detections(trace: Trace, found: Match) -> bool:
     """Whether the events found, seen unfiltered, are no heart's."""
-    typical = found.places[found.likeness >= np.quantile(found.likeness, TYPICAL_QUANTILE)]
+    typical = found.places[found.correlation >= np.quantile(found.correlation, TYPICAL_QUANTILE)]
     typical = typical[:: max(1, len(typical) // MOST_AVERAGED)]
     rows = around(trace.samples, np.rint(typical).astype(np.intp), trace.count(REACH_S))
     event = np.median(rows - rows.mean(axis=1, keepdims=True), axis=0)

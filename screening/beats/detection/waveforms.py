@@ -1,4 +1,4 @@
-"""Each beat's outline in every ECG lead, and what a physician would read off a typical one."""
+"""Each beat's median in every ECG lead, and what a physician would read off a typical one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from screening.beats.detection.prepared_signal import Trace
-from screening.beats.detection.shapes import unit_rows
+from screening.beats.detection.templates import unit_rows
 from screening.support.arrays import Floats
 
 BAND_HZ = (1.0, 30.0)
@@ -16,9 +16,9 @@ STEP_S = 0.008
 DELAYS_S = STEP_S * np.arange(-55, 29)  # from the beat's time
 QRS = slice(43, 74)  # from 96 ms before the beat's time to 144 ms after it
 AROUND_QRS = slice(35, 76)  # 160 ms to each side
-CLEAR_LIKENESS = 0.85
+CLEAR_CORRELATION = 0.85
 
-MOVING = 0.22  # of the steepest slope
+ONSET_SLOPE = 0.22  # of the steepest slope
 TURN_STEPS = 5  # a complex may be this slow at a turning point and still go on
 QRS_SEARCH = slice(37, 68)
 P_WAVE_STEPS = (-34, -5)  # from the complex's start
@@ -30,7 +30,7 @@ SAME_P_WAVE = 0.7
 TINY = 1e-12
 
 
-def outlines(traces: Sequence[Trace], times_s: Floats) -> Floats:
+def beat_waveforms(traces: Sequence[Trace], times_s: Floats) -> Floats:
     """By beat, lead and delay. Each lead is in units of its usual complex, and has no level of its own.
 
     The first lead is always there; another only if it shows the beats clearly.
@@ -41,20 +41,20 @@ def outlines(traces: Sequence[Trace], times_s: Floats) -> Floats:
     rows /= np.maximum(sizes, TINY)[:, None]
     # A loose electrode's lead would make every beat unlike the rest. Two beats back, so that bigeminy is no noise.
     shapes = unit_rows(rows[:, :, QRS])
-    likeness = np.maximum(*(np.einsum("blt,blt->bl", shapes[2:], earlier) for earlier in (shapes[1:-1], shapes[:-2])))
-    clear = np.median(likeness, axis=0) > CLEAR_LIKENESS
+    correlation = np.maximum(*(np.einsum("blt,blt->bl", shapes[2:], earlier) for earlier in (shapes[1:-1], shapes[:-2])))
+    clear = np.median(correlation, axis=0) > CLEAR_CORRELATION
     clear[0] = True
     return rows[:, clear]
 
 
 @dataclass(frozen=True, eq=False)
-class Outline:
+class MedianBeat:
     """The median of like beats, by lead and delay: noise, and P waves that keep no step with the beats, are gone."""
 
     waves: Floats
 
     @cached_property
-    def _speed(self) -> Floats:
+    def _slopes(self) -> Floats:
         return np.asarray(np.linalg.norm(np.diff(self.waves), axis=0))
 
     @cached_property
@@ -64,12 +64,12 @@ class Outline:
     @cached_property
     def start(self) -> int:
         """The place where the QRS complex begins."""
-        steepest = QRS_SEARCH.start + int(self._speed[QRS_SEARCH].argmax())
-        moving = np.flatnonzero(self._speed[: steepest + 1] >= MOVING * self._speed[steepest])
+        steepest = QRS_SEARCH.start + int(self._slopes[QRS_SEARCH].argmax())
+        moving = np.flatnonzero(self._slopes[: steepest + 1] >= ONSET_SLOPE * self._slopes[steepest])
         return max(int(np.split(moving, 1 + np.flatnonzero(np.diff(moving) > TURN_STEPS))[-1][0]), EARLIEST_START)
 
     @property
-    def breadth(self) -> float:
+    def width(self) -> float:
         """The complex's size against its slopes. It grows with the width, and needs no end to be found."""
         complex_ = self.waves[:, QRS]
         return float(np.linalg.norm(complex_) / max(float(np.linalg.norm(np.diff(complex_))), TINY))
@@ -84,9 +84,9 @@ class Outline:
         return STEP_S * int(np.flatnonzero(peaks.any(axis=0)).max(initial=0))
 
     @property
-    def abruptness(self) -> float:
+    def onset_slope(self) -> float:
         """The steepest slope of the first 24 ms, as a share of the steepest of all."""
-        return float(self._speed[self.start : self.start + 3].max() / max(self._speed[QRS_SEARCH].max(), TINY))
+        return float(self._slopes[self.start : self.start + 3].max() / max(self._slopes[QRS_SEARCH].max(), TINY))
 
     @cached_property
     def _atrial(self) -> Floats:
@@ -98,7 +98,7 @@ class Outline:
         """The P wave's size as a share of the complex's, in the lead that shows it best."""
         return float(np.ptp(self._atrial / self._heights, axis=1).max())
 
-    def shares_p_wave(self, other: "Outline") -> bool:
+    def shares_p_wave(self, other: "MedianBeat") -> bool:
         """Whether the other's P wave leads this complex too, at any delay: an accessory pathway shortens it."""
         peak = other.start + P_WAVE_STEPS[0] + int(np.linalg.norm(other._atrial, axis=0).argmax())
         first = min(max(peak - P_WAVE_LENGTH // 2, 0), other.start - P_WAVE_LENGTH)

@@ -8,29 +8,29 @@ from numpy.lib.stride_tricks import sliding_window_view
 from screening.beats.detection.prepared_signal import around
 from screening.support.arrays import Flags, Floats, Integers
 
-MODEL_BEATS = 120
+TEMPLATE_BEATS = 120
 SAME_SHAPE = 0.85
-KIN_SIZE_RATIO = 2
+SAME_SIZE_RATIO = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Match:
     places: Floats  # of the template's middle, between samples
-    likeness: Floats  # correlation
+    correlation: Floats  # correlation
     gains: Floats  # size against the template's
 
     def __getitem__(self, chosen: Flags) -> "Match":
-        return Match(self.places[chosen], self.likeness[chosen], self.gains[chosen])
+        return Match(self.places[chosen], self.correlation[chosen], self.gains[chosen])
 
 
-def usual_shape(wave: Floats, places: Integers, *, reach: int, slack: int) -> Floats:
+def build_template(wave: Floats, places: Integers, *, reach: int, slack: int) -> Floats:
     """The mean of the commonest kind of beat, `reach` samples to either side. Places may be `slack` samples off."""
-    places = places[np.linspace(0, len(places) - 1, min(len(places), MODEL_BEATS)).astype(np.intp)]
+    places = places[np.linspace(0, len(places) - 1, min(len(places), TEMPLATE_BEATS)).astype(np.intp)]
     rows = around(wave, places, reach)
     shapes = unit_rows(rows)
     template = rows[np.argmax((np.square(np.square(np.maximum(shapes @ shapes.T, 0)))).sum(axis=1))]
     found = match(wave, places, template, slack=slack)
-    alike = found.likeness >= min(SAME_SHAPE, found.likeness.max())
+    alike = found.correlation >= min(SAME_SHAPE, found.correlation.max())
     rows = around(wave, np.rint(found.places[alike]).astype(np.intp), reach)
     return np.asarray(unit_rows(rows).mean(axis=0) * np.median(np.linalg.norm(rows, axis=1)))
 
@@ -41,19 +41,19 @@ def match(wave: Floats, places: Integers, template: Floats, *, slack: int) -> Ma
     # Tapered, or the waves that enter and leave at the ends would pull at the best shift.
     taper = np.sqrt(np.hanning(len(template) + 2)[1:-1])
     fits = np.einsum("psw,w->ps", rows, template * taper)
-    shifts, tops = _summits(fits)
+    shifts, tops = _maxima(fits)
     best = rows[np.arange(len(places)), np.rint(shifts).astype(np.intp)]
     energy = max(float(template**2 @ taper), np.finfo(float).tiny)
-    likeness = tops / np.maximum(np.sqrt(best**2 @ taper * energy), np.finfo(float).tiny)
-    return Match(places + shifts - slack, np.minimum(likeness, 1), tops / energy)
+    correlation = tops / np.maximum(np.sqrt(best**2 @ taper * energy), np.finfo(float).tiny)
+    return Match(places + shifts - slack, np.minimum(correlation, 1), tops / energy)
 
 
-def summit_offset(template: Floats) -> float:
+def peak_offset(template: Floats) -> float:
     """How many samples the template's highest point lies after its middle."""
-    return float(_summits(template[None])[0][0]) - len(template) // 2
+    return float(_maxima(template[None])[0][0]) - len(template) // 2
 
 
-def _summits(rows: Floats) -> tuple[Floats, Floats]:
+def _maxima(rows: Floats) -> tuple[Floats, Floats]:
     """The place and the value of each row's maximum, by a parabola through three samples."""
     places = rows[:, 1:-1].argmax(axis=1) + 1
     left, top, right = (rows[np.arange(len(rows)), places + step] for step in (-1, 0, 1))
@@ -62,17 +62,17 @@ def _summits(rows: Floats) -> tuple[Floats, Floats]:
     return places + shifts, top + (right - left) * shifts / 4
 
 
-def kinship(rows: Floats, *, relatives: int) -> Floats:
+def recurrence(rows: Floats, *, repeats: int) -> Floats:
     """The correlation that each row reaches with so many others of its size. Ectopic beats recur; spikes do not."""
-    if len(rows) <= relatives:
+    if len(rows) <= repeats:
         return np.zeros(len(rows))
     shapes = unit_rows(rows).astype(np.float32)
     sizes = np.linalg.norm(rows, axis=1).astype(np.float32)
-    comparable = sizes[:, None] < KIN_SIZE_RATIO * sizes
+    comparable = sizes[:, None] < SAME_SIZE_RATIO * sizes
     correlations = shapes @ shapes.T.copy()
-    correlations *= comparable & (KIN_SIZE_RATIO * sizes[:, None] > sizes)
+    correlations *= comparable & (SAME_SIZE_RATIO * sizes[:, None] > sizes)
     every = np.arange(len(rows))
-    for _ in range(relatives):  # itself and the nearer relatives; for so few, quicker than a partition
+    for _ in range(repeats):  # itself and the nearer repeats; for so few, quicker than a partition
         correlations[every, correlations.argmax(axis=1)] = -1
     return np.asarray(correlations.max(axis=1), dtype=np.float64)
 
