@@ -11,16 +11,17 @@ from screening.recording import Intervals, Recording, Signal
 if TYPE_CHECKING:
     from screening.beats.detection import Beats
 
-LOWEST_RATE_HZ = {"ecg": 100, "ppg": 25}
-HIGHEST_RATE_HZ = 20_000
+LOWEST_RATE_HZ = {"ecg": 100, "ppg": 25}  # the lowest at which the tests time beats within 1 and 5 ms
+HIGHEST_RATE_HZ = 20_000  # above any recorder: a mistyped rate
 RATE_TOLERANCE = 0.02  # a rate worked out from time stamps is never exact
-SHORTEST_S = 5
+SHORTEST_S = 5  # a run of four beats at rest
 # Less than this much readable signal, in seconds and as a share, is what noise can give by chance.
 CHANCE_S = 30
 CHANCE_SHARE = 0.25
+# Our choice: a smaller loss, as a share or in seconds, is not worth a warning.
 NOTABLE_LOSS = 0.05
 NOTABLE_LOSS_S = 5
-ALMOST_AS_GOOD = 0.98
+ALMOST_AS_GOOD = 0.98  # so that chance does not choose between two clean leads
 
 
 def find_beats(recording: Recording) -> Recording:

@@ -1,4 +1,7 @@
-"""Finding the beats in an ECG or a pulse wave. Importing this package imports scipy."""
+"""Finding the beats in an ECG or a pulse wave. Importing this package imports scipy.
+
+docs/detection.md lists the papers that the modules cite.
+"""
 
 from screening.beats.detection.beats import Beats
 from screening.beats.detection.inspection import inspect_beats

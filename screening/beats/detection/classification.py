@@ -1,33 +1,46 @@
-"""Which beats are ventricular or paced, by how they differ from the conducted beats in all leads."""
+"""Which beats are ventricular or paced, by how they differ from the conducted beats in all leads.
+
+The rules are ours. Their thresholds were set on MIT-BIH Arrhythmia, unless a comment gives another source.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from screening.beats.detection.clusters import find_clusters, find_origins
-from screening.beats.detection.waveforms import DELAYS_S, QRS, STEP_S, TINY
 from screening.beats.detection.peaks import running_median
 from screening.beats.detection.prepared_signal import Trace
 from screening.beats.detection.templates import recurrence, unit_rows
+from screening.beats.detection.waveforms import DELAYS_S, QRS, STEP_S, TINY
 from screening.support.arrays import Flags, Floats
 
 EARLY = 0.88  # of the usual interval
 NEARBY_BEATS = 11
-GAINS = (0.6, 1.5)
+GAINS = (0.6, 1.5)  # how far breathing and posture scale a complex
 MOST_STRETCH = 0.2  # the same complex, conducted a little more slowly
 LEAST_NOISE = 0.06  # of a complex: however clean the line, breathing changes a beat by this much
 
-# A beat's deviation is its distance from the nearest conducted cluster, in units of the noise around it.
-FUSION_DEVIATION, PREMATURE_DEVIATION, RECURRING_DEVIATION, LONE_DEVIATION = 2.2, 2.5, 3.3, 6.0
+# A beat's deviation is its distance from the nearest conducted cluster, in units of the noise around it. The least
+# that makes it ventricular, by the other evidence:
+FUSION_DEVIATION = 2.2
+PREMATURE_DEVIATION = 2.5
+RECURRING_DEVIATION = 3.3
+LONE_DEVIATION = 6.0
 SUDDEN = 2.0  # times a neighbour's deviation
-# Correlations: of a beat's sharp part with the conducted one's, and of what is left over with other beats' flattened.
-ON_TIME_CURVATURE, PREMATURE_CURVATURE, FUSION_CURVATURE = 0.7, 0.85, 0.98
-RECURRING, FUSION_RECURRENCE, IDENTICAL = 0.8, 0.97, 0.99
-REPEATS, MANY_REPEATS = 2, 8
+
+# The most that a ventricular beat's second derivative correlates with the conducted beats'.
+ON_TIME_CURVATURE = 0.7
+PREMATURE_CURVATURE = 0.85
+FUSION_CURVATURE = 0.98  # set on simulated movements, which recur too
+
+# The least that a beat's residual correlates with those of REPEATS other beats.
+RECURRING = 0.8
+FUSION_RECURRENCE = 0.97
+REPEATS = 2
 
 
 def classify_beats(rows: Floats, traces: Sequence[Trace], times_s: Floats) -> tuple[Flags, Flags]:
-    """Which of the outlined beats are ventricular, and which are paced."""
+    """Which beats are ventricular, and which are paced. `rows` are their waveforms, by beat, lead and delay."""
     none, early = np.zeros(len(times_s), dtype=bool), _are_early(times_s)
     clusters = find_clusters(rows, early)
     if not clusters:
@@ -40,7 +53,7 @@ def classify_beats(rows: Floats, traces: Sequence[Trace], times_s: Floats) -> tu
     templates = np.array([cluster.median.waves[:, QRS] for cluster in clusters])
     residuals = np.array([_residuals(complexes, template) for template in templates])
     distances = np.sqrt(np.einsum("kblt,kblt->kbl", residuals, residuals))
-    # Measured from any cluster, so that a run of ventricular beats does not pass for noise. A noisy lead counts for less.
+    # From any cluster, so that a run of ventricular beats does not pass for noise. A noisy lead counts for less.
     noise = np.column_stack([running_median(lead, NEARBY_BEATS) for lead in distances.min(axis=0).T]) + LEAST_NOISE
     deviations = np.sqrt(np.mean((distances / noise) ** 2, axis=2))
     nearest, beats = known[deviations[known].argmin(axis=0)], np.arange(len(times_s))
@@ -59,15 +72,14 @@ def _are_ventricular(deviation: Floats, early: Flags, *, residuals: Floats, curv
     A fusion beat keeps much of the conducted complex, so it must recur faithfully, and more suddenly than a breath.
     """
     suspect = deviation > FUSION_DEVIATION
-    recurrence, frequent_recurrence = np.zeros((2, len(deviation)))
-    flattened = residuals.reshape(len(residuals), -1)[suspect]
-    recurrence[suspect], frequent_recurrence[suspect] = (recurrence(flattened, repeats=count) for count in (REPEATS, MANY_REPEATS))
+    recurs = np.zeros(len(deviation))
+    recurs[suspect] = recurrence(residuals.reshape(len(residuals), -1)[suspect], repeats=REPEATS)
     beside = np.pad(deviation, 1, mode="reflect")
     sudden = deviation > SUDDEN * np.minimum(beside[:-2], beside[2:])
     premature = early & (deviation > PREMATURE_DEVIATION) & (curvatures < PREMATURE_CURVATURE)
-    on_time = (deviation > np.where(recurrence > RECURRING, RECURRING_DEVIATION, LONE_DEVIATION)) & (curvatures < ON_TIME_CURVATURE)
-    repeated = ((recurrence > FUSION_RECURRENCE) & (curvatures < FUSION_CURVATURE)) | (frequent_recurrence > IDENTICAL)
-    fused = repeated & (sudden | early | (deviation > RECURRING_DEVIATION))
+    least = np.where(recurs > RECURRING, RECURRING_DEVIATION, LONE_DEVIATION)
+    on_time = (deviation > least) & (curvatures < ON_TIME_CURVATURE)
+    fused = (recurs > FUSION_RECURRENCE) & (curvatures < FUSION_CURVATURE) & sudden
     return np.asarray(premature | on_time | fused)
 
 
@@ -80,13 +92,13 @@ def _are_early(times_s: Floats) -> Flags:
 
 
 def _curvature_correlation(complexes: Floats, templates: Floats) -> Floats:
-    """In the lead where it is least. A movement is slow, and leaves the bends of a complex as they are."""
+    """In the lead where it is least. A movement is slow, and leaves the curvature of a complex as it is."""
     own, theirs = (unit_rows(np.diff(waves, 2)) for waves in (complexes, templates))
     return np.asarray(np.einsum("blt,blt->bl", own, theirs).min(axis=1))
 
 
 def _residuals(complexes: Floats, template: Floats) -> Floats:
-    """What is left of each complex once the template is scaled, tilted, and a little shifted and stretched to fit it."""
+    """What is left of each complex once the template is scaled, tilted, and a little shifted and stretched to fit."""
     tilt = np.broadcast_to(np.linspace(-1, 1, template.shape[1]), template.shape)
     residuals = np.empty_like(complexes)
     for lead, free in enumerate(np.linalg.qr(np.stack([np.gradient(template, axis=1), tilt], axis=2))[0]):

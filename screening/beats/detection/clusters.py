@@ -1,4 +1,8 @@
-"""Beats grouped by shape, and where each cluster starts: in the sinus node, in a ventricle or in a pacemaker."""
+"""Beats clustered by QRS morphology, and each cluster's origin: conducted, ventricular or paced.
+
+The signs are the clinical ones: QRS width, a P wave, a stimulus. Their measures are ours, and the thresholds were set
+on MIT-BIH Arrhythmia, unless a comment gives another source.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,28 +10,31 @@ from typing import Literal
 
 import numpy as np
 
-from screening.beats.detection.waveforms import QRS, MedianBeat
 from screening.beats.detection.prepared_signal import Trace
-from screening.beats.detection.templates import unit_rows
 from screening.beats.detection.stimuli import has_stimulus
+from screening.beats.detection.templates import unit_rows
+from screening.beats.detection.waveforms import QRS, MedianBeat
 from screening.support.arrays import Flags, Floats, Integers
 
 Origin = Literal["conducted", "ventricular", "paced", "unknown"]
 
 SAME_CLUSTER = 0.93  # correlation
-MOST_CLUSTERS = 10
+MOST_CLUSTERS = 10  # bounds the work in noise
 SMALLEST_CLUSTER = 3
 FEWEST_TO_READ = 8  # the median of fewer beats is too noisy to show a P wave
-MOST_AVERAGED = 64
+MOST_AVERAGED = 64  # bounds the work
 
+# From the QRS onset to its last large wave: in a wide complex, and in one wider than a bundle-branch block makes it.
 LATE_PEAK_S, VERY_LATE_PEAK_S = 0.095, 0.11
-FLAT, NO_P_WAVE, FAINT_P_WAVE = 0.008, 0.015, 0.035
-STEEP_ONSET, FULL_SPEED = 0.45, 0.9
-STEADY = 0.08
-WIDE, VERY_WIDE = 2.2, 3.0  # a narrow complex has about 1.5
-WIDER = 1.25
-CANDIDATE_SHARE = 0.3
-SUSTAINED_REACH, SUSTAINED_SHARE = 4, 0.6
+NO_P_WAVE, FAINT_P_WAVE = 0.015, 0.035  # of the complex's height
+STEEP_ONSET = 0.45  # of the steepest slope
+STEADY = 0.08  # the change from one interval to the next
+# A wide complex of one wave has no late peak. Set on a simulated ventricular rhythm, which would else get a class.
+VERY_WIDE = 3.0  # a narrow complex has about 1.5
+FLAT = 0.008  # its P wave
+WIDER = 1.25  # than the usual complex
+CANDIDATE_SHARE = 0.3  # of the largest cluster's beats: a rarer one is not the usual rhythm
+SUSTAINED_REACH, SUSTAINED_SHARE = 4, 0.6  # beats to each side, and the share of them that are alike
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +42,6 @@ class Cluster:
     members: Integers
     median: MedianBeat
     early: bool  # most of its beats are premature
-    starts_early: bool  # most of its runs begin with a premature beat
     sustained: bool  # its beats keep together, premature ones aside, as after a change of posture or of conduction
 
 
@@ -58,8 +64,7 @@ def find_clusters(rows: Floats, early: Flags) -> list[Cluster]:
         near = np.clip(members[:, None] + np.arange(-SUSTAINED_REACH, SUSTAINED_REACH + 1), 0, len(rows) - 1)
         like = own[near] | alike[members[:, None], near]
         sustained = np.median(like.sum(axis=1) / (like | ~early[near]).sum(axis=1)) > SUSTAINED_SHARE
-        firsts = members[~like[:, SUSTAINED_REACH - 1]]
-        clusters.append(Cluster(members, median, _mostly(early[members]), _mostly(early[firsts]), bool(sustained)))
+        clusters.append(Cluster(members, median, bool(early[members].mean() > 0.5), bool(sustained)))
     return clusters
 
 
@@ -70,8 +75,9 @@ def find_origins(clusters: list[Cluster], traces: Sequence[Trace], times_s: Floa
     if not open_:
         return origins
     candidates = [cluster for cluster in open_ if len(cluster.members) >= CANDIDATE_SHARE * len(open_[0].members)]
-    usual = next((cluster for cluster in candidates if not cluster.early), candidates[0])
-    usual = next((cluster for cluster in candidates if not cluster.early and _is_ventricular_beside(usual, cluster)), usual)
+    on_time = [cluster for cluster in candidates if not cluster.early]
+    usual = (on_time or candidates)[0]
+    usual = next((cluster for cluster in on_time if _is_ventricular_beside(usual, cluster)), usual)
     for place, cluster in enumerate(clusters):
         if cluster is usual:
             origins[place] = "conducted"
@@ -81,7 +87,7 @@ def find_origins(clusters: list[Cluster], traces: Sequence[Trace], times_s: Floa
 
 
 def _own_origin(cluster: Cluster, traces: Sequence[Trace], times_s: Floats) -> Origin:
-    """A blocked bundle branch widens a complex too, but a P wave leads it. A stimulus starts one at full speed."""
+    """A blocked bundle branch widens a complex too, but a P wave leads it. A stimulus starts one steeply."""
     if len(cluster.members) < FEWEST_TO_READ or cluster.early:
         return "unknown"
     if any(has_stimulus(trace, times_s[_some(cluster.members)]) for trace in traces):
@@ -89,10 +95,8 @@ def _own_origin(cluster: Cluster, traces: Sequence[Trace], times_s: Floats) -> O
     median = cluster.median
     if not cluster.sustained or not _is_steady(cluster.members, times_s):
         return "unknown"
-    at_full_speed = median.onset_slope > FULL_SPEED and median.width > WIDE
-    wide = median.last_peak_s >= LATE_PEAK_S or at_full_speed
     beyond_any_block = median.last_peak_s >= VERY_LATE_PEAK_S and median.onset_slope > STEEP_ONSET
-    if not wide:
+    if median.last_peak_s < LATE_PEAK_S:
         return "ventricular" if median.width > VERY_WIDE and median.p_wave < FLAT else "unknown"
     if median.p_wave > (FAINT_P_WAVE if beyond_any_block else NO_P_WAVE):
         return "unknown"
@@ -107,13 +111,8 @@ def _is_steady(members: Integers, times_s: Floats) -> bool:
 
 
 def _is_ventricular_beside(cluster: Cluster, other: Cluster) -> bool:
-    """By two signs of three, since a block, a change of posture or an atrial run may each give one."""
-    wider = cluster.median.width > WIDER * other.median.width
-    return wider + cluster.starts_early + (not cluster.median.shares_p_wave(other.median)) >= 2
-
-
-def _mostly(flags: Flags) -> bool:
-    return bool(2 * flags.sum() > len(flags))
+    """By both signs, since a block, a change of posture or an atrial run may each give one."""
+    return cluster.median.width > WIDER * other.median.width and not cluster.median.shares_p_wave(other.median)
 
 
 def _some(members: Integers) -> Integers:

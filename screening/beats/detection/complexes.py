@@ -1,4 +1,8 @@
-"""Every peak of QRS energy in an ECG, with the measures that tell a beat from a P wave, a T wave or an artefact."""
+"""Every peak of QRS energy in an ECG, with the measures that tell a beat from a P wave, a T wave or an artefact.
+
+The energy is band-passed, squared and averaged as in Pan and Tompkins (1985), with no derivative. The other measures
+are ours. Values with no other source were set on MIT-BIH Arrhythmia and Noise Stress Test.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -8,27 +12,29 @@ from scipy.ndimage import uniform_filter1d
 
 from screening.beats.detection.peaks import FEWEST_BEATS, Peaks
 from screening.beats.detection.prepared_signal import Trace, around
-from screening.beats.detection.templates import Match, recurrence, match, unit_rows, build_template
+from screening.beats.detection.templates import Match, build_template, match, recurrence, unit_rows
 from screening.support.arrays import Flags, Floats
 
-ENERGY_BAND_HZ = (9.0, 26.0)
-SHAPE_BAND_HZ = (3.0, 32.0)
-ENERGY_S = 0.09
+ENERGY_BAND_HZ = (9.0, 26.0)  # near the 8-20 Hz that Elgendi et al. (2010) found best
+SHAPE_BAND_HZ = (3.0, 32.0)  # above wander, below hum
+ENERGY_S = 0.09  # a normal QRS complex
 ENERGY_STEP = 2  # the energy is smooth, and needs only every second sample
-APART_S = 0.2
+APART_S = 0.2  # Pan and Tompkins's refractory period
+# To each side of a peak.
 COMPLEX_REACH_S = 0.1
 CURVATURE_REACH_S = 0.07
 BEAT_REACH_S = 0.2
-SLACK_S = 0.06
+SLACK_S = 0.06  # how far the template may slide
 NOISE_REACH_S = 0.6
-NOISE_QUANTILE = 0.4
 SWING_REACH_S = 1.0
+NOISE_QUANTILE = 0.4  # low enough to fall between the complexes
 THINNED_S = 0.025  # a quantile needs no more than a sample every so often
 
-CLEAR_HEIGHT = 0.5
+CLEAR_HEIGHT = 0.5  # of a nearby beat's energy: such peaks make the template
+# A usual beat, against the template.
 USUAL_CORRELATION = 0.9
 USUAL_GAINS = (0.4, 2.5)
-REPEATS = 3
+REPEATS = 3  # a shape recurs if so many other beats have it
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +57,9 @@ class Complexes:
         clear = peaks.heights > CLEAR_HEIGHT
         if clear.sum() < FEWEST_BEATS:
             return None
-        noise_levels = _quantile_around(energy, peaks, thinned, NOISE_REACH_S, NOISE_QUANTILE) * peaks.heights / peaks.sizes
+        noise_levels = (
+            _quantile_around(energy, peaks, thinned, NOISE_REACH_S, NOISE_QUANTILE) * peaks.heights / peaks.sizes
+        )
         peaks = replace(peaks, places=ENERGY_STEP * peaks.places)
         # The template comes from the quieter half, so that long noise cannot outvote a short ECG.
         quiet = peaks.places[clear & (noise_levels <= np.median(noise_levels[clear]))]
@@ -71,14 +79,14 @@ class Complexes:
         return (self.found.correlation > USUAL_CORRELATION) & (gains > USUAL_GAINS[0]) & (gains < USUAL_GAINS[1])
 
     def curvature_correlation(self, chosen: Flags) -> Floats:
-        """Of the complexes' bends to the template's. Slow waves under a beat, as in flutter, hardly change it."""
+        """Of each second derivative with the template's. Slow waves under a beat, as in flutter, hardly change it."""
         middle, reach = len(self.template) // 2, self.trace.count(CURVATURE_REACH_S)
         rows = around(self.wave, np.rint(self.found.places[chosen]).astype(np.intp), reach)
         return unit_rows(np.diff(rows, 2)) @ unit_rows(np.diff(self.template[middle - reach : middle + reach + 1], 2))
 
     @property
     def baseline_swing(self) -> Floats:
-        """How much the line moves around each complex. Unlike the floor, this feels the slow swings of a movement."""
+        """How much the line moves around each complex. Unlike the noise level, this takes in slow movements."""
         return _quantile_around(np.abs(self.wave), self.peaks, self.trace, SWING_REACH_S, 0.5)
 
 

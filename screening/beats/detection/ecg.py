@@ -1,4 +1,8 @@
-"""The beats of an ECG: chosen among its complexes, timed by their shape, and kept where the line is readable."""
+"""The beats of an ECG: chosen among its complexes, timed by their shape, and kept where the line is readable.
+
+The refractory period, the T-wave rule and the search back follow Pan and Tompkins (1985). The rules on shape and noise
+are ours. Values with no other source were set on MIT-BIH Arrhythmia and Noise Stress Test.
+"""
 
 from dataclasses import replace
 
@@ -10,48 +14,49 @@ from screening.beats.detection.false_detections import are_false_detections
 from screening.beats.detection.peaks import FEWEST_BEATS, extra_detections, running_median, search_back, usual_steps
 from screening.beats.detection.prepared_signal import Trace, around
 from screening.beats.detection.quality import readable, share_nearby
-from screening.beats.detection.templates import match, peak_offset, build_template
+from screening.beats.detection.templates import build_template, match, peak_offset
 from screening.support.arrays import Flags, Floats
 
-REFRACTORY_S = 0.27
-TACHYCARDIA_SHARE = 0.8
-P_WAVE_S = 0.3
-T_WAVE_S = 0.38
-WAVE_SHARE = 0.7
-LATE_T_WAVE_S = 0.55  # at a slow heart rate
+REFRACTORY_S = 0.27  # a pulse of 222
+TACHYCARDIA_SHARE = 0.8  # set on simulated ECGs: a quicker pulse would else be halved
+P_WAVE_S = 0.3  # a long PR interval
+T_WAVE_S = 0.38  # Pan and Tompkins have 0.36
+WAVE_SHARE = 0.7  # a P or T wave has less of its beat's energy
+# Set on simulated ECGs of a slow heart with a tall T wave, whose pulse would else be doubled.
+LATE_T_WAVE_S = 0.55
 ALWAYS_QUANTILE = 0.25
 T_WAVE_SPREAD = 2.0
 
-# Heights and noise_levels are shares of a nearby beat's energy peak; correlation and recurrence are correlations.
-FAINT_HEIGHT = 0.15
-BEAT_HEIGHTS = (0.18, 0.5)  # the least, on a quiet line and on a noisy one
+# Heights and noise levels are shares of a nearby beat's energy peak.
+FAINT_HEIGHT = 0.15  # the least, for a usual shape or in a pause
+BEAT_HEIGHTS = (0.18, 0.5)  # the least otherwise, on a quiet line and on a noisy one
 HEIGHT_PER_NOISE = 1.5
-FULL_HEIGHT = 1.2
 SPIKE_HEIGHT = 5.0
 LOW_NOISE = 0.1
 UNREADABLE_NOISE = 0.4
 NOISE_BEATS = 5
 RECURRING_CORRELATION = 0.92
-SIZE_WEIGHT = 0.2
 
+# Set on simulated ECGs with equal R and S, whose reported polarity would else be chance.
 BASELINE_AND_T_WAVE_S = np.array([-0.08, 0.2, 0.24, 0.28])
 T_WAVE_WEIGHT = 0.5
 
-RELATED_CORRELATION = 0.7
+RELATED_CORRELATION = 0.7  # below this, a template does not time a beat
 OTHER_SHAPES = 2
 FEWEST_OF_A_SHAPE = 5
 
+# A beat that reaches any of these three correlations is not doubtful.
 SURE_CORRELATION = 0.95
 SURE_RECURRENCE = 0.98
 SURE_CURVATURE = 0.93
-OFF_RHYTHM = 0.15
+OFF_RHYTHM = 0.15  # of the usual interval
 CALM_QUANTILE = 0.2
-DISTURBED_SWING = 1.8
+DISTURBED_SWING = 1.8  # times the calm line's
 MOSTLY = 0.5
 NOISE_REACH_S = 10.0
 DOUBT_REACH_S = 1.0
-DOUBTFUL_SHARE = 0.2
-KNOWN_SHARE = 0.4
+DOUBTFUL_SHARE = 0.2  # of the beats within NOISE_REACH_S
+KNOWN_SHARE = 0.4  # of the same, that are usual or recur
 
 
 def find_complexes(trace: Trace, inverted: bool | None) -> Beats:
@@ -77,11 +82,11 @@ def _are_beats(complexes: Complexes) -> Flags:
     waves = peaks[chosen].smaller_than_neighbour(before_s=P_WAVE_S, after_s=T_WAVE_S, share=WAVE_SHARE)
     chosen[chosen] = ~waves | usual[chosen]
     # Of two complexes too close for both to be beats, the larger and the more usual stays.
-    weighted = replace(peaks, sizes=np.minimum(peaks.heights, FULL_HEIGHT) * np.maximum(found.correlation, 0.1))
+    weighted = replace(peaks, sizes=peaks.heights * np.maximum(found.correlation, 0.1))
     crowded = weighted[chosen].smaller_than_neighbour(before_s=REFRACTORY_S, after_s=REFRACTORY_S, share=1)
     chosen[chosen] = ~crowded | _in_tachycardia(complexes[chosen])
     ectopic = (complexes.recurrence > RECURRING_CORRELATION) & (complexes.noise_levels < LOW_NOISE)
-    mismatch = 1 - found.correlation + SIZE_WEIGHT * np.abs(np.log(np.maximum(found.gains, 0.01)))
+    mismatch = 1 - found.correlation
     mismatch[usual | ectopic] = 0
     for _ in range(2):  # the second pass sees a truer rhythm
         chosen[chosen] = ~extra_detections(peaks.times_s[chosen], mismatch[chosen])
@@ -89,7 +94,7 @@ def _are_beats(complexes: Complexes) -> Flags:
 
 
 def _in_tachycardia(complexes: Complexes) -> Flags:
-    """Full, usual beats in a run of quick ones: a racing heart may beat again within the usual refractory time."""
+    """Full, usual beats in a run of quick ones: a very fast heart may beat again within the usual refractory time."""
     if len(complexes.peaks) < FEWEST_BEATS:
         return np.zeros(len(complexes.peaks), dtype=bool)
     sure, times_s = complexes.usual & (complexes.peaks.heights > WAVE_SHARE), complexes.peaks.times_s
@@ -162,7 +167,7 @@ def _are_noisy(complexes: Complexes, known: Flags) -> Flags:
 
 
 def _are_doubtful(complexes: Complexes) -> Flags:
-    """Odd in shape, off the rhythm and on a disturbed line. An ectopic beat is the first two, but not the third."""
+    """Atypical in shape, off the rhythm and on a disturbed line. An ectopic beat is the first two, but not the third."""
     atypical = (complexes.found.correlation < SURE_CORRELATION) & (complexes.recurrence < SURE_RECURRENCE)
     if not atypical.any():
         return atypical

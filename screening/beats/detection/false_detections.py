@@ -1,4 +1,7 @@
-"""What a dead channel gives that repeats as faithfully as a heartbeat: clicks, and the steps of a converter."""
+"""False detections that repeat as faithfully as a heartbeat: clicks, and the steps of a converter.
+
+The rules are ours. Their thresholds were set on simulated dead channels, which would else be given intervals.
+"""
 
 import numpy as np
 
@@ -7,14 +10,14 @@ from screening.beats.detection.templates import Match
 from screening.support.arrays import Floats
 
 REACH_S = 0.2
-TYPICAL_QUANTILE = 0.75
-MOST_AVERAGED = 24
+TYPICAL_QUANTILE = 0.75  # of correlation with the template
+MOST_AVERAGED = 24  # bounds the work
 STEP_S = 0.025
-STEP_SHARE = 0.75
+STEP_SHARE = 0.75  # of the event's height, gained within STEP_S and kept
 QRS_BAND_HZ = (7, 20)
 ABOVE_QRS_HZ = (30, 45)
-CLICK_FLATNESS = 0.6
-UNEVEN = 0.15
+CLICK_FLATNESS = 0.6  # the power above the QRS band, over that within it
+UNEVEN = 0.15  # the change from one interval to the next
 
 
 def are_false_detections(trace: Trace, found: Match) -> bool:

@@ -1,21 +1,21 @@
-"""A second look at the beats that were found: their shapes in every ECG lead, and the noise of their times."""
+"""A second pass over the beats that were found: their morphology in every ECG lead, and the noise of their times."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from screening.beats.detection.ppg import PULSE_BAND_HZ, RISE_REACH_S
 from screening.beats.detection.classification import classify_beats
-from screening.beats.detection.waveforms import AROUND_QRS, STEP_S, beat_waveforms
 from screening.beats.detection.piecewise_search import PIECE_S
+from screening.beats.detection.ppg import PULSE_BAND_HZ, RISE_REACH_S
 from screening.beats.detection.prepared_signal import Trace
 from screening.beats.detection.timing_noise import timing_noise_ms
+from screening.beats.detection.waveforms import AROUND_QRS, STEP_S, beat_waveforms
 from screening.recording import Looks, Signal
 from screening.support.arrays import Floats
 
-FEWEST_BEATS = 12
-MARGIN_S = 2.0
+FEWEST_BEATS = 12  # a cluster that can be read, and a few more
+MARGIN_S = 2.0  # for the filters to settle
 QRS_REACH = 8  # steps
 PULSE_STEP_S = 0.02
 PULSE_STEPS = 15

@@ -1,4 +1,7 @@
-"""The peaks of a curve that rises at each beat, measured against the beats nearby."""
+"""The peaks of a curve that rises at each beat, measured against the beats nearby.
+
+The search back is that of Pan and Tompkins (1985). A running median replaces their adaptive thresholds.
+"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -10,13 +13,13 @@ from screening.beats.detection.prepared_signal import Trace
 from screening.support.arrays import Flags, Floats, Integers
 
 BLOCK_S = 2.0  # holds a beat at any plausible heart rate
-LEVEL_BLOCKS = 9
-LEAST_HEIGHT = 0.1
+LEVEL_BLOCKS = 9  # a burst of up to 8 s does not move the level
+LEAST_HEIGHT = 0.1  # below any beat; spares work
 ROUNDING_ERROR = 1e-12
 FEWEST_BEATS = 3
 RHYTHM_BEATS = 9
-# In usual intervals.
-OVERDUE = 1.4
+# In usual intervals; set on MIT-BIH Arrhythmia.
+OVERDUE = 1.4  # Pan and Tompkins have 1.66
 ONE_INTERVAL = 1.2
 
 
@@ -85,7 +88,7 @@ def search_back(peaks: Peaks, chosen: Flags, eligible: Flags, *, clear_s: float)
 
 
 def extra_detections(times_s: Floats, mismatch: Floats) -> Flags:
-    """The strange peaks that split one usual interval in two. Of two neighbours, only the stranger."""
+    """The atypical peaks that split one usual interval in two. Of two neighbours, only the less typical."""
     flags = np.zeros(len(times_s), dtype=bool)
     if len(times_s) > 3:
         splits = times_s[2:] - times_s[:-2] < ONE_INTERVAL * usual_steps(times_s)[1:]

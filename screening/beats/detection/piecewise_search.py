@@ -1,4 +1,4 @@
-"""A signal of any length, searched a few minutes at a time, so that memory stays small and the template beat fresh."""
+"""A signal of any length, searched a few minutes at a time, so that memory stays small and the template fresh."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -11,10 +11,10 @@ from screening.beats.detection.ppg import find_pulses
 from screening.beats.detection.prepared_signal import Trace
 from screening.recording import Signal
 
-PIECE_S = 300
-OVERLAP_S = 15
-SHORTEST_S = 2
-SAME_BEAT_S = 0.1
+PIECE_S = 300  # the shape changes little in this time
+OVERLAP_S = 15  # longer than any rule looks to one side
+SHORTEST_S = 2  # holds too few beats
+SAME_BEAT_S = 0.1  # half the shortest interval
 
 
 def detect_beats(signal: Signal, *, inverted: bool | None = None) -> Beats:
@@ -64,7 +64,7 @@ def _hand_over(earlier: Beats, later: Beats, seam_s: float) -> tuple[Beats, Beat
         return earlier[earlier.times_s < seam_s], later[later.times_s > seam_s + SAME_BEAT_S]
     middle = len(in_earlier) // 2
     rest = later.times_s > near[1][in_later[middle]]
-    # Each piece has its own template beat. The shift keeps their difference out of the interval at the seam.
+    # Each piece has its own template. The shift keeps their difference out of the interval at the seam.
     shift_s = np.median(offsets[in_earlier, in_later])
     return (
         earlier[earlier.times_s <= near[0][in_earlier[middle]]],

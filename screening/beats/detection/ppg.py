@@ -1,4 +1,8 @@
-"""Pulses of a photoplethysmogram, timed at their steepest rise, which the reflected wave disturbs least."""
+"""Pulses of a photoplethysmogram, timed at their steepest rise, which the reflected wave disturbs least.
+
+Judging pulses by their correlation with a template follows Orphanidou et al. (2015). The other rules are ours, set on
+simulated pulse waves and the real ones of the validation.
+"""
 
 import numpy as np
 
@@ -7,25 +11,25 @@ from screening.beats.detection.false_detections import are_false_detections
 from screening.beats.detection.peaks import BLOCK_S, FEWEST_BEATS, Peaks, search_back
 from screening.beats.detection.prepared_signal import Trace
 from screening.beats.detection.quality import readable, share_nearby
-from screening.beats.detection.templates import match, peak_offset, build_template
+from screening.beats.detection.templates import build_template, match, peak_offset
 from screening.support.arrays import Floats
 
-PULSE_BAND_HZ = (0.5, 8.0)
-REFRACTORY_S = 0.27
+PULSE_BAND_HZ = (0.5, 8.0)  # as in Elgendi et al. (2013)
+REFRACTORY_S = 0.27  # a pulse of 222
 RISE_REACH_S = 0.12
 PULSE_REACH_S = 0.4
 SLACK_S = 0.05
-REFLECTED_WAVE_S = 0.48
+REFLECTED_WAVE_S = 0.48  # the latest that it follows the rise
 
 # Heights are shares of a nearby pulse's steepest slope.
 PULSE_HEIGHT = 0.45
-FAINT_HEIGHT = 0.2
+FAINT_HEIGHT = 0.2  # enough in a pause
 SPIKE_HEIGHT = 3.0
-WAVE_SHARE = 0.7
+WAVE_SHARE = 0.7  # a reflected wave is less steep
 
-SURE_CORRELATION = 0.88
+SURE_CORRELATION = 0.88  # Orphanidou et al. have 0.86
 NOISE_REACH_S = 4.0
-DOUBTFUL_SHARE = 0.45
+DOUBTFUL_SHARE = 0.45  # of the pulses within NOISE_REACH_S
 MOST_RISES_A_PULSE = 4
 
 

@@ -14,13 +14,13 @@ from scipy.signal import resample_poly
 from screening.recording import Signal
 from screening.support.arrays import Flags, Floats, Integers, true_runs
 
-LOWEST_WORKING_HZ = 200
+LOWEST_WORKING_HZ = 200  # as in Pan and Tompkins (1985)
 BRIDGED_S = 0.02  # missing samples up to this long cannot hide a beat
 FLAT_S = 1.5  # a living signal never stays at one value for so long
 EDGE_S = 0.06  # a complex this near to missing samples is cut short
 FILTER_BLOCK = 8192
 FILTER_MARGIN_S = 3.0  # the slowest filter has settled by then
-LONGEST_INTERVAL_S = 3.0
+LONGEST_INTERVAL_S = 3.0  # a pulse of 20: more likely beats were lost
 
 
 @dataclass(frozen=True, eq=False)

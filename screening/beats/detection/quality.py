@@ -5,7 +5,7 @@ import numpy as np
 from screening.beats.detection.beats import Beats
 from screening.support.arrays import Flags, Floats
 
-SHORTEST_RUN = 4  # beats
+SHORTEST_RUN = 4  # beats; noise gives shorter runs by chance
 
 
 def share_nearby(flags: Flags, times_s: Floats, reach_s: float, *, after_s: float | None = None) -> Floats:

@@ -1,4 +1,7 @@
-"""A pacemaker's stimulus, where the recorder was quick enough to keep it: a click that leads every beat."""
+"""A pacemaker's stimulus, where the recorder was quick enough to keep it: a click that leads every beat.
+
+The rule is ours, set on simulated ECGs. Without it, atrial pacing would get a class.
+"""
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
@@ -10,7 +13,7 @@ SEARCHED_S = (-0.35, 0.03)  # from the beat's time; an atrial stimulus leads by 
 NEAR_S = 0.012
 JITTER_S = 0.008
 CLICK = 1.3  # the bend over the height: 2 for a lone sample, and under 1 for the sharpest R wave
-ABOVE_NOISE = 5.0
+ABOVE_NOISE = 5.0  # times the median bend
 
 
 def has_stimulus(trace: Trace, times_s: Floats) -> bool:

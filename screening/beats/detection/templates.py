@@ -1,4 +1,8 @@
-"""The usual beat's shape, and each beat's time as the shift at which it matches that shape best."""
+"""Template matching: the usual beat's shape, and each beat's time as the shift at which it matches best.
+
+Aligning by cross-correlation and averaging is one pass of Woody's (1967) method. Starting from the commonest shape,
+and the measure of recurrence, are ours; their values were set on MIT-BIH Arrhythmia.
+"""
 
 from dataclasses import dataclass
 
@@ -8,8 +12,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from screening.beats.detection.prepared_signal import around
 from screening.support.arrays import Flags, Floats, Integers
 
-TEMPLATE_BEATS = 120
-SAME_SHAPE = 0.85
+TEMPLATE_BEATS = 120  # bounds the work
+SAME_SHAPE = 0.85  # correlation
 SAME_SIZE_RATIO = 2
 
 
@@ -72,7 +76,7 @@ def recurrence(rows: Floats, *, repeats: int) -> Floats:
     correlations = shapes @ shapes.T.copy()
     correlations *= comparable & (SAME_SIZE_RATIO * sizes[:, None] > sizes)
     every = np.arange(len(rows))
-    for _ in range(repeats):  # itself and the nearer repeats; for so few, quicker than a partition
+    for _ in range(repeats):  # itself and the nearer ones; for so few, quicker than a partition
         correlations[every, correlations.argmax(axis=1)] = -1
     return np.asarray(correlations.max(axis=1), dtype=np.float64)
 

@@ -1,14 +1,15 @@
 """How far noise moves each beat's time.
 
 A beat is timed by sliding a template over it, so noise moves it by as much as it resembles the template's slope. The
-same resemblance is measured beside the beat, in what it does not share with the beat before.
+same resemblance is measured beside the beat, in what it does not share with the beat before. The estimate is ours, and
+its values were set on simulated signals with known noise.
 """
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from screening.beats.detection.waveforms import TINY
 from screening.beats.detection.peaks import running_median
+from screening.beats.detection.waveforms import TINY
 from screening.support.arrays import Floats
 
 NEARBY_BEATS = 7

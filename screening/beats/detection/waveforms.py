@@ -1,4 +1,7 @@
-"""Each beat's median in every ECG lead, and what a physician would read off a typical one."""
+"""Each beat's waveform in every ECG lead, and the measures of a median beat: QRS onset, width and P wave.
+
+The measures are ours, and their thresholds were set on MIT-BIH Arrhythmia. Places and lengths are in steps of STEP_S.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,22 +14,22 @@ from screening.beats.detection.prepared_signal import Trace
 from screening.beats.detection.templates import unit_rows
 from screening.support.arrays import Floats
 
-BAND_HZ = (1.0, 30.0)
+BAND_HZ = (1.0, 30.0)  # keeps the P wave, and drops wander and hum
 STEP_S = 0.008
 DELAYS_S = STEP_S * np.arange(-55, 29)  # from the beat's time
 QRS = slice(43, 74)  # from 96 ms before the beat's time to 144 ms after it
 AROUND_QRS = slice(35, 76)  # 160 ms to each side
-CLEAR_CORRELATION = 0.85
+CLEAR_CORRELATION = 0.85  # from beat to beat, in a lead that is worth reading
 
 ONSET_SLOPE = 0.22  # of the steepest slope
 TURN_STEPS = 5  # a complex may be this slow at a turning point and still go on
-QRS_SEARCH = slice(37, 68)
+QRS_SEARCH = slice(37, 68)  # where the steepest slope may lie
 P_WAVE_STEPS = (-34, -5)  # from the complex's start
-EARLIEST_START = 35
-LONGEST_COMPLEX_STEPS = 20
+EARLIEST_START = 35  # leaves room for P_WAVE_STEPS
+LONGEST_COMPLEX_STEPS = 20  # 160 ms
 LARGE_WAVE = 0.25  # of the complex's height
-P_WAVE_LENGTH = 15
-SAME_P_WAVE = 0.7
+P_WAVE_LENGTH = 15  # 120 ms, the longest normal P wave
+SAME_P_WAVE = 0.7  # the largest misfit, as a share of the P wave's size
 TINY = 1e-12
 
 
@@ -41,7 +44,9 @@ def beat_waveforms(traces: Sequence[Trace], times_s: Floats) -> Floats:
     rows /= np.maximum(sizes, TINY)[:, None]
     # A loose electrode's lead would make every beat unlike the rest. Two beats back, so that bigeminy is no noise.
     shapes = unit_rows(rows[:, :, QRS])
-    correlation = np.maximum(*(np.einsum("blt,blt->bl", shapes[2:], earlier) for earlier in (shapes[1:-1], shapes[:-2])))
+    correlation = np.maximum(
+        *(np.einsum("blt,blt->bl", shapes[2:], earlier) for earlier in (shapes[1:-1], shapes[:-2]))
+    )
     clear = np.median(correlation, axis=0) > CLEAR_CORRELATION
     clear[0] = True
     return rows[:, clear]

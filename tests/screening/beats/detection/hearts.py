@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from screening.recording import Recording, Source
 from screening.simulation.signals import SINUS_BEAT, Wave, simulate_ecg
@@ -43,3 +44,13 @@ def mixed_ecg(times_s, odd, waves, *, rate_hz=250):
     return with_samples(
         sinus, sinus.samples + simulate_ecg(times_s[odd], waves=waves, noise=0, wander=0, **alike).samples
     )
+
+
+def on_each_side(rules):
+    """Runs a test twice for each rule, given as (outcome, a value at which it holds, a value at which it does not)."""
+    cases = [
+        pytest.param(outcome, value, holds, id=f"{name}: {'yes' if holds else 'no'} at {value}")
+        for name, (outcome, *values) in rules.items()
+        for value, holds in zip(values, (True, False), strict=True)
+    ]
+    return pytest.mark.parametrize(("outcome", "value", "holds"), cases)
