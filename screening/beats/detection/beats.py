@@ -14,7 +14,7 @@ class Beats:
 
     times_s: Floats = field(default_factory=lambda: np.empty(0))
     joined: Flags = field(default_factory=lambda: np.empty(0, dtype=bool))  # no gap lies before this beat
-    correlation: Floats = field(default_factory=lambda: np.empty(0))  # correlation with the usual beat
+    correlation: Floats = field(default_factory=lambda: np.empty(0))  # with the template
     inverted: bool = False
 
     def __len__(self) -> int:

@@ -31,9 +31,9 @@ T_WAVE_SPREAD = 2.0
 FAINT_HEIGHT = 0.15  # the least, for a usual shape or in a pause
 BEAT_HEIGHTS = (0.18, 0.5)  # the least otherwise, on a quiet line and on a noisy one
 HEIGHT_PER_NOISE = 1.5
-SPIKE_HEIGHT = 5.0
+SPIKE_HEIGHT = 5.0  # set on simulated spikes, which would else be timed as beats
 LOW_NOISE = 0.1
-UNREADABLE_NOISE = 0.4
+UNREADABLE_NOISE = 0.4  # set on simulated interference in the QRS band, which would else pass for a pulse
 NOISE_BEATS = 5
 RECURRING_CORRELATION = 0.92
 
@@ -56,7 +56,7 @@ MOSTLY = 0.5
 NOISE_REACH_S = 10.0
 DOUBT_REACH_S = 1.0
 DOUBTFUL_SHARE = 0.2  # of the beats within NOISE_REACH_S
-KNOWN_SHARE = 0.4  # of the same, that are usual or recur
+KNOWN_SHARE = 0.4  # of the same, that are usual or recur; set on simulated electrode pops
 
 
 def find_complexes(trace: Trace, inverted: bool | None) -> Beats:
@@ -167,7 +167,7 @@ def _are_noisy(complexes: Complexes, known: Flags) -> Flags:
 
 
 def _are_doubtful(complexes: Complexes) -> Flags:
-    """Atypical in shape, off the rhythm and on a disturbed line. An ectopic beat is the first two, but not the third."""
+    """Atypical in shape, off the rhythm and on a disturbed line. An ectopic beat is only the first two."""
     atypical = (complexes.found.correlation < SURE_CORRELATION) & (complexes.recurrence < SURE_RECURRENCE)
     if not atypical.any():
         return atypical

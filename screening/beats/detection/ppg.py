@@ -24,7 +24,7 @@ REFLECTED_WAVE_S = 0.48  # the latest that it follows the rise
 # Heights are shares of a nearby pulse's steepest slope.
 PULSE_HEIGHT = 0.45
 FAINT_HEIGHT = 0.2  # enough in a pause
-SPIKE_HEIGHT = 3.0
+SPIKE_HEIGHT = 3.0  # a movement, which would else be timed as a pulse
 WAVE_SHARE = 0.7  # a reflected wave is less steep
 
 SURE_CORRELATION = 0.88  # Orphanidou et al. have 0.86

@@ -20,7 +20,7 @@ SAME_SIZE_RATIO = 2
 @dataclass(frozen=True, eq=False)
 class Match:
     places: Floats  # of the template's middle, between samples
-    correlation: Floats  # correlation
+    correlation: Floats
     gains: Floats  # size against the template's
 
     def __getitem__(self, chosen: Flags) -> "Match":

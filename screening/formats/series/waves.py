@@ -1,4 +1,9 @@
-"""Whether samples hold heartbeats, and whether as an ECG or as a pulse wave. No rate is needed for the first."""
+"""Whether samples hold heartbeats, and whether as an ECG or as a pulse wave. No rate is needed for the first.
+
+The detector in `beats` cannot answer this: it needs the sampling rate, which a bare column lacks, and scipy, which a
+file of intervals must not wait for. No beat's time leaves this module. The rules are ours, set on the validation's
+recordings.
+"""
 
 from dataclasses import dataclass
 

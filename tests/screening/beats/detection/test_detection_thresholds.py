@@ -199,6 +199,31 @@ def is_inverted(s_wave):
     return detect_beats(simulate_ecg(TIMES, rate_hz=250, waves=waves)).inverted
 
 
+def sets_level(seconds):
+    """Whether peaks three times as high, for so long, become the measure of a beat."""
+    curve = np.zeros(60 * RATE_HZ)
+    curve[RATE_HZ // 2 :: RATE_HZ] = np.where(np.isin(np.arange(60), 24 + np.arange(seconds)), 3, 1)
+    return peaks.Peaks.of(curve, trace_of(white(len(curve))), apart_s=0.2).heights.max() < 2
+
+
+def sets_rhythm(count):
+    return peaks.usual_steps(np.cumsum([1] * 20 + [0.5] * count + [1] * 20)).min() < 1
+
+
+def recurs_in_ecg(count):
+    lead = simulate_ecg(TIMES, rate_hz=250, ventricular=2 + 2 * np.arange(count))
+    complexes = Complexes.of(Trace.of(lead))
+    return complexes.recurrence[np.abs(complexes.peaks.times_s - TIMES[2]).argmin()] > 0.95
+
+
+def has_own_template(count):
+    """Beats of a second shape are timed at its highest point, and without a template at the nearest sample."""
+    times = TIMES + 0.002
+    lead = simulate_ecg(times, rate_hz=250, ventricular=2 + 2 * np.arange(count), noise=0)
+    place = 250 * detect_beats(lead).times_s[2]
+    return abs(place - round(place)) > 1e-6
+
+
 def is_seamless(offset_s):
     earlier, later = (Beats(TIMES + shift, TIMES > 1, np.ones(20)) for shift in (0, offset_s))
     return piecewise_search._stitch([earlier, later], [10.5]).joined[1:].all()
@@ -218,6 +243,10 @@ def is_seamless(offset_s):
         "a shape recurs, by size": (recurs, 1.8, 2.2),
         "a beat enters the template, by correlation": (enters_template, 0.9, 0.75),
         "inverted despite an upright T wave, by the S wave": (is_inverted, 1.4, 1.15),
+        "larger beats set the level, by seconds": (sets_level, 10, 7),
+        "quicker beats set the rhythm, by their number": (sets_rhythm, 5, 4),
+        "a shape recurs, by its beats": (recurs_in_ecg, 4, 3),
+        "a second shape has a template, by its beats": (has_own_template, 6, 4),
         "two pieces join, by their beats' offset": (is_seamless, 0.08, 0.12),
     }
 )

@@ -164,3 +164,9 @@ def test_the_last_seconds_of_a_stream_give_the_beats_of_the_whole():
 @pytest.mark.parametrize("length", [0, 1, 499, 500, 700])
 def test_a_scrap_of_signal_has_no_beats(kind, length):
     assert len(detect_beats(replace(ECG, kind=kind, samples=ECG.samples[:length])).intervals) == 0
+
+
+def test_interference_in_the_qrs_band_is_no_pulse():
+    clock = np.arange(len(ECG.samples)) / ECG.rate_hz
+    tremor = np.sin(2 * np.pi * 12 * clock) * (1 + 0.3 * np.sin(2 * np.pi * 1.1 * clock))
+    assert len(detect_beats(with_samples(ECG, tremor + 0.01 * white(len(clock))))) == 0

@@ -47,7 +47,7 @@ def fits_template(wave):
 
 def is_found_on_a_clean_line(added):
     rows = np.tile(bump() / np.linalg.norm(bump()), (40, 1, 1))
-    rows[[10, 20, 30], 0] += added * bump(0.08) / np.linalg.norm(bump(0.08))
+    rows[[10, 20, 30], 0] += added * bump(0.08, 0.004) / np.linalg.norm(bump(0.08, 0.004))
     return classification.classify_beats(rows, [], STEADY)[0][20]
 
 
@@ -61,6 +61,7 @@ def is_found_on_a_clean_line(added):
         "on time, by recurrence": (lambda x: is_ventricular(4, 0.5, recurrence=x), 0.85, 0.75),
         "on time, by the number of like beats": (lambda x: is_ventricular(4, 0.5, recurrence=0.9, count=x), 3, 2),
         "fusion, by recurrence": (lambda x: is_ventricular(3, 0.9, recurrence=x), 0.98, 0.96),
+        "fusion, by curvature": (lambda x: is_ventricular(3, x, recurrence=0.98), 0.97, 0.99),
         "fusion, by deviation": (lambda x: is_ventricular(x, 0.9, recurrence=0.98), 2.3, 2.1),
         "fusion, by its neighbours": (lambda x: is_ventricular(3, 0.9, recurrence=0.98, neighbours=x), 1.4, 1.6),
         "fusion on a clean line, by size": (is_found_on_a_clean_line, 0.19, 0.1),
@@ -68,7 +69,7 @@ def is_found_on_a_clean_line(added):
         "premature throughout, by the run's length": (lambda x: are_early(*[0.7] * x), 4, 8),
         "the template fits a smaller beat": (lambda x: fits_template(x * bump(0, 0.02)), 0.65, 0.45),
         "the template fits a larger beat": (lambda x: fits_template(x * bump(0, 0.02)), 1.45, 1.8),
-        "the template fits a wider beat": (lambda x: fits_template(bump(0, 0.02 * x)), 1.17, 1.32),
+        "the template fits a wider beat": (lambda x: fits_template(bump(0, 0.02 * x)), 1.17, 1.26),
     }
 )
 def test_single_beats_are_classified_on_each_side_of_a_threshold(outcome, value, holds):
@@ -109,6 +110,13 @@ def is_sustained(pattern):
         "a ventricular rhythm, by its P wave": (lambda x: origin(p_wave=x) == "ventricular", 0.012, 0.018),
         "a ventricular rhythm, by unevenness": (lambda x: origin(unevenness=x) == "ventricular", 0.06, 0.1),
         "a ventricular rhythm, by its length": (lambda x: origin(count=x) == "ventricular", 9, 6),
+        "one wide wave, by width": (lambda x: origin(last_peak_s=0.06, width=x) == "ventricular", 3.2, 2.8),
+        "one wide wave, by its P wave": (
+            lambda x: origin(last_peak_s=0.06, width=4, p_wave=x) == "ventricular",
+            0.006,
+            0.01,
+        ),
+        "paced, by not being early": (lambda x: origin(onset_slope=0.6, early=x) == "paced", False, True),
         "paced, by its onset": (lambda x: origin(onset_slope=x) == "paced", 0.5, 0.4),
         "paced with a faint P wave, by its last peak": (
             lambda x: origin(last_peak_s=x, onset_slope=0.6, p_wave=0.03) == "paced",
