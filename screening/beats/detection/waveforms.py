@@ -47,7 +47,7 @@ def beat_waveforms(traces: Sequence[Trace], times_s: Floats) -> Floats:
     correlation = np.maximum(
         *(np.einsum("blt,blt->bl", shapes[2:], earlier) for earlier in (shapes[1:-1], shapes[:-2]))
     )
-    clear = np.median(alike, axis=0) > CLEAR_CORRELATION
+    clear = np.median(correlation, axis=0) > CLEAR_CORRELATION
     clear[0] = True
     return rows[:, clear]
 
