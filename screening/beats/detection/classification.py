@@ -37,6 +37,8 @@ FUSION_CURVATURE = 0.98  # set on simulated movements, which recur too
 RECURRING = 0.8
 FUSION_RECURRENCE = 0.97
 REPEATS = 2
+# Set on simulated fusion beats that keep the curvature: frequent ones would else pass for sinus beats.
+IDENTICAL, MANY_REPEATS = 0.99, 8
 
 
 def classify_beats(rows: Floats, traces: Sequence[Trace], times_s: Floats) -> tuple[Flags, Flags]:
@@ -72,14 +74,15 @@ def _are_ventricular(deviation: Floats, early: Flags, *, residuals: Floats, curv
     A fusion beat keeps much of the conducted complex, so it must recur faithfully, and more suddenly than a breath.
     """
     suspect = deviation > FUSION_DEVIATION
-    recurs = np.zeros(len(deviation))
-    recurs[suspect] = recurrence(residuals.reshape(len(residuals), -1)[suspect], repeats=REPEATS)
+    recurs, recurs_often = np.zeros((2, len(deviation)))
+    rows = residuals.reshape(len(residuals), -1)[suspect]
+    recurs[suspect], recurs_often[suspect] = (recurrence(rows, repeats=count) for count in (REPEATS, MANY_REPEATS))
     beside = np.pad(deviation, 1, mode="reflect")
     sudden = deviation > SUDDEN * np.minimum(beside[:-2], beside[2:])
     premature = early & (deviation > PREMATURE_DEVIATION) & (curvatures < PREMATURE_CURVATURE)
     least = np.where(recurs > RECURRING, RECURRING_DEVIATION, LONE_DEVIATION)
     on_time = (deviation > least) & (curvatures < ON_TIME_CURVATURE)
-    fused = (recurs > FUSION_RECURRENCE) & (curvatures < FUSION_CURVATURE) & sudden
+    fused = sudden & (((recurs > FUSION_RECURRENCE) & (curvatures < FUSION_CURVATURE)) | (recurs_often > IDENTICAL))
     return np.asarray(premature | on_time | fused)
 
 

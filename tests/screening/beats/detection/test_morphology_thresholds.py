@@ -29,7 +29,7 @@ def correlated(count, correlation, length):
 
 def is_ventricular(deviation, curvature, *, early=False, recurrence=0.0, count=3, neighbours=1.0):
     deviations, residuals = np.full(20, neighbours), np.eye(20, 40, 20)
-    places = 2 + 3 * np.arange(count)
+    places = 2 + 2 * np.arange(count)
     deviations[places], residuals[places] = deviation, correlated(count, recurrence, 40)
     flags = classification._are_ventricular(
         deviations, np.full(20, early), residuals=residuals, curvatures=np.full(20, curvature)
@@ -62,6 +62,8 @@ def is_found_on_a_clean_line(added):
         "on time, by the number of like beats": (lambda x: is_ventricular(4, 0.5, recurrence=0.9, count=x), 3, 2),
         "fusion, by recurrence": (lambda x: is_ventricular(3, 0.9, recurrence=x), 0.98, 0.96),
         "fusion, by curvature": (lambda x: is_ventricular(3, x, recurrence=0.98), 0.97, 0.99),
+        "frequent fusion, by recurrence": (lambda x: is_ventricular(3, 1, recurrence=x, count=9), 0.995, 0.985),
+        "frequent fusion, by its beats": (lambda x: is_ventricular(3, 1, recurrence=0.995, count=x), 9, 8),
         "fusion, by deviation": (lambda x: is_ventricular(x, 0.9, recurrence=0.98), 2.3, 2.1),
         "fusion, by its neighbours": (lambda x: is_ventricular(3, 0.9, recurrence=0.98, neighbours=x), 1.4, 1.6),
         "fusion on a clean line, by size": (is_found_on_a_clean_line, 0.19, 0.1),
