@@ -82,7 +82,8 @@ def _are_ventricular(deviation: Floats, early: Flags, *, residuals: Floats, curv
     premature = early & (deviation > PREMATURE_DEVIATION) & (curvatures < PREMATURE_CURVATURE)
     least = np.where(recurs > RECURRING, RECURRING_DEVIATION, LONE_DEVIATION)
     on_time = (deviation > least) & (curvatures < ON_TIME_CURVATURE)
-    fused = sudden & (((recurs > FUSION_RECURRENCE) & (curvatures < FUSION_CURVATURE)) | (recurs_often > IDENTICAL))
+    repeated = ((recurs > FUSION_RECURRENCE) & (curvatures < FUSION_CURVATURE)) | (recurs_often > IDENTICAL)
+    fused = repeated & (sudden | (deviation > RECURRING_DEVIATION))
     return np.asarray(premature | on_time | fused)
 
 

@@ -32,10 +32,12 @@ FAINT_HEIGHT = 0.15  # the least, for a usual shape or in a pause
 BEAT_HEIGHTS = (0.18, 0.5)  # the least otherwise, on a quiet line and on a noisy one
 HEIGHT_PER_NOISE = 1.5
 SPIKE_HEIGHT = 5.0  # set on simulated spikes, which would else be timed as beats
+FULL_HEIGHT = 1.2  # a larger peak is no likelier a beat
 LOW_NOISE = 0.1
 UNREADABLE_NOISE = 0.4  # set on simulated interference in the QRS band, which would else pass for a pulse
 NOISE_BEATS = 5
 RECURRING_CORRELATION = 0.92
+SIZE_WEIGHT = 0.2  # of a peak's size against its shape, in its mismatch with the template
 
 # Set on simulated ECGs with equal R and S, whose reported polarity would else be chance.
 BASELINE_AND_T_WAVE_S = np.array([-0.08, 0.2, 0.24, 0.28])
@@ -82,11 +84,11 @@ def _are_beats(complexes: Complexes) -> Flags:
     waves = peaks[chosen].smaller_than_neighbour(before_s=P_WAVE_S, after_s=T_WAVE_S, share=WAVE_SHARE)
     chosen[chosen] = ~waves | usual[chosen]
     # Of two complexes too close for both to be beats, the larger and the more usual stays.
-    weighted = replace(peaks, sizes=peaks.heights * np.maximum(found.correlation, 0.1))
+    weighted = replace(peaks, sizes=np.minimum(peaks.heights, FULL_HEIGHT) * np.maximum(found.correlation, 0.1))
     crowded = weighted[chosen].smaller_than_neighbour(before_s=REFRACTORY_S, after_s=REFRACTORY_S, share=1)
     chosen[chosen] = ~crowded | _in_tachycardia(complexes[chosen])
     ectopic = (complexes.recurrence > RECURRING_CORRELATION) & (complexes.noise_levels < LOW_NOISE)
-    mismatch = 1 - found.correlation
+    mismatch = 1 - found.correlation + SIZE_WEIGHT * np.abs(np.log(np.maximum(found.gains, 0.01)))
     mismatch[usual | ectopic] = 0
     for _ in range(2):  # the second pass sees a truer rhythm
         chosen[chosen] = ~extra_detections(peaks.times_s[chosen], mismatch[chosen])

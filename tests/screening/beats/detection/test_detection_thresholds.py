@@ -74,6 +74,7 @@ def keeps_a_quick_run(step_s, *, height=1.0, atypical=0):
         "between two beats, by noise": (lambda x: is_ectopic(noise=x), 0.08, 0.12),
         "a lone shape, by the interval that it splits": (lambda x: is_beat(0.6, slot_s=x, **ATYPICAL), 1.3, 1.1),
         "past the refractory time": (is_ectopic, 0.29, 0.25),
+        "a tall peak ousts a beat, by correlation": (lambda x: is_ectopic(0.22, height=3, correlation=x), 0.89, 0.75),
         "no T wave, by delay": (lambda x: is_ectopic(x, height=0.5), 0.41, 0.35),
         "no T wave, by height": (lambda x: is_ectopic(0.33, height=x), 0.75, 0.65),
         "no P wave, by its lead": (lambda x: is_ectopic(1 - x, height=0.5), 0.32, 0.28),
