@@ -11,16 +11,17 @@ from screening.recording import Intervals, Recording, Signal
 if TYPE_CHECKING:
     from screening.beats.detection import Beats
 
-LOWEST_RATE_HZ = {"ecg": 100, "ppg": 25}
-HIGHEST_RATE_HZ = 20_000
+LOWEST_RATE_HZ = {"ecg": 100, "ppg": 25}  # the lowest at which the tests time beats within 1 and 5 ms
+HIGHEST_RATE_HZ = 20_000  # above any recorder: a mistyped rate
 RATE_TOLERANCE = 0.02  # a rate worked out from time stamps is never exact
-SHORTEST_S = 5
+SHORTEST_S = 5  # a run of four beats at rest
 # Less than this much readable signal, in seconds and as a share, is what noise can give by chance.
 CHANCE_S = 30
 CHANCE_SHARE = 0.25
+# Our choice: a smaller loss, as a share or in seconds, is not worth a warning.
 NOTABLE_LOSS = 0.05
 NOTABLE_LOSS_S = 5
-ALMOST_AS_GOOD = 0.98
+ALMOST_AS_GOOD = 0.98  # so that chance does not choose between two clean leads
 
 
 def find_beats(recording: Recording) -> Recording:
@@ -58,8 +59,8 @@ def _best_lead(recording: Recording) -> tuple[Signal, Beats]:
     for kind in LOWEST_RATE_HZ:
         searched = [(lead, detect_beats(lead)) for lead in leads if lead.kind == kind]
         if found := [(lead, beats) for lead, beats in searched if _has_heartbeat(lead, beats)]:
-            best = max(_merit(beats) for _, beats in found)
-            return next((lead, beats) for lead, beats in found if _merit(beats) >= ALMOST_AS_GOOD * best)
+            best = max(_lead_quality(beats) for _, beats in found)
+            return next((lead, beats) for lead, beats in found if _lead_quality(beats) >= ALMOST_AS_GOOD * best)
     raise UserError("detection.no_heartbeat", file=file, channels=[lead.name for lead in leads])
 
 
@@ -96,9 +97,9 @@ def _has_heartbeat(lead: Signal, beats: Beats) -> bool:
     return beats.covered_s >= min(CHANCE_S, CHANCE_SHARE * (lead.end_s - lead.start_s))
 
 
-def _merit(beats: Beats) -> float:
+def _lead_quality(beats: Beats) -> float:
     """Readable time, counted in full where the beats are alike, since those are timed best."""
-    return beats.covered_s * float(beats.likeness.clip(0).mean())
+    return beats.covered_s * float(beats.correlation.clip(0).mean())
 
 
 def _warnings(lead: Signal, beats: Beats) -> list[Message]:
