@@ -1,15 +1,6 @@
 """Errors in words, at the doors."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from norms.messages import Message, UserError, say
-
-
-@contextmanager
-def worded() -> Iterator[None]:
-    """Does nothing, since a `UserError` words itself. It goes with its last use in `fscreen.lab`."""
-    yield
 
 
 def explanation(error: Exception) -> Message:

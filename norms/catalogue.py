@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 Language = Literal["en", "ru"]
-FOLDER = Path(__file__).parents[1] / "reports" / "wording"
+FOLDER = Path(__file__).with_name("wording")
 
 
 @dataclass(frozen=True)

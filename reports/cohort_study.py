@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from norms.states import FACTORS, STATES
 from reports.cohort_tables import Titled, left_out_line
-from reports.pdf.kit.dates_and_shares import percent
+from reports.dates_and_shares import percent
 from reports.terms import NO_VALUE, index_label, index_value, norms_label, state_code, term
 from reports.wording import Language, Wording, number, plain, text
 from screening.cohort.repeats import LEAST_PAIRS, Agreement

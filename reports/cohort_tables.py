@@ -7,7 +7,7 @@ from norms.messages import say
 from norms.reference import class_shares
 from norms.sets import CHANGE_PERCENTILES, NormSet, Scale
 from norms.states import FACTORS, STATES, Factor
-from reports.pdf.kit.dates_and_shares import day, percent
+from reports.dates_and_shares import day, percent
 from reports.terms import NO_VALUE, cut_value, group_label, index_label, index_value, norms_label, state_code, term
 from reports.wording import Language, Wording, number, plain, text
 from screening.cohort.comparison import Comparison

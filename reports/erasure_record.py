@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from norms.messages import Message
-from reports.pdf.kit.dates_and_shares import day
+from reports.dates_and_shares import day
 from reports.terms import NO_VALUE
 from reports.wording import Language, text
 from screening.results import Person

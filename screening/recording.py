@@ -70,19 +70,19 @@ class Source(Model):
 
 
 @dataclass(frozen=True, eq=False)
-class Looks:
+class Morphology:
     """What the signal shows of each beat, beyond its time."""
 
     ventricular: Flags  # unlike the person's conducted beats, as a ventricular or a fusion beat is
-    paced: Flags
+    pacemaker: Flags
     noise_ms: Floats  # the standard deviation of the error in the beat's time
 
     @classmethod
     def plain(cls, count: int) -> Self:
         return cls(np.zeros(count, dtype=bool), np.zeros(count, dtype=bool), np.zeros(count))
 
-    def __getitem__(self, chosen: Flags | Integers | slice) -> "Looks":
-        return Looks(self.ventricular[chosen], self.paced[chosen], self.noise_ms[chosen])
+    def __getitem__(self, chosen: Flags | Integers | slice) -> "Morphology":
+        return Morphology(self.ventricular[chosen], self.pacemaker[chosen], self.noise_ms[chosen])
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +97,9 @@ class Intervals:
     rr_ms: Floats
     end_s: Floats
     rejected: Flags
-    looks: Looks | None = field(default=None, kw_only=True)  # of the beat that ends each; None without a signal
+    morphology: Morphology | None = field(
+        default=None, kw_only=True
+    )  # of the beat that ends each; None without a signal
     searched_s: tuple[float, float] | None = field(default=None, kw_only=True)  # the signal's start and end
 
     @classmethod
@@ -112,8 +114,8 @@ class Intervals:
         return len(self.rr_ms)
 
     def __getitem__(self, chosen: Flags | slice) -> "Intervals":
-        looks = self.looks and self.looks[chosen]
-        return Intervals(self.rr_ms[chosen], self.end_s[chosen], self.rejected[chosen], looks=looks)
+        morphology = self.morphology and self.morphology[chosen]
+        return Intervals(self.rr_ms[chosen], self.end_s[chosen], self.rejected[chosen], morphology=morphology)
 
     @property
     def timing_noise_ms(self) -> float | None:
@@ -121,9 +123,9 @@ class Intervals:
 
         The errors are independent, so they add twice their variance to that of the intervals.
         """
-        if self.looks is None:
+        if self.morphology is None:
             return None
-        sound = self.looks.noise_ms[~(self.rejected | self.looks.ventricular | self.looks.paced)]
+        sound = self.morphology.noise_ms[~(self.rejected | self.morphology.ventricular | self.morphology.pacemaker)]
         return float(np.sqrt(np.mean(sound**2))) if len(sound) else None
 
     @property
@@ -156,7 +158,7 @@ class Intervals:
             np.r_[1000 * lost_s[0], self.rr_ms, 1000 * lost_s[1]],
             np.r_[self.start_s[0], self.end_s, to_s],
             np.r_[True, self.rejected, True],
-            looks=self.looks and self.looks[np.r_[0, : len(self), -1]],
+            morphology=self.morphology and self.morphology[np.r_[0, : len(self), -1]],
         )[kept]
 
 

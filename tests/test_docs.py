@@ -22,8 +22,7 @@ KNOWN = [line.split()[1:] for line in flags(typer.main.get_command(app), "fscree
 
 
 def labels_in(lang):
-    topics = (path.stem for path in Path(wording.__file__).parent.glob("*.toml"))
-    return {entry[lang].replace("{kind}", "PDF") for topic in topics for entry in wording.entries(topic).values()}
+    return {entry[lang].replace("{kind}", "PDF") for topic in topics() for entry in wording.entries(topic).values()}
 
 
 @pytest.mark.parametrize("page", [page for page, content in PAGES.items() if EXAMPLE.search(content)])

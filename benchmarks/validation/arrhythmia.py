@@ -88,10 +88,10 @@ def _stretches(path: Path) -> list[_Stretch]:
         ends_s = cleaned.original.end_s
         nearest = np.searchsorted((ends_s[1:] + ends_s[:-1]) / 2, own.time_s)
         found = np.abs(ends_s[nearest] - own.time_s) < SAME_BEAT_S
-        looks = cleaned.original.looks
-        assert looks is not None
+        morphology = cleaned.original.morphology
+        assert morphology is not None
         result = assess_stage(recording, builtin_norms(), from_s=from_s, to_s=to_s)
-        flagged, by_shape = found & (cleaned.labels != "normal")[nearest], found & looks.ventricular[nearest]
+        flagged, by_shape = found & (cleaned.labels != "normal")[nearest], found & morphology.ventricular[nearest]
         stretches.append(_Stretch(f"{path.stem} from {from_s} s", result, own, flagged, by_shape))
     return stretches
 
@@ -136,6 +136,6 @@ def _healthy(data: Path) -> list[Recording]:
 
 
 def _flagged_share(recording: Recording) -> float:
-    looks = stage_intervals(recording, None, None).looks
-    assert looks is not None
-    return float(np.mean(looks.ventricular | looks.paced))
+    morphology = stage_intervals(recording, None, None).morphology
+    assert morphology is not None
+    return float(np.mean(morphology.ventricular | morphology.pacemaker))

@@ -91,7 +91,7 @@ def record(
 ) -> None:
     from fscreen.cli.record_guide import Guide
     from fscreen.lab import people
-    from fscreen.lab.recording_habits import last_plan, remember_plan
+    from fscreen.lab.last_choices import last_plan, remember_plan
     from screening.results import Person
     from screening.sensors.plan import Plan
     from screening.sensors.session import connected
@@ -103,9 +103,9 @@ def record(
     if find:
         _list_devices(find, lang)
         return
-    habit = last_plan(lab.archive)
+    last = last_plan(lab.archive)
     # Only the device: a script that gives no lengths expects the usual ten minutes, and never practice unasked.
-    usual = habit.model_copy(update={"seconds": Plan().seconds}) if habit.address else Plan()
+    usual = last.model_copy(update={"seconds": Plan().seconds}) if last.address else Plan()
     if check:
         from fscreen.cli.sensor_check import run_check
 

@@ -128,7 +128,7 @@ class Guide:
         with _redrawn_line() as redraw:
             while True:
                 status = self.recorder.status()
-                live = judge(status.recent, paced=status.pacing)
+                live = judge(status.recent, paced_breathing=status.pacing)
                 if enough(status, live) and status.phase == "check":
                     return live
                 if live.verdict.key != self._said and (status.phase, live.level) != ("recording", "waiting"):

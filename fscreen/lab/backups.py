@@ -7,7 +7,6 @@ from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
 
-from fscreen.errors import worded
 from fscreen.lab.salvage import Salvaged, salvage_archive
 from norms.messages import Message, UserError, say
 from screening.archive import backup, known_labs, log, people, restoring
@@ -49,7 +48,6 @@ class Backups:
             return self._archive.file.is_file() and self._archive.file.stat().st_size > 0
         return False
 
-    @worded()
     def damage(self) -> Message | None:
         """What the last daily backup found wrong with an archive that still opens.
 
@@ -60,7 +58,6 @@ class Backups:
             failure = self.failure
         return failure if failure and failure.key in LOST else None
 
-    @worded()
     def choose_folder(self, folder: str | PathLike[str]) -> None:
         """Send the daily backups to a folder. Those in an earlier folder stay there, and are still listed.
 
@@ -81,7 +78,6 @@ class Backups:
         card = change_card(self._archive.folder, backup_folder=str(folder), copies=copies, failure=None)
         known_labs.note(self._archive.folder, card)
 
-    @worded()
     def make(self) -> Path:
         """Make today's backup. Once it is verified, all but the last seven daily ones are deleted.
 
@@ -109,13 +105,11 @@ class Backups:
                 old.unlink()
         return file
 
-    @worded()
     def make_if_behind(self) -> None:
         """`make`, if the archive has changed since the last backup."""
         if self.behind:
             self.make()
 
-    @worded()
     def write_download(self, file: Path) -> None:
         """Write a verified copy that a browser is to take away, and log that. It is not listed among `files`.
 
@@ -167,7 +161,6 @@ class Backups:
         copies = [file for file in map(Path, self._card().copies) if file.exists() or not file.parent.exists()]
         return list(dict.fromkeys([*self._daily(), *copies]))
 
-    @worded()
     def holding(self, person: int | str) -> list[Path]:
         """The copies that hold the person, and the places that cannot be looked into now.
 
@@ -190,7 +183,6 @@ class Backups:
         names = (folder / f"{stem}{f'-{number}' if number else ''}.sqlite" for number in range(1000))
         return next(name for name in names if not name.exists())
 
-    @worded()
     def restore(self, file: str | PathLike[str], *, keep_current_as: str | PathLike[str] | None = None) -> None:
         """Verify a backup and put it in the archive's place. Anyone who was erased after it was made is back.
 
@@ -206,7 +198,6 @@ class Backups:
         if remembered.backup_folder and self.folder is None:  # the whole lab folder was lost
             change_card(self._archive.folder, **remembered.model_dump(include={"lab", "backup_folder", "copies"}))
 
-    @worded()
     def salvage(self, *, keep_current_as: str | PathLike[str]) -> Salvaged:
         """Replace a damaged archive with the rows that SQLite can still read of it. Prefer a recent backup.
 
@@ -218,7 +209,6 @@ class Backups:
         """
         return salvage_archive(self._archive, Path(keep_current_as))
 
-    @worded()
     def start_empty(self, *, keep_current_as: Path) -> None:
         """For a lab whose archive is lost for good. It counts as another lab, and leaves the old backups alone.
 

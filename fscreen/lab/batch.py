@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from fscreen.errors import explanation, worded
+from fscreen.errors import explanation
 from fscreen.lab import Lab
 from fscreen.lab.filing import file_screening
 from norms.messages import Message, UserError, say
@@ -75,7 +75,6 @@ class _Plan:
     save: bool
 
 
-@worded()
 def run_batch(
     lab: Lab,
     folder_or_roster: Path,

@@ -1,11 +1,9 @@
 """The log of changes, a page at a time."""
 
-from fscreen.errors import worded
 from fscreen.lab import Lab
 from screening.archive import log
 
 
-@worded()
 def latest_changes(lab: Lab, *, limit: int, skip: int = 0) -> list[log.Change]:
     """Newest first."""
     with lab.archive.reading() as db:

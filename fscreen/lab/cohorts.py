@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from fscreen.errors import worded
 from fscreen.lab import Lab
 from fscreen.lab.cohort_measuring import measure_archive, measure_visits
 from fscreen.lab.norm_sets import add_set, is_name_taken, sets_in_use
@@ -54,7 +53,6 @@ class CohortSource:
     jobs: int | None = None
 
 
-@worded()
 def build_norms(
     lab: Lab,
     name: str,
@@ -76,7 +74,6 @@ def build_norms(
     return build
 
 
-@worded()
 def compare_norms(
     lab: Lab,
     new: str,
@@ -98,7 +95,6 @@ def compare_norms(
     return comparison
 
 
-@worded()
 def run_study(
     lab: Lab, source: CohortSource | None = None, *, norms: str | None = None, progress: Progress | None = None
 ) -> Study:
@@ -108,7 +104,6 @@ def run_study(
     return study_cohort(select(measured, source.selection), sets, with_repeats)
 
 
-@worded()
 def import_norms(
     lab: Lab,
     file: Path,

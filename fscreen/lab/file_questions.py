@@ -8,7 +8,7 @@ from pathlib import Path
 
 from norms.messages import Message, UserError
 from screening.formats import read_recording
-from screening.formats.doubt import Choice, Doubt
+from screening.formats.series.ambiguity import AmbiguousFile, Choice
 from screening.protocol import Part
 from screening.recording import Reading
 from screening.support.workers import Progress, core_count, map_in_order
@@ -83,11 +83,15 @@ def _settle(answers: Mapping[str, Answer], item: tuple[Part, StageInput]) -> Rea
 def _question(file: Path, reading: Reading, part: Part) -> OpenQuestion | None:
     try:
         read_recording(file, reading, stage=None if part == "paced" else part)
-    except Doubt as doubt:
+    except AmbiguousFile as ambiguity:
         # Which is likeliest may differ from file to file; the question is the same.
-        choices = tuple(sorted(doubt.choices, key=_identity))
+        choices = tuple(sorted(ambiguity.choices, key=_identity))
         name = hashlib.sha256(ascii([_identity(choice) for choice in choices]).encode()).hexdigest()[:12]
-        return OpenQuestion(name, doubt.message, choices, tuple(map(choices.index, doubt.choices))) if choices else None
+        return (
+            OpenQuestion(name, ambiguity.message, choices, tuple(map(choices.index, ambiguity.choices)))
+            if choices
+            else None
+        )
     except (UserError, OSError):
         pass  # the batch will list it
     return None

@@ -2,21 +2,18 @@
 
 from pathlib import Path
 
-from fscreen.errors import worded
 from fscreen.lab import Lab
 from screening.archive import settings
 
 _ASKED = "welcome"
 
 
-@worded()
 def is_set_up(lab: Lab) -> bool:
     """Whether the lab has been asked, or has given both answers unasked."""
     with lab.archive.reading() as db:
         return bool(settings.remembered(db, _ASKED) or (settings.lab_name(db) and lab.backups.folder))
 
 
-@worded()
 def set_up(lab: Lab, name: str, backup_folder: Path | None) -> None:
     """Either may be left for later. A folder that cannot be used stops it before anything is stored."""
     if backup_folder:

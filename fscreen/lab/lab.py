@@ -6,23 +6,23 @@ from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
-from fscreen.errors import worded
 from fscreen.lab import concluding, corrections, erasure, filing, identity, people, revising, stored
 from fscreen.lab.backups import Backups
 from fscreen.lab.filing import FilingCheck
 from fscreen.lab.identity import Who
 from fscreen.lab.journal import read_journal
+from fscreen.lab.opening import open_archive
 from norms.messages import Message, say
 from norms.sets import NormSet
 from reports.erasure_record import Erasure
 from reports.wording import Language
 from screening.archive import backup, journal, log, norm_sets, recordings, screenings, settings
-from fscreen.lab.opening import open_archive
 from screening.archive.filing import Filed
 from screening.archive.journal import JournalEntry, JournalFilter
 from screening.archive.log import Change
 from screening.archive.people import PersonRecord
 from screening.archive.screenings import ResultRecord
+from screening.assess.norm_choice import pick_norms
 from screening.beats.edits import Edit
 from screening.protocol import Part
 from screening.results import Person, Screening
@@ -69,7 +69,6 @@ class Lab:
         """The daily backups, and the ways back from a lost archive."""
         return Backups(self.archive)
 
-    @worded()
     def norms(self, name_or_file: str | None = None, *, person: Person | None = None) -> NormSet:
         """A norm set.
 
@@ -83,9 +82,8 @@ class Lab:
         with self.archive.reading() as db:
             if name_or_file:
                 return norm_sets.resolve(db, name_or_file)
-            return norm_sets.pick(norm_sets.in_use(db), person or Person())
+            return pick_norms(norm_sets.in_use(db), person or Person())
 
-    @worded()
     def assess(self, visit: Visit, *, norms: NormSet | None = None) -> tuple[Screening, NormSet]:
         """Assess without saving, and return the result with the norms that were used.
 
@@ -99,7 +97,6 @@ class Lab:
         """
         return filing.assess(self.archive, visit, norms)
 
-    @worded()
     def check(self, visit: Visit, assessed: Screening | None = None, *, besides: int | None = None) -> FilingCheck:
         """What to ask before saving: who has these recordings already, and who may be the same person.
 
@@ -112,7 +109,6 @@ class Lab:
         fingerprints = recordings.fingerprints(assessed)
         return filing.check_filing(self.archive, assessed.person, visit.date, fingerprints, besides=besides)
 
-    @worded()
     def screen(self, visit: Visit, *, norms: NormSet | None = None, separate: bool = False) -> Filed:
         """Assess and save, with copies of the files. Recordings that the person has already join that screening.
 
@@ -127,7 +123,6 @@ class Lab:
         """
         return filing.file_screening(self.archive, visit, *self.assess(visit, norms=norms), separate=separate)
 
-    @worded()
     def journal(self, chosen: JournalFilter | None = None, *, limit: int = -1, skip: int = 0) -> list[JournalEntry]:
         """Work that is not filed yet, then the screenings.
 
@@ -138,7 +133,6 @@ class Lab:
         """
         return read_journal(self.archive, chosen or JournalFilter(), limit=limit, skip=skip).entries
 
-    @worded()
     def select(self, chosen: JournalFilter | None = None) -> list[int]:
         """The numbers of the journal's filed screenings.
 
@@ -148,13 +142,11 @@ class Lab:
         with self.archive.reading() as db:
             return journal.keys(db, chosen or JournalFilter())
 
-    @worded()
     def groups(self) -> list[str]:
         """The names of the groups that have screenings, the one last used first."""
         with self.archive.reading() as db:
             return journal.groups(db)
 
-    @worded()
     def people(self, words: str = "") -> list[PersonRecord]:
         """The lab's people, by name.
 
@@ -163,7 +155,6 @@ class Lab:
         """
         return people.search(self.archive, words)
 
-    @worded()
     def person(self, person: Who) -> PersonRecord:
         """A person's present record.
 
@@ -173,7 +164,6 @@ class Lab:
         with self.archive.reading() as db:
             return identity.named(db, person)
 
-    @worded()
     def look_alikes(self, person: Person) -> list[PersonRecord]:
         """Those under another id who may be the same person: by a like id, such as 0101 for 101, or by name.
 
@@ -182,7 +172,6 @@ class Lab:
         """
         return people.look_alikes(self.archive, person)
 
-    @worded()
     def add_person(self, person: Person, *, separate: bool = False) -> PersonRecord:
         """Add a person who has no screening yet.
 
@@ -195,7 +184,6 @@ class Lab:
         """
         return people.add(self.archive, person, separate=separate)
 
-    @worded()
     def edit_person(self, person: Who, details: Person, *, separate: bool = False) -> PersonRecord:
         """Replace a person's details. Each screening gets a version that shows them, under the norms that it had.
 
@@ -210,7 +198,6 @@ class Lab:
         """
         return people.edit(self.archive, person, details, separate=separate)
 
-    @worded()
     def merge_people(self, duplicate: Who, *, into: Who) -> PersonRecord:
         """Make one entry of a person who was entered twice.
 
@@ -223,7 +210,6 @@ class Lab:
         """
         return people.merge(self.archive, duplicate, into)
 
-    @worded()
     def history(self, person: Who) -> list[ResultRecord]:
         """The current result of each of a person's screenings, oldest first.
 
@@ -233,7 +219,6 @@ class Lab:
         with self.archive.reading() as db:
             return list(screenings.latest_results(db, person=identity.named(db, person).key))
 
-    @worded()
     def screenings(self, keys: Sequence[int] | None = None) -> list[Screening]:
         """Current results without their curves, under each person's present details.
 
@@ -244,7 +229,6 @@ class Lab:
         """
         return list(stored.summaries(self.archive, keys))
 
-    @worded()
     def current(self, screening: int) -> ResultRecord:
         """The result to show and print. If the latest shows outdated details of the person, a version is added.
 
@@ -255,7 +239,6 @@ class Lab:
         with self.archive.reading() as db:
             return screenings.current(db, screening)
 
-    @worded()
     def versions(self, screening: int) -> list[ResultRecord]:
         """Every result of a screening, oldest first.
 
@@ -265,7 +248,6 @@ class Lab:
         with self.archive.reading() as db:
             return screenings.results_of(db, screening)
 
-    @worded()
     def result(self, result: int) -> Screening:
         """A stored result, whole.
 
@@ -277,7 +259,6 @@ class Lab:
         """
         return stored.result(self.archive, result)
 
-    @worded()
     def report(self, result: int, *, lang: Language = "en", standard: bool = False) -> bytes:
         """The PDF of a stored result: byte for byte the one first printed in this language.
 
@@ -298,10 +279,9 @@ class Lab:
         Raises:
             UserError: A stored file is damaged.
         """
-        with worded(), stored.visit_with_files(self.archive, screening) as visit:
+        with stored.visit_with_files(self.archive, screening) as visit:
             yield dict(visit.inputs)
 
-    @worded()
     def save_originals(self, screening: int, folder: str | PathLike[str]) -> list[Path]:
         """Write a screening's files as they were given, log that, and return their paths.
 
@@ -314,7 +294,6 @@ class Lab:
         """
         return stored.save_originals(self.archive, screening, Path(folder))
 
-    @worded()
     def reassess(self, screening: int, *, norms: NormSet | None = None) -> Filed:
         """Assess a screening again from its files, and add the result if it differs. The earlier results stay.
 
@@ -327,7 +306,6 @@ class Lab:
         """
         return revising.reassess(self.archive, screening, norms)
 
-    @worded()
     def correct(
         self,
         screening: int,
@@ -355,7 +333,6 @@ class Lab:
         correction = corrections.Correction(inputs, date, group, person)
         return corrections.correct(self.archive, screening, correction, seen=seen)
 
-    @worded()
     def edit_beats(self, screening: int, part: Part, edits: Sequence[Edit]) -> Filed:
         """Replace a stage's manual edits, and add the result under the same norms as the current one.
 
@@ -369,7 +346,6 @@ class Lab:
         """
         return revising.edit_beats(self.archive, screening, part, edits)
 
-    @worded()
     def conclude(
         self, screening: int, conclusion: str, *, specialist: str | None = None, seen: int | None = None
     ) -> Filed:
@@ -386,7 +362,6 @@ class Lab:
         """
         return concluding.conclude(self.archive, screening, conclusion, specialist=specialist, seen=seen)
 
-    @worded()
     def withheld_conclusion(self, screening: int) -> str | None:
         """One that was written for other classes or another person, and is not printed until `conclude` confirms it.
 
@@ -395,13 +370,11 @@ class Lab:
         """
         return concluding.withheld(self.archive, screening)
 
-    @worded()
     def name(self) -> str | None:
         """The lab's name, if it has given one."""
         with self.archive.reading() as db:
             return settings.lab_name(db)
 
-    @worded()
     def set_name(self, name: str) -> None:
         """Name the lab.
 
@@ -411,7 +384,6 @@ class Lab:
         with self.archive.writing() as db:
             settings.set_lab_name(db, name)
 
-    @worded()
     def changes(self, person: Who | None = None) -> list[Change]:
         """The log of changes and exports, oldest first.
 
@@ -421,7 +393,6 @@ class Lab:
         with self.archive.reading() as db:
             return log.changes(db, person=None if person is None else identity.named(db, person).key)
 
-    @worded()
     def export(self, file: str | PathLike[str], *, lang: Language = "en", names: bool = True) -> int:
         """Write the full table of screenings, log that, and return how many of its rows stand for a damaged result.
 
@@ -435,13 +406,11 @@ class Lab:
         """
         return stored.save_full_table(self.archive, Path(file), lang, names=names)
 
-    @worded()
     def worker(self) -> str | None:
         """Who is working under this system account, as the log will say."""
         with self.archive.reading() as db:
             return log.worker(db)
 
-    @worded()
     def set_worker(self, name: str) -> None:
         """Say who is working under this system account.
 
@@ -451,7 +420,6 @@ class Lab:
         with self.archive.writing() as db:
             log.set_worker(db, name)
 
-    @worded()
     def log_export(self, what: Message, *, person: int | None = None) -> None:
         """Note in the log that data has left the archive.
 
@@ -461,7 +429,6 @@ class Lab:
         """
         stored.log_export(self.archive, what, person=None if person is None else self.person(person).key)
 
-    @worded()
     def log_report(self, result: int, *, what: str = "archive.export_report") -> None:
         """Note in the log that a result was printed or saved.
 
@@ -473,7 +440,6 @@ class Lab:
             screening, person = screenings.whose(db, result)
         stored.log_export(self.archive, say(what, key=screening), person=person)
 
-    @worded()
     def erase(self, person: Who) -> Erasure:
         """Leave nothing of a person in the lab folder, and return the record of it. This cannot be undone.
 
@@ -487,7 +453,6 @@ class Lab:
         """
         return erasure.erase(self.archive, self.person(person).key)
 
-    @worded()
     def erase_screening(self, screening: int) -> Erasure:
         """Erase one that was filed by mistake, and return the record of it. The person and the others stay.
 
@@ -498,7 +463,6 @@ class Lab:
             person = screenings.current(db, screening).person
         return erasure.erase(self.archive, person, screening=screening)
 
-    @worded()
     def back_up(self, file: str | PathLike[str]) -> None:
         """Copy the whole archive into one file, while others may go on working.
 
@@ -510,7 +474,6 @@ class Lab:
         """
         backup.back_up(self.archive, Path(file))
 
-    @worded()
     def restore(self, file: str | PathLike[str], *, keep_current_as: str | PathLike[str] | None = None) -> None:
         """Replace the archive with a backup.
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fscreen.errors import worded
 from fscreen.lab import Lab
 from norms.sets import NormSet
 from screening.archive import norm_sets
@@ -14,32 +13,27 @@ class LabSets(NamedTuple):
     in_use: list[NormSet]
 
 
-@worded()
 def lab_sets(lab: Lab) -> LabSets:
     with lab.archive.reading() as db:
         return LabSets(norm_sets.all_sets(db), norm_sets.in_use(db))
 
 
-@worded()
 def sets_in_use(lab: Lab) -> list[NormSet]:
     with lab.archive.reading() as db:
         return norm_sets.in_use(db)
 
 
-@worded()
 def is_name_taken(lab: Lab, name: str) -> bool:
     with lab.archive.reading() as db:
         return norm_sets.find(db, name) is not None
 
 
-@worded()
 def add_set(lab: Lab, norms: NormSet) -> None:
     """It is not put in use, and never replaces another."""
     with lab.archive.writing() as db:
         norm_sets.add(db, norms)
 
 
-@worded()
 def use_sets(lab: Lab, names_or_files: Sequence[str], *, alongside: bool = False) -> list[NormSet]:
     """One set, or several for different groups. `alongside` keeps those that are in use for other groups."""
     with lab.archive.writing() as db:
@@ -50,7 +44,6 @@ def use_sets(lab: Lab, names_or_files: Sequence[str], *, alongside: bool = False
         return norm_sets.use(db, [*kept, *names_or_files])
 
 
-@worded()
 def use_earlier_sets(lab: Lab) -> list[NormSet]:
     """Undo the last choice."""
     with lab.archive.writing() as db:

@@ -10,6 +10,7 @@ from screening.archive import filing, norm_sets, originals, people, screenings
 from screening.archive.database import Archive, Connection
 from screening.archive.filing import Filed
 from screening.archive.screenings import VisitRecord
+from screening.assess.norm_choice import pick_norms
 from screening.assess.whole_visit import assess_visit, for_person
 from screening.beats.edits import Edit
 from screening.protocol import Part
@@ -114,7 +115,7 @@ def bring_up_to_date(archive: Archive, screening: int) -> None:
 def reassess(archive: Archive, screening: int, norms: NormSet | None) -> Filed:
     with archive.reading() as db:
         facts, day = Facts.of(db, screening), screenings.current(db, screening).summary.date
-        norms = norms or norm_sets.pick(norm_sets.in_use(db), facts.person.on(day))
+        norms = norms or pick_norms(norm_sets.in_use(db), facts.person.on(day))
     return _revise(archive, facts, {}, norms, say("archive.log_reassessed", key=screening, name=norms.name))
 
 

@@ -10,6 +10,7 @@ from fscreen.lab.revising import revise
 from norms.messages import Message, UserError, say
 from screening.archive import backup, norm_sets, restoring, salvage, screenings
 from screening.archive.database import Archive, Connection
+from screening.assess.norm_choice import pick_norms
 from screening.support.files import write_error
 from screening.support.scratch import Scratch
 
@@ -56,7 +57,7 @@ def _assess_again(archive: Archive, screening: int) -> bool:
     with suppress(UserError, ValueError):
         with archive.reading() as db:
             visit = screenings.get_visit(db, screening).visit
-            norms = norm_sets.pick(norm_sets.in_use(db), visit.person.on(visit.date or date.today()))
+            norms = pick_norms(norm_sets.in_use(db), visit.person.on(visit.date or date.today()))
         why = say("archive.log_reassessed", key=screening, name=norms.name)
         if revise(archive, screening, {}, norms, why).assessed.readable:
             return True

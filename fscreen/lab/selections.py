@@ -7,7 +7,7 @@ from functools import partial
 from itertools import groupby
 from typing import Literal, TypeVar
 
-from fscreen.errors import explanation, worded
+from fscreen.errors import explanation
 from fscreen.lab import Lab
 from fscreen.lab.stored import full_table
 from norms.messages import UserError, say
@@ -88,7 +88,6 @@ class JournalSelection:
         ['17']
     """
 
-    @worded()
     def __init__(
         self,
         lab: Lab,
@@ -107,7 +106,6 @@ class JournalSelection:
         if not self.keys:
             raise UserError("selection.nothing_chosen")
 
-    @worded()
     def reports(self, *, lang: Language = "en") -> Document:
         """One PDF of the reports as each is printed on its own, in `lang`: "en" or "ru".
 
@@ -128,7 +126,6 @@ class JournalSelection:
         printed = [replace(entry, result=result) for entry, result in made]
         return self._logged("selection.log_reports", Document(bundle(pdfs(), lang), printed, failures))
 
-    @worded()
     def group_report(self, *, lang: Language = "en") -> Document:
         """The PDF that sums up the group, in `lang`: "en" or "ru".
 
@@ -137,7 +134,6 @@ class JournalSelection:
         """
         return self._logged("selection.log_group", self._made(partial(JournalSelection._group_report, lang=lang)))
 
-    @worded()
     def table(self, *, lang: Language = "en", ending: Literal[".xlsx", ".csv"] = ".xlsx") -> Document:
         """A row per screening: who, when, the classes and the conclusion.
 
@@ -151,7 +147,6 @@ class JournalSelection:
         make = partial(JournalSelection._table, lang=lang, ending=ending)
         return self._logged("selection.log_table", self._made(make))
 
-    @worded()
     def reassess(self) -> Reassessment:
         """Assess each again under the norms in use; a person's earliest first, since the later reports show it.
 
@@ -228,7 +223,6 @@ class JournalSelection:
         return document
 
 
-@worded()
 def export_all(lab: Lab, lang: Language, kind: Literal["xlsx", "csv"], *, names: bool) -> bytes:
     """The full table of every screening, logged as an export."""
     content = full_table(lab.archive, lang, kind, names=names)

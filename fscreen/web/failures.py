@@ -6,10 +6,10 @@ from fastapi.responses import HTMLResponse, JSONResponse
 from starlette.exceptions import HTTPException
 
 from fscreen.lab.opening import means_archive_lost
-from fscreen.web.desk import desk_of
 from fscreen.web.guard import TOO_LARGE, size_limit
 from fscreen.web.pages.backups import recovery_page
 from fscreen.web.phrases import on_page
+from fscreen.web.site import site_of
 from norms.messages import Message, UserError, say
 
 _NOT_FOUND, _REFUSED = 404, 422
@@ -22,12 +22,12 @@ def explain_failures(app: FastAPI) -> None:
 
 
 def _answer(request: Request, error: Exception) -> Response:
-    desk = desk_of(request)
+    site = site_of(request)
     status, message = _explained(request, error)
-    line = on_page(message, desk.lang)
+    line = on_page(message, site.lang)
     if "text/html" in request.headers.get("accept", ""):
         lost = means_archive_lost(message)
-        return HTMLResponse(recovery_page(desk, message) if lost else desk.html("failure.html", line=line), status)
+        return HTMLResponse(recovery_page(site, message) if lost else site.html("failure.html", line=line), status)
     return JSONResponse({"error": line}, status)
 
 

@@ -3,7 +3,7 @@
 from fastapi import Request
 
 from fscreen.lab.opening import refuse_missing_lab, remember_lab
-from fscreen.web.desk import desk_of
+from fscreen.web.site import site_of
 
 _ALWAYS_OPEN = (
     "/favicon.ico",
@@ -19,7 +19,7 @@ _ALWAYS_OPEN = (
 
 
 def require_known_lab(request: Request) -> None:
-    archive = desk_of(request).lab.archive
+    archive = site_of(request).lab.archive
     remember_lab(archive)
     if not request.url.path.startswith(_ALWAYS_OPEN):
         refuse_missing_lab(archive)

@@ -62,7 +62,7 @@ class Workbench:
                 runner.run(self._server.serve(sockets=[self._socket]))
         finally:
             self._socket.close()
-            for job in list(self.app.state.desk.jobs.values()):
+            for job in list(self.app.state.site.jobs.values()):
                 job.stop_and_wait()  # so that it removes its copies of people's files
 
     def stop(self) -> None:

@@ -51,7 +51,7 @@ async def _posted(request: Request) -> AsyncIterator[FormData]:
             yield form
         return
     parser = _SpoolingParser(request.headers, request.stream(), max_files=_MOST_FILES)
-    with Scratch(request.app.state.desk.lab.archive.folder) as parser.folder:
+    with Scratch(request.app.state.site.lab.archive.folder) as parser.folder:
         try:
             form = await parser.parse()
         except MultiPartException as error:

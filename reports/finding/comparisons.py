@@ -5,6 +5,7 @@ from collections import defaultdict
 from norms.paper import MARGINS
 from norms.sets import Step
 from norms.states import FACTORS, Factor
+from reports.dates_and_shares import day, percent
 from reports.finding.phrases import (
     PULSE_FIRST,
     factor_name,
@@ -14,7 +15,6 @@ from reports.finding.phrases import (
     sentences,
     values_moved,
 )
-from reports.pdf.kit.dates_and_shares import day, percent
 from reports.terms import state_code, term
 from reports.wording import Language, number, ordinal, text
 from screening.assess.context.since_last import since_last

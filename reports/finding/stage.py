@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from norms.states import flags_of
+from reports.dates_and_shares import percent
 from reports.finding.phrases import (
     PULSE_FIRST,
     capitalized,
@@ -12,7 +13,6 @@ from reports.finding.phrases import (
     sentences,
     value_and_cut,
 )
-from reports.pdf.kit.dates_and_shares import percent
 from reports.terms import state_code, term
 from reports.wording import Language, plain, text
 from screening.results import Doubt, Screening, StageResult

@@ -8,16 +8,15 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, KeepTogether
 
 from norms.states import FACTORS, STATES, Factor, State
+from reports.dates_and_shares import day, percent, period
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, heading, over_long_table, paragraph, table, typeset
-from reports.pdf.kit.dates_and_shares import day, percent, period
 from reports.pdf.kit.document import build_document
 from reports.pdf.kit.drawing import box, fill, label
 from reports.pdf.kit.flow import space
 from reports.pdf.sections.signature import signatures
 from reports.terms import NO_VALUE, class_label, parts_lead, state_code, term
-from reports.wording import Language, text
-from reports.wording.flags import plain
+from reports.wording import Language, plain, text
 from screening.attention import concerns
 from screening.protocol import STAGES, Stage
 from screening.results import Screening, StageResult

@@ -13,11 +13,10 @@ from reports.pdf.kit.document import build_document
 from reports.pdf.kit.drawing import DASHED, Legend, Pen
 from reports.pdf.kit.fields import Field, fields
 from reports.pdf.kit.flow import space
-from reports.pdf.norms_tables import titled_table, warning_lines, without_flags
+from reports.pdf.norms_tables import titled_table, warning_lines
 from reports.pdf.sections.notes import norms_note
 from reports.terms import index_label, term
-from reports.wording import Language, text
-from reports.wording.flags import plain
+from reports.wording import Language, plain, text
 from screening.cohort.comparison import Comparison
 from screening.cohort.reference import Build
 from screening.cohort.structure import LEAST_LOADING
@@ -52,7 +51,7 @@ def norms_report(result: Build | Comparison | NormSet, lang: Language, *, lab: s
         *titled_table(tables.edges_table(norms, lang)),
         *(part for content in tables.reference_tables(norms, lang) for part in titled_table(content)),
         *(_checks(result, lang) if isinstance(result, Build) else []),
-        *titled_table(without_flags(tables.faults_table(left_out, lang), lang)),
+        *titled_table(tables.faults_table(left_out, lang)),
         *(titled_table(tables.changes_table(comparison, lang)) if comparison else []),
         space(8),
         paragraph(typeset(text("report.abbreviations", lang)), style.NOTE),
@@ -145,7 +144,7 @@ def _checks(build: Build, lang: Language) -> list[Flowable]:
         story += titled_table(loadings, commands=high)
         story += [space(4), paragraph(typeset(tables.structure_summary(build.structure, lang)))]
     if build.suspects:
-        story += titled_table(without_flags(tables.suspects_table(build.suspects, lang), lang))
+        story += titled_table(tables.suspects_table(build.suspects, lang))
     elif build.suspects is not None:
         story += [heading(text("cohort.suspects_title", lang)), paragraph(text("cohort.no_suspects", lang))]
     return story

@@ -1,7 +1,6 @@
 """A cohort's worded tables on paper."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable, KeepTogether
@@ -12,8 +11,7 @@ from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Command, heading, over_long_table, paragraph, table, typeset
 from reports.pdf.kit.flow import space
 from reports.pdf.kit.fonts import drawable
-from reports.wording import Language
-from reports.wording.flags import plain
+from reports.wording import Language, plain
 
 _ROWS_KEPT_TOGETHER = 26
 _PADDING = 9
@@ -35,12 +33,6 @@ def titled_table(content: Titled, *, commands: Sequence[Command] = ()) -> list[F
     if len(rows) <= _ROWS_KEPT_TOGETHER:
         return [KeepTogether([heading(content.title), *parts])]
     return [*over_long_table(content.title), *parts]
-
-
-def without_flags(content: Titled, lang: Language) -> Titled:
-    """For a table of remedies, which the terminal shows as it is."""
-    rows = [[plain(cell, lang) for cell in row] for row in content.rows]
-    return replace(content, rows=rows, note=plain(content.note, lang))
 
 
 def warning_lines(warnings: Sequence[Message], lang: Language) -> list[Flowable]:

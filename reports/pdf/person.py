@@ -2,7 +2,7 @@
 
 from reportlab.platypus import Flowable, PageBreak
 
-from reports.pdf.kit.dates_and_shares import day
+from reports.dates_and_shares import day
 from reports.pdf.kit.document import build_document
 from reports.pdf.sections.evidence_page import evidence_page
 from reports.pdf.sections.finding_page import finding_page, person_title, report_number

@@ -6,7 +6,7 @@ from reports.pdf.kit import style
 from reports.pdf.kit.blocks import paragraph, typeset
 from reports.pdf.kit.document import build_document
 from reports.pdf.kit.flow import space
-from reports.pdf.norms_tables import titled_table, warning_lines, without_flags
+from reports.pdf.norms_tables import titled_table, warning_lines
 from reports.wording import Language, text
 from screening.cohort.study import Study
 from screening.version import VERSION
@@ -14,7 +14,7 @@ from screening.version import VERSION
 
 def study_report(study: Study, lang: Language, *, lab: str | None = None) -> bytes:
     title = text("cohort.study_title", lang)
-    tables = [*study_tables(study, lang), without_flags(faults_table(study.left_out, lang), lang)]
+    tables = [*study_tables(study, lang), faults_table(study.left_out, lang)]
     story = [
         paragraph(title, style.TITLE),
         paragraph(lab or "", style.STRONG),

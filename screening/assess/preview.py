@@ -7,8 +7,8 @@ import numpy as np
 
 from norms.messages import Message, UserError
 from screening.assess.loading import load_recording
-from screening.formats import readings_of
-from screening.formats.doubt import Choice, Doubt, Holds, few_seconds, first_beats
+from screening.formats import choices_of
+from screening.formats.series.ambiguity import AmbiguousFile, Choice, Holds, few_seconds, first_beats
 from screening.protocol import Stage
 from screening.recording import Reading, Recording, Source, format_label
 
@@ -44,15 +44,15 @@ def recording_or_problem(path: Path, reading: Reading, stage: Stage | None) -> R
     try:
         return load_recording(path, reading, stage=stage)
     except UserError as error:
-        problem, choices = error.message, error.choices if isinstance(error, Doubt) else ()
-    if problem.key == "detection.no_heartbeat" and len(others := readings_of(path, reading)) > 1:
+        problem, choices = error.message, error.choices if isinstance(error, AmbiguousFile) else ()
+    if problem.key == "detection.no_heartbeat" and len(others := choices_of(path, reading)) > 1:
         choices = others  # the heartbeat may be in another channel
-    return Doubt(problem).among(lambda: choices) if choices else UserError(problem)
+    return AmbiguousFile(problem).among(lambda: choices) if choices else UserError(problem)
 
 
 def preview_of(loaded: Recording | UserError) -> FilePreview:
     if isinstance(loaded, UserError):
-        return FilePreview(problem=loaded.message, choices=loaded.choices if isinstance(loaded, Doubt) else ())
+        return FilePreview(problem=loaded.message, choices=loaded.choices if isinstance(loaded, AmbiguousFile) else ())
     intervals, lead = loaded.intervals, next(iter(loaded.leads), None)
     assert intervals is not None
     holds: Holds = "intervals" if lead is None else "ppg" if lead.kind == "ppg" else "ecg"

@@ -136,7 +136,7 @@ class EditedBeats:
             np.concatenate([now.rr_ms[head], 1000 * np.diff(beats), now.rr_ms[tail]]),
             np.concatenate([now.end_s[head], beats[1:], now.end_s[tail]]),
             np.concatenate([now.rejected[head], rejected, now.rejected[tail]]),
-            looks=now.looks and now.looks[like],
+            morphology=now.morphology and now.morphology[like],
         )
         self.origin = np.concatenate([self.origin[head], np.full(count, _EDITED), self.origin[tail]])
 

@@ -67,8 +67,8 @@ def _best_lead(recording: Recording) -> tuple[Signal, Beats]:
 def _inspected(beats: Beats, lead: Signal, others: list[Signal]) -> Intervals:
     from screening.beats.detection import inspect_beats
 
-    looks = inspect_beats(beats.times_s, lead, others)
-    return replace(beats.intervals, looks=looks[1:][beats.joined[1:]], searched_s=(lead.start_s, lead.end_s))
+    morphology = inspect_beats(beats.times_s, lead, others)
+    return replace(beats.intervals, morphology=morphology[1:][beats.joined[1:]], searched_s=(lead.start_s, lead.end_s))
 
 
 def _searchable(recording: Recording) -> list[Signal]:

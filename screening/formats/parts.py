@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from norms.messages import UserError
-from screening.formats.doubt import Choice, Doubt, amended, few_seconds, first_beats
 from screening.formats.input_file import InputFile
+from screening.formats.series.ambiguity import AmbiguousFile, Choice, amended, few_seconds, first_beats
 from screening.formats.series.channels import listed
 from screening.formats.series.names import is_corrected, is_telling, matching
 from screening.protocol import stage_named
@@ -46,11 +46,11 @@ def read_one(file: InputFile, parts: Parts, *, question: str, prefixed: bool = T
         return read_one(file.with_options(channel=list(parts)[like[0]]), parts, question=question)
     rivals = outcomes if file.asking else _rivals(outcomes)
     if len(rivals) > 1 or not names:
-        doubt = Doubt(question, file=file.path, sheets=listed(list(rivals)))
-        raise doubt.among(lambda: _choices(file, rivals))
+        ambiguity = AmbiguousFile(question, file=file.path, sheets=listed(list(rivals)))
+        raise ambiguity.among(lambda: _choices(file, rivals))
     name, outcome = rivals.popitem()
-    if isinstance(outcome, Doubt) and len(parts) > 1:
-        raise Doubt(outcome.message).among(lambda: _choices(file, {name: outcome}))
+    if isinstance(outcome, AmbiguousFile) and len(parts) > 1:
+        raise AmbiguousFile(outcome.message).among(lambda: _choices(file, {name: outcome}))
     if isinstance(outcome, UserError):
         raise outcome
     if not prefixed and sum(isinstance(one, Recording) for one in outcomes.values()) == 1:
@@ -112,7 +112,7 @@ def _within(part: str, channel: str | None) -> str:
 def _choices(file: InputFile, outcomes: Mapping[str, Outcome]) -> Iterator[Choice]:
     for name, outcome in outcomes.items():
         reading = amended(file.reading, channel=name)
-        if isinstance(outcome, Doubt):
+        if isinstance(outcome, AmbiguousFile):
             for inner in outcome.choices:
                 channel = "!".join(filter(None, (name, inner.reading.channel)))
                 yield replace(

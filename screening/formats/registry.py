@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Protocol
 
 from norms.messages import UserError, printable
-from screening.formats.doubt import Choice, Doubt
 from screening.formats.foreign import refusal
 from screening.formats.input_file import InputFile, system_errors
 from screening.formats.readers import (
@@ -29,6 +28,7 @@ from screening.formats.readers import (
     workbook,
     xdf,
 )
+from screening.formats.series.ambiguity import AmbiguousFile, Choice
 from screening.protocol import Stage
 from screening.recording import Reading, Recording
 
@@ -87,13 +87,13 @@ def read_recording(path: Path, reading: Reading = _NO_OPTIONS, *, stage: Stage |
     return replace(recording, source=recording.source.model_copy(update=details))
 
 
-def readings_of(path: Path, reading: Reading = _NO_OPTIONS) -> tuple[Choice, ...]:
+def choices_of(path: Path, reading: Reading = _NO_OPTIONS) -> tuple[Choice, ...]:
     """Every column, channel or sheet that can be taken, also where one clearly wins. A device's own list has none."""
     try:
         with system_errors(path):
             _read(InputFile(path, reading.model_copy(update={"channel": None}), asking=True))
     except UserError as error:
-        return error.choices if isinstance(error, Doubt) else ()
+        return error.choices if isinstance(error, AmbiguousFile) else ()
     return ()
 
 

@@ -9,8 +9,8 @@ from screening.formats import limits
 from screening.formats.foreign import refusal
 from screening.formats.input_file import InputFile, system_errors
 from screening.formats.readers import workbook
+from screening.formats.tables.separators import SPACES, WHOLE_LINE, declared_separator, find_separator, split
 from screening.formats.text.cells import is_number
-from screening.formats.text.separators import SPACES, WHOLE_LINE, declared_separator, find_separator, split
 
 _SAMPLE_LINES = 2000
 

@@ -13,7 +13,7 @@ Family = Literal["time", "geometric", "spectral"]
 
 class Index(NamedTuple):
     family: Family  # the report has a table for each
-    unit: Literal["ms", "ms2", "percent"] | None  # a key of reports/wording/terms.toml
+    unit: Literal["ms", "ms2", "percent"] | None  # a key of norms/wording/terms.toml
     decimals: int  # worth showing
 
 
@@ -38,7 +38,7 @@ _OF_THE_PAPER = {
     "hf_n": Index("spectral", None, 2),
     "lf_hf": Index("spectral", None, 2),
 }
-# A new index goes last here, is computed in `window_indices`, and is named in reports/wording/terms.toml.
+# A new index goes last here, is computed in `window_indices`, and is named in norms/wording/terms.toml.
 _ADDED: dict[str, Index] = {}
 
 INDEX_TABLE = _OF_THE_PAPER | _ADDED

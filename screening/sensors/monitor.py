@@ -83,7 +83,7 @@ class Monitor:
         return Recent((*self._pieces, *self._held), self._now_s, self._now_s - self._heard_s, sensor.trouble)
 
 
-def judge(recent: Recent, *, paced: bool = False) -> Live:
+def judge(recent: Recent, *, paced_breathing: bool = False) -> Live:
     """With the same detector and correction as the result, so that a good signal here is a good one there."""
     shown = (between(piece, recent.now_s - SHOWN_S, None) for piece in recent.pieces)
     pieces = [piece for piece in shown if not is_empty(piece)]
@@ -96,7 +96,7 @@ def judge(recent: Recent, *, paced: bool = False) -> Live:
     level, verdict = _verdict(recent, list(filter(is_heart, pieces)), beats)
     latest = beats.nn.between(recent.now_s - CHECK_S, None).rr_ms[-_BEATS_FOR_RATE:]
     heart_rate = 60_000 / float(latest.mean()) if recent.flowing and len(latest) else None
-    r_xy = _r_xy(intervals, recording.respiration, recent.now_s) if paced and recent.flowing else None
+    r_xy = _r_xy(intervals, recording.respiration, recent.now_s) if paced_breathing and recent.flowing else None
     return Live(level, verdict, evidence.tachogram(beats), heart_rate, r_xy, recording.respiration is None)
 
 

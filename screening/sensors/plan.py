@@ -14,7 +14,7 @@ from screening.support.files import write_file
 from screening.visit import StageInput
 
 SourceKind = Literal["bluetooth", "lsl", "simulator", "replay"]
-PACED_SECONDS = 180
+PACED_BREATHING_SECONDS = 180
 SHORTEST_S, LONGEST_S = 30, 3600
 FASTEST = 1000
 _FILE = "plan.json"

@@ -22,7 +22,7 @@ def screening():
 
 def test_every_index_is_named_in_both_languages():
     unnamed = [key for key in INDICES if not entries("terms").get(key, {}).keys() >= {"en", "ru"}]
-    assert not unnamed, f"add {unnamed} to reports/wording/terms.toml"
+    assert not unnamed, f"add {unnamed} to norms/wording/terms.toml"
 
 
 def test_every_index_is_in_the_json_the_frames_and_the_windows_table(screening):

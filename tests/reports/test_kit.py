@@ -10,10 +10,10 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import KeepTogether
 
 from norms.sets import NormsSummary
+from reports.dates_and_shares import duration, percent
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import columns, heading, paragraph, run_in, table, typeset
 from reports.pdf.kit.chart import Axis, Chart
-from reports.pdf.kit.dates_and_shares import duration, percent
 from reports.pdf.kit.document import build_document
 from reports.pdf.kit.flow import on_one_page, space
 from reports.pdf.kit.fonts import CHARACTERS, drawable

@@ -11,8 +11,8 @@ from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.responses import FileResponse, JSONResponse
 from starlette.background import BackgroundTask
 
-from fscreen.web.desk import AtDesk, Desk, Typed
 from fscreen.web.phrases import calling_files_by_name
+from fscreen.web.site import Site, SiteDep, Typed
 from fscreen.web.state.daily_backups import DailyBackups
 from fscreen.web.state.jobs import refuse_while_busy
 from fscreen.web.transfers import Posted, keep, sent_path, uploads
@@ -25,7 +25,7 @@ _MOST_FOLDERS = 200
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    daily = DailyBackups(app.state.desk.lab.backups)
+    daily = DailyBackups(app.state.site.lab.backups)
     yield
     daily.stop()
 
@@ -33,24 +33,24 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
 router = APIRouter(prefix="/lab", lifespan=_lifespan)
 
 
-def recovery_page(desk: Desk, trouble: Message | None) -> str:
-    backups = desk.lab.backups
+def recovery_page(site: Site, trouble: Message | None) -> str:
+    backups = site.lab.backups
     salvageable = bool(trouble) and backups.can_salvage
-    return desk.html("restore.html", trouble=trouble, found=backups.all(), salvageable=salvageable)
+    return site.html("restore.html", trouble=trouble, found=backups.all(), salvageable=salvageable)
 
 
 @router.get("/reminder")
-def reminder(desk: AtDesk) -> Response:
-    return desk.page("backup_reminder.html", backups=desk.lab.backups, started=desk.lab.backups.has_archive)
+def reminder(site: SiteDep) -> Response:
+    return site.page("backup_reminder.html", backups=site.lab.backups, started=site.lab.backups.has_archive)
 
 
 @router.get("/backup")
-def download_backup(desk: AtDesk) -> Response:
+def download_backup(site: SiteDep) -> Response:
     """Through a file, since an archive may be larger than the memory."""
-    scratch = Scratch(desk.lab.archive.folder)
+    scratch = Scratch(site.lab.archive.folder)
     file = scratch.path / f"fscreen-backup-{date.today()}.sqlite"
     try:
-        desk.lab.backups.write_download(file)
+        site.lab.backups.write_download(file)
     except BaseException:
         scratch.remove()
         raise
@@ -58,17 +58,17 @@ def download_backup(desk: AtDesk) -> Response:
 
 
 @router.post("/backups/folder")
-def choose_folder(desk: AtDesk, backup_folder: Typed = "") -> Response:
-    backups = desk.lab.backups
+def choose_folder(site: SiteDep, backup_folder: Typed = "") -> Response:
+    backups = site.lab.backups
     backups.choose_folder(typed_folder(backup_folder))
     backups.make()
-    return desk.go("", "backups.made")
+    return site.go("", "backups.made")
 
 
 @router.post("/backups/now")
-def back_up_now(desk: AtDesk) -> Response:
-    desk.lab.backups.make()
-    return desk.go("", "backups.made")
+def back_up_now(site: SiteDep) -> Response:
+    site.lab.backups.make()
+    return site.go("", "backups.made")
 
 
 @router.get("/folders")
@@ -87,40 +87,40 @@ def folders(at: str = "") -> Response:
 
 
 @router.get("/restore")
-def restore_page(desk: AtDesk) -> Response:
-    return Response(recovery_page(desk, desk.lab.backups.damage()), media_type="text/html")
+def restore_page(site: SiteDep) -> Response:
+    return Response(recovery_page(site, site.lab.backups.damage()), media_type="text/html")
 
 
 @router.post("/restore")
-def restore(desk: AtDesk, request: Request, form: Posted) -> Response:
-    _refuse_during_work(desk, request)
-    backups = desk.lab.backups
+def restore(site: SiteDep, request: Request, form: Posted) -> Response:
+    _refuse_during_work(site, request)
+    backups = site.lab.backups
     kept = backups.place_to_keep_current()
     if sent := uploads(form, "file"):
-        with Scratch(desk.lab.archive.folder) as folder, calling_files_by_name(folder):
+        with Scratch(site.lab.archive.folder) as folder, calling_files_by_name(folder):
             backups.restore(keep(sent[0], folder / sent_path(sent[0]).name), keep_current_as=kept)
     elif chosen := next((file for file in backups.files() if str(file) == form.get("backup")), None):
         backups.restore(chosen, keep_current_as=kept)
     else:
         raise UserError("backups.choose_one")
-    return _home(desk, text("backups.restored", desk.lang), kept)
+    return _home(site, text("backups.restored", site.lang), kept)
 
 
 @router.post("/salvage")
-def salvage(desk: AtDesk, request: Request) -> Response:
-    _refuse_during_work(desk, request)
-    backups = desk.lab.backups
+def salvage(site: SiteDep, request: Request) -> Response:
+    _refuse_during_work(site, request)
+    backups = site.lab.backups
     kept = backups.place_to_keep_current()
-    return _home(desk, text("backups.salvaged", desk.lang, **vars(backups.salvage(keep_current_as=kept))), kept)
+    return _home(site, text("backups.salvaged", site.lang, **vars(backups.salvage(keep_current_as=kept))), kept)
 
 
 @router.post("/start-empty")
-def start_empty(desk: AtDesk, request: Request) -> Response:
-    _refuse_during_work(desk, request)
-    backups = desk.lab.backups
+def start_empty(site: SiteDep, request: Request) -> Response:
+    _refuse_during_work(site, request)
+    backups = site.lab.backups
     kept = backups.place_to_keep_current()
     backups.start_empty(keep_current_as=kept)
-    return _home(desk, text("backups.log_started_empty", desk.lang) + ".", kept)
+    return _home(site, text("backups.log_started_empty", site.lang) + ".", kept)
 
 
 def typed_folder(typed: str) -> Path:
@@ -131,13 +131,13 @@ def typed_folder(typed: str) -> Path:
     return folder
 
 
-def _home(desk: Desk, notice: str, kept: Path) -> Response:
-    where = f" {text('backups.kept_as', desk.lang, file=kept)}" if kept.exists() else ""
+def _home(site: Site, notice: str, kept: Path) -> Response:
+    where = f" {text('backups.kept_as', site.lang, file=kept)}" if kept.exists() else ""
     return JSONResponse({"go": "/", "notice": notice + where})
 
 
-def _refuse_during_work(desk: Desk, request: Request) -> None:
-    refuse_while_busy(desk.jobs)
+def _refuse_during_work(site: Site, request: Request) -> None:
+    refuse_while_busy(site.jobs)
     if request.app.state.stations.recorders():
         raise UserError("backups.sensor_connected")
 

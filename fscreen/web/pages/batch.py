@@ -16,12 +16,12 @@ from fastapi.responses import HTMLResponse
 
 from fscreen.lab.batch import Outcome, journal_entries, run_batch
 from fscreen.lab.file_questions import Answer, OpenQuestion, apply_answers
-from fscreen.web.desk import AtDesk, Desk
 from fscreen.web.forms import typed_number
 from fscreen.web.pages.cohort_jobs import SentCohort, start_job
 from fscreen.web.phrases import without_folder
+from fscreen.web.site import Site, SiteDep
 from fscreen.web.sketches import sketch_points
-from fscreen.web.state.habits import remember_sensor, usual_sensor
+from fscreen.web.state.sensor_field import remember_sensor, usual_sensor
 from fscreen.web.transfers import Posted, download, typed_fields
 from norms.messages import UserError
 from screening.recording import format_label
@@ -59,12 +59,12 @@ class _Unanswered:
 
 
 @router.get("")
-def batch_page(desk: AtDesk) -> Response:
-    job = desk.jobs.get("batch")
+def batch_page(site: SiteDep) -> Response:
+    job = site.jobs.get("batch")
     outcome = job and job.outcome
     batch = outcome if isinstance(outcome, _Finished) else None
-    entries = journal_entries(desk.lab, batch.imported) if batch else []
-    return desk.page(
+    entries = journal_entries(site.lab, batch.imported) if batch else []
+    return site.page(
         "batch.html",
         job=job,
         format_label=format_label,
@@ -73,28 +73,28 @@ def batch_page(desk: AtDesk) -> Response:
         changed=batch and {entry.result for entry in entries} != batch.results,
         in_journal=_journal_address({entry.group for entry in entries}),
         unanswered=isinstance(outcome, _Unanswered),
-        groups=desk.lab.groups(),
-        optical=usual_sensor(desk.lab),
+        groups=site.lab.groups(),
+        optical=usual_sensor(site.lab),
     )
 
 
 @router.post("")
-def start(desk: AtDesk, form: Posted) -> Response:
+def start(site: SiteDep, form: Posted) -> Response:
     typed = typed_fields(form)
-    start_job(desk, "batch", form, partial(_import_all, desk, typed, _answers(typed)))
-    return desk.watch("batch", then="/batch")
+    start_job(site, "batch", form, partial(_import_all, site, typed, _answers(typed)))
+    return site.watch("batch", then="/batch")
 
 
 @router.get("/questions")
-def questions(desk: AtDesk) -> Response:
-    job = desk.jobs.get("batch")
+def questions(site: SiteDep) -> Response:
+    job = site.jobs.get("batch")
     asked = job.outcome.questions if job and isinstance(job.outcome, _Unanswered) else []
-    return HTMLResponse(desk.html("batch_questions.html", questions=asked, points=sketch_points))
+    return HTMLResponse(site.html("batch_questions.html", questions=asked, points=sketch_points))
 
 
 @router.get("/reports.zip")
-def reports(desk: AtDesk) -> Response:
-    job = desk.jobs.get("batch")
+def reports(site: SiteDep) -> Response:
+    job = site.jobs.get("batch")
     if not (job and isinstance(job.outcome, _Finished)):
         raise UserError("web.not_found")
     return download(job.outcome.reports, f"fscreen {date.today()}", ".zip")
@@ -118,28 +118,28 @@ def _answers(typed: Mapping[str, str]) -> dict[str, Answer]:
 
 
 def _import_all(
-    desk: Desk, typed: Mapping[str, str], answers: Mapping[str, Answer], cohort: SentCohort, progress: Progress
+    site: Site, typed: Mapping[str, str], answers: Mapping[str, Answer], cohort: SentCohort, progress: Progress
 ) -> _Finished | _Unanswered:
     if cohort.source is None:
         raise UserError("web_batch.no_folder")
     settled = apply_answers(map(cohort.adjust, read_roster(cohort.source).visits), answers, progress)
     if asked := settled.questions:
         return _Unanswered([replace(one, problem=without_folder(one.problem, cohort.root)) for one in asked])
-    with Scratch(desk.lab.archive.folder) as out:
+    with Scratch(site.lab.archive.folder) as out:
         summary = run_batch(
-            desk.lab,
+            site.lab,
             cohort.source,
             out,
-            lang=desk.lang,
+            lang=site.lang,
             adjust=lambda visit: settled.applied(cohort.adjust(visit)),
             tidy=cohort.plain,
             group=typed.get("group"),
             progress=progress,
         )
         packed = _zipped(out)
-    remember_sensor(desk.lab, typed)
+    remember_sensor(site.lab, typed)
     imported = [outcome for outcome in summary.outcomes if outcome.screening]
-    results = {entry.result for entry in journal_entries(desk.lab, imported)}
+    results = {entry.result for entry in journal_entries(site.lab, imported)}
     return _Finished(imported, summary.failures, summary.skipped, summary.notes, packed, results)
 
 

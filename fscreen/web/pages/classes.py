@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from fscreen.lab.norm_sets import sets_in_use
-from fscreen.web.desk import AtDesk
+from fscreen.web.site import SiteDep
 from norms.reference import class_shares, reference_group
 from norms.states import STATES, flags_of
 
@@ -11,7 +11,7 @@ router = APIRouter()
 
 
 @router.get("/classes")
-def classes_page(desk: AtDesk) -> Response:
+def classes_page(site: SiteDep) -> Response:
     sets = [
         {
             "norms": norms,
@@ -19,6 +19,6 @@ def classes_page(desk: AtDesk) -> Response:
             "shares": class_shares(norms, length),
             "group": reference_group(norms),
         }
-        for norms in sets_in_use(desk.lab)
+        for norms in sets_in_use(site.lab)
     ]
-    return desk.page("classes.html", flags={state: flags_of(state) for state in STATES}, sets=sets)
+    return site.page("classes.html", flags={state: flags_of(state) for state in STATES}, sets=sets)

@@ -9,9 +9,9 @@ from fastapi import APIRouter, Response
 from fastapi.responses import JSONResponse
 from starlette.datastructures import FormData
 
-from fscreen.web.desk import AtDesk, Desk
 from fscreen.web.forms import typed_reading
 from fscreen.web.phrases import on_page, without_folder
+from fscreen.web.site import Site, SiteDep
 from fscreen.web.state.jobs import Job, refuse_while_busy
 from fscreen.web.transfers import is_hidden, keep, sent_path, typed_fields, uploads
 from norms.messages import UserError
@@ -47,32 +47,32 @@ class SentCohort:
         return [Failure(failure.label, without_folder(failure.message, self.root)) for failure in failures]
 
 
-def start_job(desk: Desk, kind: Kind, form: FormData, work: Callable[[SentCohort, Progress], object]) -> None:
-    refuse_while_busy(desk.jobs)
-    folder = Scratch(desk.lab.archive.folder)
+def start_job(site: Site, kind: Kind, form: FormData, work: Callable[[SentCohort, Progress], object]) -> None:
+    refuse_while_busy(site.jobs)
+    folder = Scratch(site.lab.archive.folder)
     try:
         cohort = _received(form, folder.path)
     except BaseException:
         folder.remove()
         raise
-    desk.jobs[kind] = Job.start(lambda progress: work(cohort, progress), folder)
+    site.jobs[kind] = Job.start(lambda progress: work(cohort, progress), folder)
 
 
 @router.get("")
-def watch(desk: AtDesk, kind: Kind) -> Response:
-    if not (job := desk.jobs.get(kind)):
+def watch(site: SiteDep, kind: Kind) -> Response:
+    if not (job := site.jobs.get(kind)):
         return JSONResponse({"running": False})
     running = job.running  # read first: a job sets its failure before it ends
-    failure = on_page(job.failure, desk.lang) if job.failure else None
-    html = desk.html("job_progress.html", job=job)
+    failure = on_page(job.failure, site.lang) if job.failure else None
+    html = site.html("job_progress.html", job=job)
     return JSONResponse(
-        {"running": running, "failure": failure, "html": html, "stop": text("web_batch.stop", desk.lang)}
+        {"running": running, "failure": failure, "html": html, "stop": text("web_batch.stop", site.lang)}
     )
 
 
 @router.post("/stop")
-def stop(desk: AtDesk, kind: Kind) -> None:
-    if job := desk.jobs.get(kind):
+def stop(site: SiteDep, kind: Kind) -> None:
+    if job := site.jobs.get(kind):
         job.stopping = True
 
 

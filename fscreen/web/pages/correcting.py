@@ -8,8 +8,8 @@ from fastapi.responses import JSONResponse
 
 from fscreen.lab import Lab, PersonRecord, people
 from fscreen.lab.filing import check_correction
-from fscreen.web.desk import AtDesk, Key, Typed
 from fscreen.web.pages import import_form
+from fscreen.web.site import Key, SiteDep, Typed
 from fscreen.web.state.correction_draft import CorrectionDraft
 from fscreen.web.state.import_plan import ImportPlan, Question, answers_to, archive_questions
 from fscreen.web.transfers import Posted, typed_fields
@@ -21,8 +21,8 @@ _MOST_SUGGESTED = 10
 router = APIRouter(prefix="/screenings/{key}/correct")
 
 
-def _draft(desk: AtDesk, key: Key) -> CorrectionDraft:
-    if draft := CorrectionDraft.begun(desk.lab, desk.lab.current(key)):
+def _draft(site: SiteDep, key: Key) -> CorrectionDraft:
+    if draft := CorrectionDraft.begun(site.lab, site.lab.current(key)):
         return draft
     raise UserError("web_import.correction_stale")
 
@@ -42,50 +42,50 @@ Plan = Annotated[ImportPlan, Depends(_plan)]
 
 
 @router.get("")
-def correction_page(desk: AtDesk, key: Key) -> Response:
-    current = desk.lab.current(key)
-    draft = CorrectionDraft.begun(desk.lab, current) or CorrectionDraft.begin(desk.lab, current)
-    person = desk.lab.person(current.person)
-    return import_form.form_page(desk, "correct.html", draft, person=person, current=current, typed=draft.typed())
+def correction_page(site: SiteDep, key: Key) -> Response:
+    current = site.lab.current(key)
+    draft = CorrectionDraft.begun(site.lab, current) or CorrectionDraft.begin(site.lab, current)
+    person = site.lab.person(current.person)
+    return import_form.form_page(site, "correct.html", draft, person=person, current=current, typed=draft.typed())
 
 
 @router.post("/files")
-def add_files(desk: AtDesk, draft: Draft, form: Posted) -> Response:
+def add_files(site: SiteDep, draft: Draft, form: Posted) -> Response:
     import_form.take_uploads(draft, form)
-    return desk.go("")
+    return site.go("")
 
 
 @router.post("/remove")
-def remove_file(desk: AtDesk, draft: Draft, remove: Typed = "") -> Response:
+def remove_file(site: SiteDep, draft: Draft, remove: Typed = "") -> Response:
     draft.remove(remove)
-    return desk.go("")
+    return site.go("")
 
 
 @router.post("/discard")
-def discard(desk: AtDesk, key: Key) -> Response:
-    if draft := CorrectionDraft.begun(desk.lab, desk.lab.current(key)):
+def discard(site: SiteDep, key: Key) -> Response:
+    if draft := CorrectionDraft.begun(site.lab, site.lab.current(key)):
         import_form.finish(draft)
-    return desk.go(f"/screenings/{key}")
+    return site.go(f"/screenings/{key}")
 
 
 @router.post("/people")
-def suggest_people(desk: AtDesk, words: Typed = "") -> Response:
-    suggested = people.search(desk.lab.archive, words, limit=_MOST_SUGGESTED)
+def suggest_people(site: SiteDep, words: Typed = "") -> Response:
+    suggested = people.search(site.lab.archive, words, limit=_MOST_SUGGESTED)
     return JSONResponse([(found.id, found.name or "") for found in suggested])
 
 
 @router.post("/preview")
-def preview(desk: AtDesk, key: Key, draft: Draft, plan: Plan) -> Response:
+def preview(site: SiteDep, key: Key, draft: Draft, plan: Plan) -> Response:
     try:
-        questions = list(_questions(desk.lab, key, draft, plan, _owner(desk.lab, plan)))
+        questions = list(_questions(site.lab, key, draft, plan, _owner(site.lab, plan)))
     except UserError as error:
         questions = [Question("person", error.message, {})]
-    return import_form.preview(desk, plan, questions)
+    return import_form.preview(site, plan, questions)
 
 
 @router.post("")
-def save(desk: AtDesk, key: Key, draft: Draft, plan: Plan) -> Response:
-    lab, seen = desk.lab, draft.origin.result
+def save(site: SiteDep, key: Key, draft: Draft, plan: Plan) -> Response:
+    lab, seen = site.lab, draft.origin.result
     with import_form.by_own_names(draft):
         inputs, owner = import_form.chosen_inputs(plan), _owner(lab, plan)
         if (day := parse_date(plan.typed.get("date"))) is None:
@@ -93,7 +93,7 @@ def save(desk: AtDesk, key: Key, draft: Draft, plan: Plan) -> Response:
         answers_to(list(_questions(lab, key, draft, plan, owner)), plan.typed)
         filed = lab.correct(key, inputs=inputs, date=day, group=plan.typed.get("group"), person=owner.key, seen=seen)
     import_form.finish(draft)
-    return desk.go(f"/screenings/{key}", "web_import.unchanged" if filed.result == seen else "web_import.corrected")
+    return site.go(f"/screenings/{key}", "web_import.unchanged" if filed.result == seen else "web_import.corrected")
 
 
 def _owner(lab: Lab, plan: ImportPlan) -> PersonRecord:

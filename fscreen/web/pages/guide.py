@@ -7,7 +7,7 @@ from urllib.parse import unquote, urlsplit
 from fastapi import APIRouter, Response
 from fastapi.responses import FileResponse
 
-from fscreen.web.desk import AtDesk, Desk
+from fscreen.web.site import Site, SiteDep
 from norms.messages import UserError
 
 _IN_WHEEL = Path(__file__).parents[1] / "docs"
@@ -17,15 +17,15 @@ router = APIRouter(prefix="/guide")
 
 
 @router.get("")
-def guide(desk: AtDesk) -> Response:
-    return _page(desk, _DOCS / ("guide.ru.md" if desk.lang == "ru" else "guide.md"))
+def guide(site: SiteDep) -> Response:
+    return _page(site, _DOCS / ("guide.ru.md" if site.lang == "ru" else "guide.md"))
 
 
 @router.get("/{name:path}")
-def page_or_picture(desk: AtDesk, name: str) -> Response:
+def page_or_picture(site: SiteDep, name: str) -> Response:
     if not (file := _files().get(name)):
         raise UserError("web.not_found")
-    return _page(desk, file) if file.suffix == ".md" else FileResponse(file)
+    return _page(site, file) if file.suffix == ".md" else FileResponse(file)
 
 
 def anchor_of(heading: str) -> str:
@@ -37,7 +37,7 @@ def _files() -> dict[str, Path]:
     return {file.relative_to(_DOCS).as_posix(): file for file in _DOCS.rglob("*") if file.suffix in (".md", ".png")}
 
 
-def _page(desk: Desk, file: Path) -> Response:
+def _page(site: Site, file: Path) -> Response:
     from markdown_it import MarkdownIt
 
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
@@ -55,7 +55,7 @@ def _page(desk: Desk, file: Path) -> Response:
                     piece.attrs[attribute] = f"{router.prefix}/{target}"
                 elif target.startswith("#"):  # any other link would lead off this computer, or nowhere
                     piece.attrs[attribute] = target
-    return desk.page(
+    return site.page(
         "guide.html",
         body=markdown.renderer.render(blocks, markdown.options, {}),
         title=headings[0][2],

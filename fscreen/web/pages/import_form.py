@@ -8,8 +8,8 @@ from fastapi import Response
 from fastapi.responses import JSONResponse
 from starlette.datastructures import FormData
 
-from fscreen.web.desk import Desk
 from fscreen.web.phrases import without_folder
+from fscreen.web.site import Site
 from fscreen.web.sketches import sketch_points
 from fscreen.web.state import loaded_recordings as loaded
 from fscreen.web.state.import_draft import ImportDraft
@@ -26,10 +26,10 @@ _MOST_MARKS = 40
 _MOST_UNUSED_SHOWN = 12  # a whole folder dropped by mistake must not hold the page up
 
 
-def form_page(desk: Desk, template: str, draft: ImportDraft, /, **values: object) -> Response:
+def form_page(site: Site, template: str, draft: ImportDraft, /, **values: object) -> Response:
     files = draft.files()
     uploaded = {tag for tag, path in files.items() if draft.is_upload(path)}
-    return desk.page(template, files=files, uploaded=uploaded, groups=desk.lab.groups(), **values)
+    return site.page(template, files=files, uploaded=uploaded, groups=site.lab.groups(), **values)
 
 
 def take_uploads(draft: ImportDraft, form: FormData) -> None:
@@ -63,14 +63,14 @@ def by_own_names(draft: ImportDraft) -> Iterator[None]:
         raise UserError(_plain(draft, error.message)) from error
 
 
-def preview(desk: Desk, plan: ImportPlan, questions: Sequence[Question]) -> Response:
+def preview(site: Site, plan: ImportPlan, questions: Sequence[Question]) -> Response:
     """How each stage and each file reads under the form as it stands."""
     plan.draft.remember(plan.typed)
     files = dict(_file_previews(plan))
-    answer: dict[str, object] = {part: _stage(desk, plan, part, files) for part in PARTS}
+    answer: dict[str, object] = {part: _stage(site, plan, part, files) for part in PARTS}
     answer["files"] = {
         tag: {
-            "html": desk.html(
+            "html": site.html(
                 "import_file.html",
                 tag=tag,
                 found=found,
@@ -83,7 +83,7 @@ def preview(desk: Desk, plan: ImportPlan, questions: Sequence[Question]) -> Resp
         }
         for tag, found in files.items()
     }
-    answer["questions"] = desk.html("import_questions.html", questions=questions)
+    answer["questions"] = site.html("import_questions.html", questions=questions)
     return JSONResponse(answer)
 
 
@@ -101,11 +101,11 @@ def _file_previews(plan: ImportPlan) -> Iterator[tuple[str, FilePreview]]:
                 yield tag, FilePreview(problem=error.message)
 
 
-def _stage(desk: Desk, plan: ImportPlan, part: Part, files: dict[str, FilePreview]) -> dict[str, object]:
+def _stage(site: Site, plan: ImportPlan, part: Part, files: dict[str, FilePreview]) -> dict[str, object]:
     def failed(cause: Message) -> dict[str, object]:
         file = files.get(plan.typed.get(f"{part}_file", ""))
         said_above = file and file.problem and file.problem.key == cause.key
-        return {"html": desk.html("import_status.html", cause=_plain(plan.draft, cause), said_above=said_above)}
+        return {"html": site.html("import_status.html", cause=_plain(plan.draft, cause), said_above=said_above)}
 
     if part not in plan.loaded:
         return failed(plan.mistyped[part]) if part in plan.mistyped else {"html": ""}
@@ -114,7 +114,7 @@ def _stage(desk: Desk, plan: ImportPlan, part: Part, files: dict[str, FilePrevie
         return failed(recording.message)
     span = None if given.from_s is None else (given.from_s, given.to_s)
     whole, clash = stage_intervals(recording, None, None), _clash(plan, part)
-    html = desk.html(
+    html = site.html(
         "import_status.html",
         cause=None,
         source=recording.source,

@@ -9,12 +9,12 @@ from fastapi import APIRouter, Depends, Response
 
 from fscreen.lab import Lab, PersonRecord, ResultRecord, day_in_words
 from fscreen.lab.filing import FilingCheck, check_filing, file_screening, screening_to_complete
-from fscreen.web.desk import AtDesk, Typed
 from fscreen.web.pages import import_form
 from fscreen.web.pages.people import ThePerson
-from fscreen.web.state.habits import remember_sensor, usual_sensor
+from fscreen.web.site import SiteDep, Typed
 from fscreen.web.state.import_draft import ImportDraft
 from fscreen.web.state.import_plan import ImportPlan, Question, answers_to, archive_questions, links_to
+from fscreen.web.state.sensor_field import remember_sensor, usual_sensor
 from fscreen.web.transfers import Posted, typed_fields
 from norms.messages import UserError, say
 from screening.assess.whole_visit import visit_date
@@ -24,48 +24,48 @@ from screening.visit import Visit
 router = APIRouter(prefix="/people/{key}/import")
 
 
-def _draft(desk: AtDesk, person: ThePerson) -> ImportDraft:
-    return ImportDraft.of(desk.lab, person.key)
+def _draft(site: SiteDep, person: ThePerson) -> ImportDraft:
+    return ImportDraft.of(site.lab, person.key)
 
 
 Draft = Annotated[ImportDraft, Depends(_draft)]
 
 
 @router.get("")
-def import_page(desk: AtDesk, person: ThePerson, draft: Draft) -> Response:
-    typed = {"optical": usual_sensor(desk.lab)} | draft.typed()
-    return import_form.form_page(desk, "import.html", draft, person=person, typed=typed)
+def import_page(site: SiteDep, person: ThePerson, draft: Draft) -> Response:
+    typed = {"optical": usual_sensor(site.lab)} | draft.typed()
+    return import_form.form_page(site, "import.html", draft, person=person, typed=typed)
 
 
 @router.post("/files")
-def add_files(desk: AtDesk, draft: Draft, form: Posted) -> Response:
+def add_files(site: SiteDep, draft: Draft, form: Posted) -> Response:
     import_form.take_uploads(draft, form)
-    return desk.go("")
+    return site.go("")
 
 
 @router.post("/remove")
-def remove_file(desk: AtDesk, draft: Draft, remove: Typed = "") -> Response:
+def remove_file(site: SiteDep, draft: Draft, remove: Typed = "") -> Response:
     draft.remove(remove)
-    return desk.go("")
+    return site.go("")
 
 
 @router.post("/discard")
-def discard(desk: AtDesk, person: ThePerson, draft: Draft) -> Response:
+def discard(site: SiteDep, person: ThePerson, draft: Draft) -> Response:
     import_form.finish(draft)
-    return desk.go(f"/people/{person.key}")
+    return site.go(f"/people/{person.key}")
 
 
 @router.post("/preview")
-def preview(desk: AtDesk, person: ThePerson, draft: Draft, form: Posted) -> Response:
+def preview(site: SiteDep, person: ThePerson, draft: Draft, form: Posted) -> Response:
     plan, day = ImportPlan.of(draft, typed_fields(form)), None
     with suppress(UserError):  # saving says what is wrong with it
         day = parse_date(plan.typed.get("date"))
-    return import_form.preview(desk, plan, _questions(desk.lab, person, plan, day)[1])
+    return import_form.preview(site, plan, _questions(site.lab, person, plan, day)[1])
 
 
 @router.post("")
-def file_it(desk: AtDesk, person: ThePerson, draft: Draft, form: Posted) -> Response:
-    lab, plan = desk.lab, ImportPlan.of(draft, typed_fields(form))
+def file_it(site: SiteDep, person: ThePerson, draft: Draft, form: Posted) -> Response:
+    lab, plan = site.lab, ImportPlan.of(draft, typed_fields(form))
     with import_form.by_own_names(draft):
         inputs, day = import_form.chosen_inputs(plan), parse_date(plan.typed.get("date"))
         group = " ".join(plan.typed.get("group", "").split()) or None
@@ -89,7 +89,7 @@ def file_it(desk: AtDesk, person: ThePerson, draft: Draft, form: Posted) -> Resp
             )
     remember_sensor(lab, plan.typed)
     import_form.finish(draft)
-    return desk.go(f"/screenings/{filed.screening}", notice)
+    return site.go(f"/screenings/{filed.screening}", notice)
 
 
 def _questions(

@@ -10,7 +10,7 @@ from fastapi.responses import RedirectResponse
 
 from fscreen.lab import JournalFilter, people
 from fscreen.lab.journal import next_to_work_on, read_journal
-from fscreen.web.desk import AtDesk, Desk, Key, Typed
+from fscreen.web.site import Key, Site, SiteDep, Typed
 from norms.messages import UserError
 from norms.states import STATES
 from screening.support.typed_values import parse_date
@@ -50,12 +50,12 @@ AskedFor = Annotated[Asked, Depends(_asked)]
 
 
 @router.get("/")
-def journal(desk: AtDesk, asked: AskedFor) -> Response:
-    lab = desk.lab
+def journal(site: SiteDep, asked: AskedFor) -> Response:
+    lab = site.lab
     anybody = people.count(lab.archive) > 0
     if not asked.mistake:
-        desk.journal_address, desk.journal_filter = asked.address(), asked.chosen
-    return desk.page(
+        site.journal_address, site.journal_filter = asked.address(), asked.chosen
+    return site.page(
         "journal.html",
         anybody=anybody,
         groups=lab.groups(),
@@ -63,31 +63,31 @@ def journal(desk: AtDesk, asked: AskedFor) -> Response:
         backups=lab.backups,
         started=anybody,
         STATES=STATES,
-        **_listed(desk, asked, ""),
+        **_listed(site, asked, ""),
     )
 
 
 @router.post("/journal/search")
-def search(desk: AtDesk, asked: AskedFor, words: Typed = "") -> Response:
-    return desk.page("journal_rows.html", **_listed(desk, asked, words[:200].strip()))
+def search(site: SiteDep, asked: AskedFor, words: Typed = "") -> Response:
+    return site.page("journal_rows.html", **_listed(site, asked, words[:200].strip()))
 
 
 @router.post("/journal/worker")
-def name_worker(desk: AtDesk, name: Typed = "") -> Response:
-    desk.lab.set_worker(name[:200])
-    return desk.go("", "web.saved")
+def name_worker(site: SiteDep, name: Typed = "") -> Response:
+    site.lab.set_worker(name[:200])
+    return site.go("", "web.saved")
 
 
 @router.get("/screenings/{key}/next")
-def next_screening(desk: AtDesk, key: Key) -> Response:
-    following = next_to_work_on(desk.lab.archive, desk.journal_filter, key)
-    return RedirectResponse(f"/screenings/{following}" if following else desk.journal_address)
+def next_screening(site: SiteDep, key: Key) -> Response:
+    following = next_to_work_on(site.lab.archive, site.journal_filter, key)
+    return RedirectResponse(f"/screenings/{following}" if following else site.journal_address)
 
 
-def _listed(desk: Desk, asked: Asked, words: str) -> dict[str, object]:
-    chosen, archive = asked.chosen.model_copy(update={"words": words}), desk.lab.archive
+def _listed(site: Site, asked: Asked, words: str) -> dict[str, object]:
+    chosen, archive = asked.chosen.model_copy(update={"words": words}), site.lab.archive
     matching = people.search(archive, words, limit=_MOST_PEOPLE + 1) if words else []
-    keys, end = desk.lab.select(chosen), asked.skip + _A_PAGE
+    keys, end = site.lab.select(chosen), asked.skip + _A_PAGE
     return {
         "asked": asked,
         "words": words,

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Form, Query, Response
 from fscreen.lab.backups import KEPT
 from fscreen.lab.change_log import latest_changes
 from fscreen.lab.selections import export_all
-from fscreen.web.desk import AtDesk, Typed
+from fscreen.web.site import SiteDep, Typed
 from fscreen.web.transfers import download
 from reports.wording import Language
 
@@ -18,15 +18,15 @@ router = APIRouter()
 
 
 @router.post("/language")
-def switch_language(desk: AtDesk, lang: Annotated[Language, Form()]) -> Response:
-    desk.lang = lang
-    return desk.go("")
+def switch_language(site: SiteDep, lang: Annotated[Language, Form()]) -> Response:
+    site.lang = lang
+    return site.go("")
 
 
 @router.get("/lab")
-def lab_page(desk: AtDesk) -> Response:
-    lab = desk.lab
-    return desk.page(
+def lab_page(site: SiteDep) -> Response:
+    lab = site.lab
+    return site.page(
         "lab.html",
         name=lab.name(),
         folder=lab.archive.folder,
@@ -37,19 +37,19 @@ def lab_page(desk: AtDesk) -> Response:
 
 
 @router.post("/lab/name")
-def name_lab(desk: AtDesk, name: Typed = "") -> Response:
-    desk.lab.set_name(name)
-    return desk.go("", "web.saved")
+def name_lab(site: SiteDep, name: Typed = "") -> Response:
+    site.lab.set_name(name)
+    return site.go("", "web.saved")
 
 
 @router.get("/lab/table")
-def table(desk: AtDesk, kind: Literal["xlsx", "csv"] = "xlsx", nameless: bool = False) -> Response:
-    content = export_all(desk.lab, desk.lang, kind, names=not nameless)
+def table(site: SiteDep, kind: Literal["xlsx", "csv"] = "xlsx", nameless: bool = False) -> Response:
+    content = export_all(site.lab, site.lang, kind, names=not nameless)
     return download(content, f"fscreen {date.today()}", f".{kind}")
 
 
 @router.get("/lab/log")
-def change_log(desk: AtDesk, skip: Annotated[int, Query(ge=0, lt=2**62)] = 0) -> Response:
-    changes = latest_changes(desk.lab, limit=_CHANGES_A_PAGE + 1, skip=skip)
+def change_log(site: SiteDep, skip: Annotated[int, Query(ge=0, lt=2**62)] = 0) -> Response:
+    changes = latest_changes(site.lab, limit=_CHANGES_A_PAGE + 1, skip=skip)
     older = skip + _CHANGES_A_PAGE if len(changes) > _CHANGES_A_PAGE else None
-    return desk.page("log.html", changes=changes[:_CHANGES_A_PAGE], older=older)
+    return site.page("log.html", changes=changes[:_CHANGES_A_PAGE], older=older)

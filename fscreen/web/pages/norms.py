@@ -8,10 +8,10 @@ from fscreen.lab import cohorts
 from fscreen.lab.cohorts import Build, CohortSource, Comparison, Selection
 from fscreen.lab.norm_sets import lab_sets, sets_in_use, use_earlier_sets, use_sets
 from fscreen.web.cohort_forms import typed_selection, without_root
-from fscreen.web.desk import AtDesk, Desk, Key
 from fscreen.web.forms import typed_cuts, typed_group
 from fscreen.web.pages.cohort_jobs import SentCohort, start_job
 from fscreen.web.phrases import calling_files_by_name
+from fscreen.web.site import Key, Site, SiteDep
 from fscreen.web.state.jobs import Job
 from fscreen.web.transfers import Posted, download, keep, sent_path, typed_fields, uploads
 from norms.building import checked_name
@@ -26,9 +26,9 @@ from screening.support.workers import Progress
 router = APIRouter(prefix="/norms")
 
 
-def _set_at(desk: AtDesk, place: Key) -> NormSet:
+def _set_at(site: SiteDep, place: Key) -> NormSet:
     """Sets are never removed or reordered, so a place in the list names one."""
-    sets = lab_sets(desk.lab).known
+    sets = lab_sets(site.lab).known
     if place > len(sets):
         raise UserError("web.not_found")
     return sets[place - 1]
@@ -38,56 +38,56 @@ TheSet = Annotated[NormSet, Depends(_set_at)]
 
 
 @router.get("")
-def norms_page(desk: AtDesk) -> Response:
-    sets, in_use = lab_sets(desk.lab)
-    return desk.page("norms.html", sets=sets, in_use=in_use, job=desk.jobs.get("norms"))
+def norms_page(site: SiteDep) -> Response:
+    sets, in_use = lab_sets(site.lab)
+    return site.page("norms.html", sets=sets, in_use=in_use, job=site.jobs.get("norms"))
 
 
 @router.get("/new")
-def new_set(desk: AtDesk) -> Response:
-    return desk.page("norms_new.html", default_cut=DEFAULT_CUT_PERCENTILE)
+def new_set(site: SiteDep) -> Response:
+    return site.page("norms_new.html", default_cut=DEFAULT_CUT_PERCENTILE)
 
 
 @router.post("/build")
-def build(desk: AtDesk, form: Posted) -> Response:
+def build(site: SiteDep, form: Posted) -> Response:
     typed = typed_fields(form)
     name, cuts = checked_name(typed.get("name", "")), typed_cuts(typed)
     selection = typed_selection(typed)
 
     def work(cohort: SentCohort, progress: Progress) -> Build:
         source = CohortSource(cohort.source, selection, cohort.reading)
-        built = cohorts.build_norms(desk.lab, name, source, cut_percentiles=cuts, progress=progress)
+        built = cohorts.build_norms(site.lab, name, source, cut_percentiles=cuts, progress=progress)
         return built.model_copy(update={"left_out": without_root(built.left_out, cohort.root)})
 
-    start_job(desk, "norms", form, work)
-    return desk.watch("norms", then="/norms/findings")
+    start_job(site, "norms", form, work)
+    return site.watch("norms", then="/norms/findings")
 
 
 @router.post("/import")
-def import_set(desk: AtDesk, form: Posted) -> Response:
+def import_set(site: SiteDep, form: Posted) -> Response:
     typed, sent = typed_fields(form), uploads(form, "file")
     if not sent:
         raise UserError("web_import.no_files")
-    with Scratch(desk.lab.archive.folder) as folder, calling_files_by_name(folder):
+    with Scratch(site.lab.archive.folder) as folder, calling_files_by_name(folder):
         file, name = keep(sent[0], folder / sent_path(sent[0]).name), typed.get("name", "").strip() or None
         norms = cohorts.import_norms(
-            desk.lab, file, name=name, group=typed_group(typed), cut_percentiles=typed_cuts(typed)
+            site.lab, file, name=name, group=typed_group(typed), cut_percentiles=typed_cuts(typed)
         )
-    return desk.go(f"/norms/sets/{lab_sets(desk.lab).known.index(norms) + 1}", "web_norms.norms_kept")
+    return site.go(f"/norms/sets/{lab_sets(site.lab).known.index(norms) + 1}", "web_norms.norms_kept")
 
 
 @router.post("/back")
-def go_back(desk: AtDesk) -> Response:
-    use_earlier_sets(desk.lab)
-    return desk.go("/norms", "web_norms.norms_restored")
+def go_back(site: SiteDep) -> Response:
+    use_earlier_sets(site.lab)
+    return site.go("/norms", "web_norms.norms_restored")
 
 
 @router.get("/findings")
-def findings(desk: AtDesk) -> Response:
+def findings(site: SiteDep) -> Response:
     """Of the last build or comparison."""
-    found, (sets, in_use) = _last_findings(desk), lab_sets(desk.lab)
+    found, (sets, in_use) = _last_findings(site), lab_sets(site.lab)
     comparison = found.comparison if isinstance(found, Build) else found
-    return desk.page(
+    return site.page(
         "norms_findings.html",
         found=found,
         build=found if isinstance(found, Build) else None,
@@ -95,22 +95,22 @@ def findings(desk: AtDesk) -> Response:
         norms=comparison.new,
         place=sets.index(comparison.new) + 1,
         in_use=in_use,
-        people={person.id: person.key for person in desk.lab.people()},
+        people={person.id: person.key for person in site.lab.people()},
         tables=cohort_tables,
     )
 
 
 @router.get("/findings.pdf")
-def findings_pdf(desk: AtDesk) -> Response:
-    found = _last_findings(desk)
+def findings_pdf(site: SiteDep) -> Response:
+    found = _last_findings(site)
     name = found.norms.name if isinstance(found, Build) else found.new.name
-    return download(cohorts.norms_pdf(found, desk.lang, lab=desk.lab), name, ".pdf")
+    return download(cohorts.norms_pdf(found, site.lang, lab=site.lab), name, ".pdf")
 
 
 @router.get("/sets/{place}")
-def set_page(desk: AtDesk, place: Key, norms: TheSet) -> Response:
-    caveat, in_use = norms_note(norms.summary, desk.lang), sets_in_use(desk.lab)
-    return desk.page("norms_set.html", norms=norms, place=place, in_use=in_use, caveat=caveat, tables=cohort_tables)
+def set_page(site: SiteDep, place: Key, norms: TheSet) -> Response:
+    caveat, in_use = norms_note(norms.summary, site.lang), sets_in_use(site.lab)
+    return site.page("norms_set.html", norms=norms, place=place, in_use=in_use, caveat=caveat, tables=cohort_tables)
 
 
 @router.get("/sets/{place}/export")
@@ -119,29 +119,29 @@ def export_set(norms: TheSet) -> Response:
 
 
 @router.get("/sets/{place}/report.pdf")
-def set_pdf(desk: AtDesk, norms: TheSet) -> Response:
-    return download(cohorts.norms_pdf(norms, desk.lang, lab=desk.lab), norms.name, ".pdf")
+def set_pdf(site: SiteDep, norms: TheSet) -> Response:
+    return download(cohorts.norms_pdf(norms, site.lang, lab=site.lab), norms.name, ".pdf")
 
 
 @router.post("/sets/{place}/use")
-def use_set(desk: AtDesk, norms: TheSet, alongside: Annotated[bool, Form()] = False) -> Response:
-    use_sets(desk.lab, [norms.name], alongside=alongside)
-    return desk.go("/norms", "web_norms.norms_used")
+def use_set(site: SiteDep, norms: TheSet, alongside: Annotated[bool, Form()] = False) -> Response:
+    use_sets(site.lab, [norms.name], alongside=alongside)
+    return site.go("/norms", "web_norms.norms_used")
 
 
 @router.post("/sets/{place}/compare")
-def compare(desk: AtDesk, norms: TheSet, form: Posted) -> Response:
+def compare(site: SiteDep, norms: TheSet, form: Posted) -> Response:
     source = CohortSource(selection=Selection(simulated=norms.simulated))
 
     def work(_: SentCohort, progress: Progress) -> Comparison:
-        return cohorts.compare_norms(desk.lab, norms.name, source=source, progress=progress)
+        return cohorts.compare_norms(site.lab, norms.name, source=source, progress=progress)
 
-    start_job(desk, "norms", form, work)
-    return desk.watch("norms", then="/norms/findings")
+    start_job(site, "norms", form, work)
+    return site.watch("norms", then="/norms/findings")
 
 
-def _last_findings(desk: Desk) -> Build | Comparison:
-    found = desk.jobs.get("norms", Job()).outcome
+def _last_findings(site: Site) -> Build | Comparison:
+    found = site.jobs.get("norms", Job()).outcome
     if not isinstance(found, Build | Comparison):
         raise UserError("web_norms.no_findings")
     return found

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Depends, Form, Query, Request, Response
 
 from fscreen.lab import JournalFilter, PersonKey, PersonRecord, people
 from fscreen.lab.journal import unfiled_work
-from fscreen.web.desk import AtDesk, Desk, Key, Typed
+from fscreen.web.site import Key, Site, SiteDep, Typed
 from fscreen.web.state import loaded_recordings as loaded
 from fscreen.web.state.import_draft import ImportDraft
 from fscreen.web.state.jobs import refuse_while_busy
@@ -26,42 +26,42 @@ router = APIRouter()
 FormKey = Annotated[int, Form(ge=1, lt=2**63)]
 
 
-def person_at(desk: AtDesk, key: Key) -> PersonRecord:
-    return desk.lab.person(PersonKey(key))
+def person_at(site: SiteDep, key: Key) -> PersonRecord:
+    return site.lab.person(PersonKey(key))
 
 
 ThePerson = Annotated[PersonRecord, Depends(person_at)]  # for an address with the person's {key}
 
 
 @router.get("/people")
-def everyone(desk: AtDesk) -> Response:
-    return desk.page("people.html", **_found(desk, "", whole=False))
+def everyone(site: SiteDep) -> Response:
+    return site.page("people.html", **_found(site, "", whole=False))
 
 
 @router.post("/people/search")
-def search(desk: AtDesk, words: Typed = "", whole: Annotated[bool, Form()] = False) -> Response:
+def search(site: SiteDep, words: Typed = "", whole: Annotated[bool, Form()] = False) -> Response:
     """Posted, so that a name is never part of an address."""
-    return desk.page("people_rows.html", **_found(desk, words[:200], whole=whole))
+    return site.page("people_rows.html", **_found(site, words[:200], whole=whole))
 
 
 @router.get("/people/new")
-def blank_details(desk: AtDesk) -> Response:
-    return _details_page(desk, None)
+def blank_details(site: SiteDep) -> Response:
+    return _details_page(site, None)
 
 
 @router.post("/people/check")
-def check_details(desk: AtDesk, form: Posted, own: Annotated[int | None, Query(ge=1, lt=2**63)] = None) -> Response:
+def check_details(site: SiteDep, form: Posted, own: Annotated[int | None, Query(ge=1, lt=2**63)] = None) -> Response:
     """Who has this id, or may be this person, while the form is still being filled in."""
-    typed, person = typed_fields(form), person_at(desk, own) if own else None
+    typed, person = typed_fields(form), person_at(site, own) if own else None
     try:
         details = _typed_person(typed)
     except UserError:  # half a date
         details = Person(id=typed.get("lab_id"), name=typed.get("name"))
     holder, alike = (
-        people.find(desk.lab.archive, details.id or ""),
-        people.look_alikes(desk.lab.archive, details, person),
+        people.find(site.lab.archive, details.id or ""),
+        people.look_alikes(site.lab.archive, details, person),
     )
-    return desk.page(
+    return site.page(
         "person_check.html",
         person=person,
         holder=holder if holder and holder.key != own else None,
@@ -72,98 +72,98 @@ def check_details(desk: AtDesk, form: Posted, own: Annotated[int | None, Query(g
 
 
 @router.post("/people")
-def add(desk: AtDesk, form: Posted) -> Response:
+def add(site: SiteDep, form: Posted) -> Response:
     details, separate = _posted_person(form)
-    added = people.add(desk.lab.archive, details, separate=separate)
-    return desk.go(f"/people/{added.key}", "web.person_added")
+    added = people.add(site.lab.archive, details, separate=separate)
+    return site.go(f"/people/{added.key}", "web.person_added")
 
 
 @router.get("/people/{key}")
-def history(desk: AtDesk, person: ThePerson) -> Response:
-    return desk.page(
+def history(site: SiteDep, person: ThePerson) -> Response:
+    return site.page(
         "person.html",
         person=person,
-        history=[entry for entry in desk.lab.journal(JournalFilter(person=person.key)) if entry.screening],
-        look_alikes=desk.lab.look_alikes(person.person),
-        recording=bool(Folder(desk.lab.archive, person.key).takes()),
-        uploaded=len(ImportDraft.of(desk.lab, person.key).files()),
+        history=[entry for entry in site.lab.journal(JournalFilter(person=person.key)) if entry.screening],
+        look_alikes=site.lab.look_alikes(person.person),
+        recording=bool(Folder(site.lab.archive, person.key).takes()),
+        uploaded=len(ImportDraft.of(site.lab, person.key).files()),
     )
 
 
 @router.get("/people/{key}/details")
-def details(desk: AtDesk, person: ThePerson) -> Response:
-    return _details_page(desk, person)
+def details(site: SiteDep, person: ThePerson) -> Response:
+    return _details_page(site, person)
 
 
 @router.post("/people/{key}/details")
-def change(desk: AtDesk, person: ThePerson, form: Posted) -> Response:
+def change(site: SiteDep, person: ThePerson, form: Posted) -> Response:
     details, separate = _posted_person(form)
-    people.edit(desk.lab.archive, person, details, separate=separate)
-    return desk.go(f"/people/{person.key}", "web.person_changed" if person.screenings else "web.saved")
+    people.edit(site.lab.archive, person, details, separate=separate)
+    return site.go(f"/people/{person.key}", "web.person_changed" if person.screenings else "web.saved")
 
 
 @router.post("/people/{key}/merge")
-def find_second_entry(desk: AtDesk, person: ThePerson, other_id: Typed = "") -> Response:
-    named = [people.find(desk.lab.archive, other_id), *desk.lab.look_alikes(Person(id=other_id))]
+def find_second_entry(site: SiteDep, person: ThePerson, other_id: Typed = "") -> Response:
+    named = [people.find(site.lab.archive, other_id), *site.lab.look_alikes(Person(id=other_id))]
     # The two ids may look the same, so that the one typed is this person's own. The next page shows who was found.
     other = next((found for found in named if found and found.key != person.key), None)
     if other is None:
         raise UserError("archive.merge_itself") if any(named) else UserError("web.no_such_id", id=other_id)
-    return desk.go(f"/people/{person.key}/merge/{other.key}")
+    return site.go(f"/people/{person.key}/merge/{other.key}")
 
 
 @router.get("/people/{key}/merge/{other}")
-def compare_entries(desk: AtDesk, person: ThePerson, other: Key) -> Response:
-    return desk.page("person_merge.html", person=person, pair=[person, person_at(desk, other)])
+def compare_entries(site: SiteDep, person: ThePerson, other: Key) -> Response:
+    return site.page("person_merge.html", person=person, pair=[person, person_at(site, other)])
 
 
 @router.post("/people/{key}/merge/{other}")
-def merge(request: Request, desk: AtDesk, key: Key, other: Key, keep: FormKey) -> Response:
+def merge(request: Request, site: SiteDep, key: Key, other: Key, keep: FormKey) -> Response:
     if keep not in (key, other):
         raise UserError("web.bad_request")
     leaving = PersonKey(other if keep == key else key)
-    refuse_while_busy(desk.jobs)
-    if not unfiled_work(desk.lab.archive, leaving):
+    refuse_while_busy(site.jobs)
+    if not unfiled_work(site.lab.archive, leaving):
         _stations(request).disconnect(leaving)
-    desk.lab.merge_people(leaving, into=PersonKey(keep))
-    return desk.go(f"/people/{keep}", "web.merged")
+    site.lab.merge_people(leaving, into=PersonKey(keep))
+    return site.go(f"/people/{keep}", "web.merged")
 
 
 @router.post("/people/{key}/erase")
-def erase(request: Request, desk: AtDesk, person: ThePerson, confirmation: Typed = "") -> Response:
-    confirm_erasure(desk, person, confirmation)
+def erase(request: Request, site: SiteDep, person: ThePerson, confirmation: Typed = "") -> Response:
+    confirm_erasure(site, person, confirmation)
     _stations(request).disconnect(person.key)  # Windows deletes no file that is open
-    return after_erasure(desk, desk.lab.erase(person.key), "web.person_erased")
+    return after_erasure(site, site.lab.erase(person.key), "web.person_erased")
 
 
 @router.get("/erasure")
-def erasure_record(desk: AtDesk) -> Response:
-    return desk.page("erasure.html", erasure=_last_erasure(desk))
+def erasure_record(site: SiteDep) -> Response:
+    return site.page("erasure.html", erasure=_last_erasure(site))
 
 
 @router.get("/erasure.pdf")
-def erasure_pdf(desk: AtDesk) -> Response:
-    erasure = _last_erasure(desk)
-    return download(erasure.pdf(desk.lang), erasure.title(desk.lang), ".pdf")
+def erasure_pdf(site: SiteDep) -> Response:
+    erasure = _last_erasure(site)
+    return download(erasure.pdf(site.lang), erasure.title(site.lang), ".pdf")
 
 
-def confirm_erasure(desk: Desk, person: PersonRecord, typed: str) -> None:
+def confirm_erasure(site: Site, person: PersonRecord, typed: str) -> None:
     if as_seen(typed) != as_seen(person.id):
         raise UserError("web.erase_unconfirmed")
-    refuse_while_busy(desk.jobs)
+    refuse_while_busy(site.jobs)
 
 
-def after_erasure(desk: Desk, erasure: Erasure, notice: str) -> Response:
-    desk.erasure = erasure
-    desk.jobs.clear()  # the last batch's reports may be of what was erased
+def after_erasure(site: Site, erasure: Erasure, notice: str) -> Response:
+    site.erasure = erasure
+    site.jobs.clear()  # the last batch's reports may be of what was erased
     loaded.forget()
-    return desk.go("/erasure", notice)
+    return site.go("/erasure", notice)
 
 
-def _last_erasure(desk: Desk) -> Erasure:
-    if desk.erasure is None:
+def _last_erasure(site: Site) -> Erasure:
+    if site.erasure is None:
         raise UserError("web.not_found")
-    return desk.erasure
+    return site.erasure
 
 
 def _stations(request: Request) -> Stations:
@@ -194,10 +194,10 @@ def _keys(found: list[PersonRecord]) -> str:
     return ",".join(str(person.key) for person in found)
 
 
-def _details_page(desk: Desk, person: PersonRecord | None) -> Response:
-    return desk.page("person_details.html", person=person, known=people.jobs(desk.lab.archive))
+def _details_page(site: Site, person: PersonRecord | None) -> Response:
+    return site.page("person_details.html", person=person, known=people.jobs(site.lab.archive))
 
 
-def _found(desk: Desk, words: str, *, whole: bool) -> dict[str, object]:
-    found = people.search(desk.lab.archive, words, limit=-1 if whole else _SHOWN_AT_FIRST)
-    return {"people": found, "total": people.count(desk.lab.archive, words), "words": words}
+def _found(site: Site, words: str, *, whole: bool) -> dict[str, object]:
+    found = people.search(site.lab.archive, words, limit=-1 if whole else _SHOWN_AT_FIRST)
+    return {"people": found, "total": people.count(site.lab.archive, words), "words": words}

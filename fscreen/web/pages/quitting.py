@@ -5,28 +5,28 @@ from http import HTTPStatus
 from fastapi import APIRouter, Request, Response
 
 from fscreen.lab.backups import Backups
-from fscreen.web.desk import AtDesk, Typed, desk_of
+from fscreen.web.site import SiteDep, Typed, site_of
 from norms.messages import Message, UserError
 
 router = APIRouter()
 
 
 @router.get("/quit")
-def quit_page(request: Request, desk: AtDesk) -> Response:
-    return desk.page("quit.html", work=_running_work(request), closed=False)
+def quit_page(request: Request, site: SiteDep) -> Response:
+    return site.page("quit.html", work=_running_work(request), closed=False)
 
 
 @router.post("/quit")
-def quit_now(request: Request, desk: AtDesk, despite: Typed = "") -> Response:
+def quit_now(request: Request, site: SiteDep, despite: Typed = "") -> Response:
     """`despite` is the work that the user was told of. Any that began since, in another tab, is asked about anew."""
     work = _running_work(request)
     if not set(work) <= set(despite.split()):
-        return desk.page("quit_question.html", work=work, closed=False)
+        return site.page("quit_question.html", work=work, closed=False)
     try:
-        failure = _last_backup(desk.lab.backups)
+        failure = _last_backup(site.lab.backups)
     finally:
         request.app.state.stop()
-    return desk.page("quit_question.html", closed=True, failure=failure)
+    return site.page("quit_question.html", closed=True, failure=failure)
 
 
 @router.get("/workbench")
@@ -56,6 +56,6 @@ def _running_work(request: Request) -> list[str]:
     found = {
         "launcher.recording": bool(phases - {"check"}),
         "launcher.connected": phases == {"check"},
-        "launcher.job": any(job.running for job in list(desk_of(request).jobs.values())),
+        "launcher.job": any(job.running for job in list(site_of(request).jobs.values())),
     }
     return [key for key, going_on in found.items() if going_on]

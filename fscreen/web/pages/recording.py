@@ -8,21 +8,21 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Depends, FastAPI, Form, Request, Response
 from fastapi.responses import JSONResponse
 
-from fscreen.lab.recording_habits import last_plan, remember_plan
-from fscreen.web.desk import AtDesk, Desk, Typed
+from fscreen.lab.last_choices import last_plan, remember_plan
 from fscreen.web.pages.people import ThePerson
 from fscreen.web.pages.recording_view import live_state, stage_rows
+from fscreen.web.site import Site, SiteDep, Typed
 from fscreen.web.state.recording_stations import Stations
 from fscreen.web.transfers import Posted, keep, sent_path, uploads
 from screening.protocol import PARTS, STAGES, Part
-from screening.sensors.plan import FASTEST, PACED_SECONDS, Plan, SourceKind, find_devices, parse_number
+from screening.sensors.plan import FASTEST, PACED_BREATHING_SECONDS, Plan, SourceKind, find_devices, parse_number
 from screening.support.scratch import Scratch
 from screening.visit import StageInput
 
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    app.state.stations = Stations(app.state.desk.lab.archive)
+    app.state.stations = Stations(app.state.site.lab.archive)
     yield
     app.state.stations.disconnect_all()
 
@@ -55,8 +55,8 @@ def _typed_plan(
     )
 
 
-def known_devices(desk: Desk) -> dict[str, Plan]:
-    return {kind: last_plan(desk.lab.archive, kind) for kind in ("bluetooth", "lsl")}
+def known_devices(site: Site) -> dict[str, Plan]:
+    return {kind: last_plan(site.lab.archive, kind) for kind in ("bluetooth", "lsl")}
 
 
 AtStations = Annotated[Stations, Depends(_stations)]
@@ -66,103 +66,103 @@ router = APIRouter(prefix="/people/{key}/record", lifespan=_lifespan)
 
 
 @router.get("")
-def recording_page(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
+def recording_page(site: SiteDep, stations: AtStations, person: ThePerson) -> Response:
     if recorder := stations.recorder(person.key):
-        return desk.page("record.html", person=person, recorder=recorder)
+        return site.page("record.html", person=person, recorder=recorder)
     folder = stations.folder(person.key)
-    plan = Plan.kept_in(folder, otherwise=last_plan(desk.lab.archive))
+    plan = Plan.kept_in(folder, otherwise=last_plan(site.lab.archive))
     rows = stage_rows(folder, plan) if folder.takes() else []
-    seconds = {**Plan().seconds, "paced": PACED_SECONDS, **plan.seconds}
-    known = known_devices(desk) | ({plan.source: plan} if plan.address else {})
-    choices = {"known": known, "seconds": seconds, "fastest": FASTEST, "groups": desk.lab.groups()}
-    return desk.page("record_setup.html", person=person, plan=plan, rows=rows, **choices)
+    seconds = {**Plan().seconds, "paced": PACED_BREATHING_SECONDS, **plan.seconds}
+    known = known_devices(site) | ({plan.source: plan} if plan.address else {})
+    choices = {"known": known, "seconds": seconds, "fastest": FASTEST, "groups": site.lab.groups()}
+    return site.page("record_setup.html", person=person, plan=plan, rows=rows, **choices)
 
 
 @router.get("/live")
-def live(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
+def live(site: SiteDep, stations: AtStations, person: ThePerson) -> Response:
     recorder = stations.recorder(person.key)
-    return JSONResponse(live_state(desk, person, recorder) if recorder else None)
+    return JSONResponse(live_state(site, person, recorder) if recorder else None)
 
 
 @router.post("/search")
-def search(desk: AtDesk, _: ThePerson, kind: Annotated[Literal["bluetooth", "lsl"], Form()]) -> Response:
+def search(site: SiteDep, _: ThePerson, kind: Annotated[Literal["bluetooth", "lsl"], Form()]) -> Response:
     """The only request that looks for devices."""
-    return desk.page("record_devices.html", kind=kind, found=find_devices(kind))
+    return site.page("record_devices.html", kind=kind, found=find_devices(kind))
 
 
 @router.post("/connect")
 def connect(
-    desk: AtDesk,
+    site: SiteDep,
     stations: AtStations,
     person: ThePerson,
     plan: Annotated[Plan, Depends(_typed_plan)],
     form: Posted,
 ) -> Response:
-    with Scratch(desk.lab.archive.folder) as scratch:  # a replay reads its files as it opens
+    with Scratch(site.lab.archive.folder) as scratch:  # a replay reads its files as it opens
         files = {
             part: StageInput(file=keep(upload, Path(scratch, part, sent_path(upload).name)), name=upload.filename)
             for part in PARTS
             for upload in uploads(form, part)
         }
         stations.connect(person.key, plan, files)
-    remember_plan(desk.lab.archive, plan)
-    return desk.go("")
+    remember_plan(site.lab.archive, plan)
+    return site.go("")
 
 
 @router.post("/disconnect")
-def disconnect(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
+def disconnect(site: SiteDep, stations: AtStations, person: ThePerson) -> Response:
     stations.disconnect(person.key)
-    return desk.go("")
+    return site.go("")
 
 
 @router.post("/start")
 def start(
-    desk: AtDesk, stations: AtStations, person: ThePerson, part: ThePart, resume: Annotated[bool, Form()] = False
+    site: SiteDep, stations: AtStations, person: ThePerson, part: ThePart, resume: Annotated[bool, Form()] = False
 ) -> Response:
     stations.required(person.key).start(part, resume=resume)
-    return desk.go("")
+    return site.go("")
 
 
 @router.post("/choose")
 def choose(
-    desk: AtDesk, stations: AtStations, person: ThePerson, part: ThePart, cancel: Annotated[bool, Form()] = False
+    site: SiteDep, stations: AtStations, person: ThePerson, part: ThePart, cancel: Annotated[bool, Form()] = False
 ) -> Response:
     stations.required(person.key).choose(None if cancel else part)
-    return desk.go("")
+    return site.go("")
 
 
 @router.post("/stop")
-def stop(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
+def stop(site: SiteDep, stations: AtStations, person: ThePerson) -> Response:
     stations.required(person.key).interrupt()
-    return desk.go("")
+    return site.go("")
 
 
 @router.post("/settle")
 def settle(
-    desk: AtDesk, stations: AtStations, person: ThePerson, part: ThePart, kept: Annotated[bool, Form()] = False
+    site: SiteDep, stations: AtStations, person: ThePerson, part: ThePart, kept: Annotated[bool, Form()] = False
 ) -> Response:
     if recorder := stations.recorder(person.key):
         recorder.settle(part, keep=kept)
     else:
         with stations.folder(person.key) as folder:
             (folder.keep if kept else folder.drop)(part)
-    return desk.go("")
+    return site.go("")
 
 
 @router.post("/finish")
-def finish(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
+def finish(site: SiteDep, stations: AtStations, person: ThePerson) -> Response:
     if recorder := stations.recorder(person.key):
         recorder.require_idle()
         recorder.folder.finished_inputs()  # if this is refused, the device stays connected
     stations.disconnect(person.key)
     with stations.folder(person.key) as folder:
-        filed = folder.file(person.person, desk.lab.screen, group=Plan.kept_in(folder).group)
-    return desk.go(f"/screenings/{filed.screening}", "record.filed")
+        filed = folder.file(person.person, site.lab.screen, group=Plan.kept_in(folder).group)
+    return site.go(f"/screenings/{filed.screening}", "record.filed")
 
 
 @router.post("/discard")
-def discard(desk: AtDesk, stations: AtStations, person: ThePerson) -> Response:
+def discard(site: SiteDep, stations: AtStations, person: ThePerson) -> Response:
     stations.disconnect(person.key)
     with stations.folder(person.key) as folder:
         folder.discard()
-    return desk.go(f"/people/{person.key}", "record.discarded")
+    return site.go(f"/people/{person.key}", "record.discarded")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fscreen.lab import PersonRecord
-from fscreen.web.desk import Desk
+from fscreen.web.site import Site
 from norms.messages import Message
 from reports.terms import NO_VALUE
 from reports.wording import number, render, text
@@ -40,10 +40,10 @@ def stage_rows(folder: Folder, plan: Plan, *, idle: bool = True) -> list[StageRo
     return rows
 
 
-def live_state(desk: Desk, person: PersonRecord, recorder: Recorder) -> dict[str, Any]:
+def live_state(site: Site, person: PersonRecord, recorder: Recorder) -> dict[str, Any]:
     """`step` and `stages` are HTML that changes seldom; the rest changes with every beat."""
-    status, lang = recorder.status(), desk.lang
-    live = judge(status.recent, paced=status.pacing)
+    status, lang = recorder.status(), site.lang
+    live = judge(status.recent, paced_breathing=status.pacing)
     rows = stage_rows(recorder.folder, recorder.plan, idle=status.phase == "check")
     values = {"person": person, "status": status, "rows": rows}
     row = next((row for row in rows if row.part == status.part), None)
@@ -51,17 +51,17 @@ def live_state(desk: Desk, person: PersonRecord, recorder: Recorder) -> dict[str
     starting = (status.phase, live.level) == ("recording", "waiting")
     lost = status.phase == "recording" and status.recent.silent_s > _LOST_S
     return {
-        "step": desk.html("record_step.html", row=row, instruction=row and instruction(row.part), **values),
-        "stages": desk.html("record_stages.html", **values),
+        "step": site.html("record_step.html", row=row, instruction=row and instruction(row.part), **values),
+        "stages": site.html("record_stages.html", **values),
         "level": live.level,
         "ended": status.ended,
         "lost": lost,
         "failed": status.failure is not None,
-        "title": _title(desk, status, lost=lost),
+        "title": _title(site, status, lost=lost),
         "ready": live.level in ("good", "poor"),
         "texts": {
             "verdict": text("record.coming", lang) if starting else render(live.verdict, lang),
-            "device": _device_name(desk, recorder),
+            "device": _device_name(site, recorder),
             "rate": f"{live.heart_rate:.0f}" if live.heart_rate else NO_VALUE,
             "clock": _clock(status),
             "r-xy": NO_VALUE if live.r_xy is None else number(live.r_xy, lang, ".2f"),
@@ -77,19 +77,19 @@ def live_state(desk: Desk, person: PersonRecord, recorder: Recorder) -> dict[str
     }
 
 
-def _title(desk: Desk, status: Status, *, lost: bool) -> str:
+def _title(site: Site, status: Status, *, lost: bool) -> str:
     if lost:
-        return text("record.title_lost", desk.lang)
+        return text("record.title_lost", site.lang)
     if status.phase == "recording":
-        return text("record.title_recording", desk.lang, left=clock_time(status.left_s))
+        return text("record.title_recording", site.lang, left=clock_time(status.left_s))
     if status.phase == "check" and (status.failure or status.ended):
-        return text("record.title_attention" if status.failure else "record.title_ended", desk.lang)
+        return text("record.title_attention" if status.failure else "record.title_ended", site.lang)
     return ""
 
 
-def _device_name(desk: Desk, recorder: Recorder) -> str:
+def _device_name(site: Site, recorder: Recorder) -> str:
     device = recorder.sensor.device
-    return text(f"record.source_{recorder.plan.source}", desk.lang) if device.simulated else device.name
+    return text(f"record.source_{recorder.plan.source}", site.lang) if device.simulated else device.name
 
 
 def _clock(status: Status) -> str:

@@ -9,9 +9,9 @@ from fastapi.responses import FileResponse
 from starlette.background import BackgroundTask
 
 from fscreen.lab import JournalFilter, ResultRecord, concluding, stored
-from fscreen.web.desk import AtDesk, Desk, Key, Typed
 from fscreen.web.pages.people import after_erasure, confirm_erasure
 from fscreen.web.pages.result_charts import tachograms
+from fscreen.web.site import Key, Site, SiteDep, Typed
 from fscreen.web.transfers import download
 from norms.messages import Message, UserError
 from norms.sets import PERCENTILES
@@ -27,34 +27,34 @@ _SCALE_REACH = 3.4  # in standard deviations: a little beyond the outer band edg
 router = APIRouter(prefix="/screenings/{key}")
 
 
-def _results(desk: AtDesk, key: Key) -> list[ResultRecord]:
-    return desk.lab.versions(key)
+def _results(site: SiteDep, key: Key) -> list[ResultRecord]:
+    return site.lab.versions(key)
 
 
 Results = Annotated[list[ResultRecord], Depends(_results)]  # of the screening in the address, oldest first
 
 
 @router.get("")
-def current_result(desk: AtDesk, key: Key) -> Response:
+def current_result(site: SiteDep, key: Key) -> Response:
     """Shown even where it cannot be brought up to date, since this page is where to mend or erase it."""
     trouble = None
     try:
-        desk.lab.current(key)
+        site.lab.current(key)
     except UserError as error:
         trouble = error.message
-    results = _results(desk, key)
-    return _result_page(desk, results, results[-1], trouble)
+    results = _results(site, key)
+    return _result_page(site, results, results[-1], trouble)
 
 
 @router.get("/results/{result}")
-def older_result(desk: AtDesk, results: Results, result: Key) -> Response:
-    return _result_page(desk, results, _among(results, result))
+def older_result(site: SiteDep, results: Results, result: Key) -> Response:
+    return _result_page(site, results, _among(results, result))
 
 
 @router.get("/report.pdf")
-def current_report(desk: AtDesk, key: Key, standard: bool = False, inline: bool = False) -> Response:
+def current_report(site: SiteDep, key: Key, standard: bool = False, inline: bool = False) -> Response:
     """Whatever version the page was showing, so that a forgotten tab never prints an outdated one."""
-    response = _report(desk, desk.lab.current(key), standard=standard)
+    response = _report(site, site.lab.current(key), standard=standard)
     if inline:
         response.headers["Content-Disposition"] = response.headers["Content-Disposition"].replace(
             "attachment", "inline", 1
@@ -63,18 +63,18 @@ def current_report(desk: AtDesk, key: Key, standard: bool = False, inline: bool 
 
 
 @router.get("/results/{result}/report.pdf")
-def report(desk: AtDesk, results: Results, result: Key, standard: bool = False) -> Response:
-    return _report(desk, _among(results, result), standard=standard)
+def report(site: SiteDep, results: Results, result: Key, standard: bool = False) -> Response:
+    return _report(site, _among(results, result), standard=standard)
 
 
 @router.get("/originals.zip")
-def original_files(desk: AtDesk, key: Key, results: Results) -> Response:
+def original_files(site: SiteDep, key: Key, results: Results) -> Response:
     """Through a file, since a day of ECG may be larger than the memory."""
-    scratch = Scratch(desk.lab.archive.folder)
+    scratch = Scratch(site.lab.archive.folder)
     packed, folder = scratch.path / "originals.zip", scratch.path / "files"
     try:
         with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            for file in desk.lab.save_originals(key, folder):
+            for file in site.lab.save_originals(key, folder):
                 archive.write(file, file.relative_to(folder))
     except BaseException as error:
         scratch.remove()
@@ -87,26 +87,26 @@ def original_files(desk: AtDesk, key: Key, results: Results) -> Response:
 
 @router.post("/conclusion")
 def conclude(
-    desk: AtDesk,
+    site: SiteDep,
     key: Key,
     conclusion: Typed = "",
     specialist: Typed = "",
     seen: Annotated[int | None, Form(ge=1, lt=2**63)] = None,
 ) -> Response:
-    filed = desk.lab.conclude(key, conclusion.replace("\r\n", "\n"), specialist=specialist.strip() or None, seen=seen)
-    return desk.go(f"/screenings/{key}", "web.concluded" if filed.assessed.conclusion else "web.saved")
+    filed = site.lab.conclude(key, conclusion.replace("\r\n", "\n"), specialist=specialist.strip() or None, seen=seen)
+    return site.go(f"/screenings/{key}", "web.concluded" if filed.assessed.conclusion else "web.saved")
 
 
 @router.post("/reassess")
-def reassess(desk: AtDesk, key: Key, results: Results) -> Response:
-    unchanged = desk.lab.reassess(key).result == results[-1].key
-    return desk.go(f"/screenings/{key}", "web.reassessed_same" if unchanged else "web.reassessed")
+def reassess(site: SiteDep, key: Key, results: Results) -> Response:
+    unchanged = site.lab.reassess(key).result == results[-1].key
+    return site.go(f"/screenings/{key}", "web.reassessed_same" if unchanged else "web.reassessed")
 
 
 @router.post("/erase")
-def erase(desk: AtDesk, key: Key, results: Results, confirmation: Typed = "") -> Response:
-    confirm_erasure(desk, desk.lab.person(results[-1].person), confirmation)
-    return after_erasure(desk, desk.lab.erase_screening(key), "web_norms.screening_erased")
+def erase(site: SiteDep, key: Key, results: Results, confirmation: Typed = "") -> Response:
+    confirm_erasure(site, site.lab.person(results[-1].person), confirmation)
+    return after_erasure(site, site.lab.erase_screening(key), "web_norms.screening_erased")
 
 
 def _among(results: list[ResultRecord], key: int) -> ResultRecord:
@@ -115,9 +115,9 @@ def _among(results: list[ResultRecord], key: int) -> ResultRecord:
     raise UserError("archive.no_result", key=key)
 
 
-def _report(desk: Desk, record: ResultRecord, *, standard: bool) -> Response:
-    pdf = desk.lab.report(record.key, lang=desk.lang, standard=standard)
-    desk.lab.log_report(record.key)
+def _report(site: Site, record: ResultRecord, *, standard: bool) -> Response:
+    pdf = site.lab.report(record.key, lang=site.lang, standard=standard)
+    site.lab.log_report(record.key)
     return download(pdf, _file_stem(record.summary), ".pdf")
 
 
@@ -126,9 +126,9 @@ def _file_stem(screening: Screening) -> str:
 
 
 def _result_page(
-    desk: Desk, results: list[ResultRecord], shown: ResultRecord, trouble: Message | None = None
+    site: Site, results: list[ResultRecord], shown: ResultRecord, trouble: Message | None = None
 ) -> Response:
-    lab, key, screening, withheld = desk.lab, shown.screening, shown.summary, None
+    lab, key, screening, withheld = site.lab, shown.screening, shown.summary, None
     try:
         screening = lab.result(shown.key)
         withheld = lab.withheld_conclusion(key)
@@ -136,7 +136,7 @@ def _result_page(
         trouble = error.message
     around, specialist = stored.surroundings(lab.archive, key, shown.person), concluding.usual_specialist(lab.archive)
     own = lab.journal(JournalFilter(person=shown.person))
-    return desk.page(
+    return site.page(
         "screening.html",
         person=lab.person(shown.person),
         record=shown,
@@ -149,9 +149,9 @@ def _result_page(
         trouble=trouble,
         withheld=withheld,
         specialist=screening.specialist if screening.conclusion else specialist or screening.specialist,
-        journal_address=desk.journal_address,
-        findings=findings(screening, desk.lang),
-        notes=notes(screening, desk.lang),
+        journal_address=site.journal_address,
+        findings=findings(screening, site.lang),
+        notes=notes(screening, site.lang),
         tachograms=tachograms(screening),
         place=_place_on_scale,
         PERCENTILES=PERCENTILES,

@@ -9,16 +9,16 @@ from fastapi import APIRouter, Body, Depends, Query, Response
 from fastapi.responses import JSONResponse
 
 from fscreen.lab import revising, stored
-from fscreen.web.desk import AtDesk, Key
 from fscreen.web.pages.people import person_at
 from fscreen.web.pages.results import Results
+from fscreen.web.site import Key, SiteDep
 from fscreen.web.state.loaded_recordings import stored_parts
 from norms.messages import UserError
 from screening.assess.stage import stage_intervals
 from screening.assess.whole_visit import assess_visit
 from screening.beats.edits import Edit, EditedBeats
 from screening.protocol import Part
-from screening.recording import Intervals, Looks, Recording, Signal
+from screening.recording import Intervals, Morphology, Recording, Signal
 from screening.results import Fault, Screening
 from screening.support.arrays import Flags
 from screening.visit import StageInput, Visit
@@ -40,11 +40,11 @@ class _Stage:
     recording: Recording
 
 
-def _stage(desk: AtDesk, key: Key, part: Part, results: Results) -> _Stage:
-    visit = stored.visit(desk.lab.archive, key)
+def _stage(site: SiteDep, key: Key, part: Part, results: Results) -> _Stage:
+    visit = stored.visit(site.lab.archive, key)
     if part not in visit.inputs:
         raise UserError("assess.not_recorded")
-    given, recording = stored_parts(desk.lab, key, results[-1].summary)[part]
+    given, recording = stored_parts(site.lab, key, results[-1].summary)[part]
     if isinstance(recording, UserError):
         raise UserError(recording.message)
     return _Stage(visit, results[-1].summary, given, recording)
@@ -54,10 +54,10 @@ TheStage = Annotated[_Stage, Depends(_stage)]
 
 
 @router.get("")
-def review_page(desk: AtDesk, key: Key, part: Part, stage: TheStage, results: Results) -> Response:
-    return desk.page(
+def review_page(site: SiteDep, key: Key, part: Part, stage: TheStage, results: Results) -> Response:
+    return site.page(
         "review.html",
-        person=person_at(desk, results[-1].person),
+        person=person_at(site, results[-1].person),
         key=key,
         part=part,
         screening=stage.current,
@@ -67,19 +67,19 @@ def review_page(desk: AtDesk, key: Key, part: Part, stage: TheStage, results: Re
 
 
 @router.post("/try")
-def try_edits(desk: AtDesk, part: Part, stage: TheStage, edits: Edits) -> Response:
+def try_edits(site: SiteDep, part: Part, stage: TheStage, edits: Edits) -> Response:
     original = stage_intervals(stage.recording, stage.given.from_s, stage.given.to_s)
     edited = EditedBeats(original, edits)
     # The class does not depend on the breath, and its chance levels take long.
     loaded = {part: (stage.given.model_copy(update={"edits": edits}), replace(stage.recording, respiration=None))}
-    result = assess_visit(stage.visit, desk.lab.norms(stage.current.norms.name), loaded).parts[part]
+    result = assess_visit(stage.visit, site.lab.norms(stage.current.norms.name), loaded).parts[part]
     if not (result.tachogram and len(original)):
         raise UserError(result.reason or "web.bad_request")
     beats, by_hand = edited.intervals, _times(original, edited.labels != "normal")
     beyond_review = _times(original, original.rejected | (edited.labels == "gap"))  # the grey bands show these
     return JSONResponse(
         {
-            "html": desk.html("review_class.html", part=part, result=result, saved=stage.current.parts[part]),
+            "html": site.html("review_class.html", part=part, result=result, saved=stage.current.parts[part]),
             "beats": {"times": beats.end_s.round(4).tolist(), "values": beats.rr_ms.round(1).tolist()},
             "corrected": {"times": result.tachogram.end_s, "values": result.tachogram.nn_ms},
             "faults": [_fault(fault, by_hand) for fault in result.tachogram.faults if fault.end_s not in beyond_review],
@@ -99,11 +99,11 @@ def signal(stage: TheStage, middle: Annotated[float, Query(ge=0, le=1e8)]) -> Re
 
 
 @router.post("")
-def save(desk: AtDesk, key: Key, part: Part, stage: TheStage, edits: Edits, saved: Edits) -> Response:
+def save(site: SiteDep, key: Key, part: Part, stage: TheStage, edits: Edits, saved: Edits) -> Response:
     """`saved` is what the page started from."""
     EditedBeats(stage_intervals(stage.recording, stage.given.from_s, stage.given.to_s), edits)  # refuses a bad edit
-    revising.edit_beats(desk.lab.archive, key, part, edits, seen=saved)
-    return desk.go(f"/screenings/{key}", "web_review.edits_saved")
+    revising.edit_beats(site.lab.archive, key, part, edits, seen=saved)
+    return site.go(f"/screenings/{key}", "web_review.edits_saved")
 
 
 def _strip(lead: Signal, middle: float) -> dict[str, object]:
@@ -115,8 +115,8 @@ def _strip(lead: Signal, middle: float) -> dict[str, object]:
 
 def _odd_beats(beats: Intervals) -> dict[str, list[float]]:
     """The beats themselves, where a fault also takes in the pause after one."""
-    looks = beats.looks or Looks.plain(len(beats))
-    shapes = {"ventricular": looks.ventricular, "pacemaker": looks.paced}
+    morphology = beats.morphology or Morphology.plain(len(beats))
+    shapes = {"ventricular": morphology.ventricular, "pacemaker": morphology.pacemaker}
     return {label: beats.end_s[odd].round(4).tolist() for label, odd in shapes.items()}
 
 

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Response
 from starlette.datastructures import FormData
 
 from fscreen.lab.selections import Document, JournalSelection, Reassessment
-from fscreen.web.desk import AtDesk, Desk
+from fscreen.web.site import Site, SiteDep
 from fscreen.web.state.jobs import Job, refuse_while_busy
 from fscreen.web.transfers import Posted, download
 from norms.messages import UserError
@@ -33,35 +33,35 @@ class _Finished:
 
 
 @router.post("")
-def start(desk: AtDesk, form: Posted) -> Response:
+def start(site: SiteDep, form: Posted) -> Response:
     action: Action | None = next((known for known in get_args(Action) if known == form.get("action")), None)
     if action is None:
         raise UserError("web.bad_request")
     # Documents only read, so they may be made while a batch runs.
-    refuse_while_busy({kind: job for kind, job in desk.jobs.items() if kind == "selection" or action == "reassess"})
-    keys = JournalSelection(desk.lab, _keys(form)).keys
-    desk.jobs["selection"] = Job.start(
-        lambda progress: _Finished(action, keys, _carry_out(desk, action, keys, progress), datetime.now()),
-        Scratch(desk.lab.archive.folder),
+    refuse_while_busy({kind: job for kind, job in site.jobs.items() if kind == "selection" or action == "reassess"})
+    keys = JournalSelection(site.lab, _keys(form)).keys
+    site.jobs["selection"] = Job.start(
+        lambda progress: _Finished(action, keys, _carry_out(site, action, keys, progress), datetime.now()),
+        Scratch(site.lab.archive.folder),
     )
-    return desk.watch("selection", then="/selection")
+    return site.watch("selection", then="/selection")
 
 
 @router.get("")
-def outcome(desk: AtDesk) -> Response:
-    job = desk.jobs.get("selection")
+def outcome(site: SiteDep) -> Response:
+    job = site.jobs.get("selection")
     made = job.outcome.made if job and isinstance(job.outcome, _Finished) else None
-    return desk.page("selection.html", job=job, outdated=made.outdated(desk.lab) if isinstance(made, Document) else [])
+    return site.page("selection.html", job=job, outdated=made.outdated(site.lab) if isinstance(made, Document) else [])
 
 
 @router.get("/file")
-def file(desk: AtDesk, *, show: bool = False) -> Response:
-    job = desk.jobs.get("selection")
+def file(site: SiteDep, *, show: bool = False) -> Response:
+    job = site.jobs.get("selection")
     if not (job and isinstance(done := job.outcome, _Finished) and isinstance(done.made, Document)):
         raise UserError("web.not_found")
-    if outdated := done.made.outdated(desk.lab):  # a tab that was left open must not print what has been put right
+    if outdated := done.made.outdated(site.lab):  # a tab that was left open must not print what has been put right
         raise UserError("selection.outdated", count=len(outdated))
-    name = f"{text(f'selection.title_{done.action}', desk.lang)} {done.at:%Y-%m-%d}"
+    name = f"{text(f'selection.title_{done.action}', site.lang)} {done.at:%Y-%m-%d}"
     if done.action == "table":
         return download(done.made.content, name, ".xlsx")
     return download(done.made.content, name, ".pdf", inline=show)
@@ -76,14 +76,14 @@ def _keys(form: FormData) -> list[int]:
     return list(map(int, keys))
 
 
-def _carry_out(desk: Desk, action: Action, keys: list[int], progress: Progress) -> Document | Reassessment:
-    selection = JournalSelection(desk.lab, keys, progress=progress)
+def _carry_out(site: Site, action: Action, keys: list[int], progress: Progress) -> Document | Reassessment:
+    selection = JournalSelection(site.lab, keys, progress=progress)
     match action:
         case "print":
-            return selection.reports(lang=desk.lang)
+            return selection.reports(lang=site.lang)
         case "group":
-            return selection.group_report(lang=desk.lang)
+            return selection.group_report(lang=site.lang)
         case "table":
-            return selection.table(lang=desk.lang)
+            return selection.table(lang=site.lang)
         case "reassess":
             return selection.reassess()

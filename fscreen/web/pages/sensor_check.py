@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Request, Response
 
-from fscreen.lab.recording_habits import last_plan, remember_plan
-from fscreen.web.desk import AtDesk, Typed
+from fscreen.lab.last_choices import last_plan, remember_plan
 from fscreen.web.pages.recording import AtStations, known_devices
+from fscreen.web.site import SiteDep, Typed
 from fscreen.web.transfers import download
 from norms.messages import UserError
 from screening.sensors.check import SensorCheck, check_sensor
@@ -20,26 +20,26 @@ router = APIRouter(prefix="/lab/sensor")
 
 
 @router.get("")
-def check_page(desk: AtDesk) -> Response:
-    source = "lsl" if last_plan(desk.lab.archive).source == "lsl" else "bluetooth"
-    return desk.page("sensor_check.html", source=source, known=known_devices(desk))
+def check_page(site: SiteDep) -> Response:
+    source = "lsl" if last_plan(site.lab.archive).source == "lsl" else "bluetooth"
+    return site.page("sensor_check.html", source=source, known=known_devices(site))
 
 
 @router.post("/search")
-def search(desk: AtDesk, kind: Kind) -> Response:
-    return desk.page("record_devices.html", kind=kind, found=find_devices(kind))
+def search(site: SiteDep, kind: Kind) -> Response:
+    return site.page("record_devices.html", kind=kind, found=find_devices(kind))
 
 
 @router.post("")
-def check(desk: AtDesk, request: Request, stations: AtStations, source: Kind, address: Typed = "") -> Response:
+def check(site: SiteDep, request: Request, stations: AtStations, source: Kind, address: Typed = "") -> Response:
     if any(recorder.plan.address == address for recorder in stations.recorders()):
         raise UserError("record.device_in_use")
-    plan = last_plan(desk.lab.archive, source).model_copy(update={"source": source, "address": address, "speed": 1.0})
+    plan = last_plan(site.lab.archive, source).model_copy(update={"source": source, "address": address, "speed": 1.0})
     with closing(open_sensor(plan.model_copy(update={"breathing": ""}), {})) as sensor:
         request.app.state.sensor_check = found = check_sensor(sensor)
     if found.verdict != "unsuitable":
-        remember_plan(desk.lab.archive, plan)
-    return desk.page("sensor_verdict.html", check=found)
+        remember_plan(site.lab.archive, plan)
+    return site.page("sensor_verdict.html", check=found)
 
 
 @router.get("/report")

@@ -10,8 +10,7 @@ from reports.pdf.kit.drawing import STAGE_MARKERS, box, fill, label, mark
 from reports.pdf.kit.flow import space
 from reports.pdf.sections.quality_table import quality_in_brief
 from reports.terms import class_meaning, state_code, term
-from reports.wording import Language
-from reports.wording.flags import plain
+from reports.wording import Language, plain
 from screening.protocol import STAGES, Stage
 from screening.results import Screening, StageResult
 

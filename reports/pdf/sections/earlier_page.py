@@ -8,10 +8,10 @@ from reportlab.platypus import Flowable
 
 from norms.sets import WINDOW_LENGTHS, NormsSummary
 from norms.states import FACTORS, Factor
+from reports.dates_and_shares import day
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, columns, paragraph, table, typeset
 from reports.pdf.kit.chart import Axis, Chart
-from reports.pdf.kit.dates_and_shares import day
 from reports.pdf.kit.drawing import STAGE_MARKERS, Legend, Pen
 from reports.pdf.kit.flow import space
 from reports.pdf.sections.class_cards import StageName

@@ -6,9 +6,9 @@ from pathlib import PureWindowsPath
 from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable
 
+from reports.dates_and_shares import percent
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, columns, heading, paragraph, table, typeset
-from reports.pdf.kit.dates_and_shares import percent
 from reports.pdf.kit.flow import least_height, space
 from reports.pdf.sections.class_cards import StageName
 from reports.pdf.sections.quality_table import quality_table

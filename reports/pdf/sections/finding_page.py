@@ -6,10 +6,10 @@ from typing import NamedTuple
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable
 
+from reports.dates_and_shares import day
 from reports.finding import Finding, findings, scales_key
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, Command, columns, heading, over_long_table, paragraph, run_in, typeset
-from reports.pdf.kit.dates_and_shares import day
 from reports.pdf.kit.flow import least_height, on_one_page, space
 from reports.pdf.sections.class_cards import class_cards
 from reports.pdf.sections.notes import Note, notes

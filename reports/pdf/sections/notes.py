@@ -8,8 +8,7 @@ from norms.building import ENOUGH_PEOPLE
 from norms.messages import Message
 from norms.sets import NormsSummary
 from reports.terms import parts_lead
-from reports.wording import Language, text
-from reports.wording.flags import plain
+from reports.wording import Language, plain, text
 from screening.results import Screening
 
 _BESIDE_THE_CLASS = "coupling."  # slow or fast breathing moves the factors themselves

@@ -4,9 +4,9 @@ from typing import get_args
 
 from reportlab.platypus import Flowable
 
+from reports.dates_and_shares import duration, percent
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Cell, paragraph, table
-from reports.pdf.kit.dates_and_shares import duration, percent
 from reports.terms import NO_VALUE, state_code, term
 from reports.wording import Language, text
 from screening.beats.series import Label

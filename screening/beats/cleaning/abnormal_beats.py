@@ -11,7 +11,7 @@ import numpy as np
 from norms.messages import Message, say
 from screening.beats.cleaning.faults import Fault
 from screening.beats.series import CleanedBeats
-from screening.recording import Intervals, Looks
+from screening.recording import Intervals, Morphology
 from screening.support.arrays import Flags, true_runs
 
 MOST_VENTRICULAR_SHARE = 0.05  # as many as a window may have corrected
@@ -32,17 +32,17 @@ class AbnormalBeats:
 
     @classmethod
     def of(cls, beats: Intervals, locked: Flags) -> Self:
-        looks = beats.looks or Looks.plain(len(beats))
-        ending = (looks.ventricular | looks.paced) & ~locked
+        morphology = beats.morphology or Morphology.plain(len(beats))
+        ending = (morphology.ventricular | morphology.pacemaker) & ~locked
         sinus = ~ending
         sinus[1:] &= ~ending[:-1] | beats.after_gap[1:] | locked[1:]
         return cls(beats, ending, sinus)
 
     def among(self, timed: list[Fault]) -> list[Fault]:
         """Their faults in order with those found in the sinus intervals, all counted in places of `beats`."""
-        if self.beats.looks is None or self.sinus.all():
+        if self.beats.morphology is None or self.sinus.all():
             return timed
-        places, pacemaker = np.flatnonzero(self.sinus), self.beats.looks.paced
+        places, pacemaker = np.flatnonzero(self.sinus), self.beats.morphology.pacemaker
         faults = [self._fault(span, pacemaker=bool(pacemaker[span].any())) for span in self._spans()]
         for fault in timed:
             own = places[fault.start : fault.stop]
@@ -81,9 +81,9 @@ def judge_morphology(cleaned: CleanedBeats) -> tuple[Message | None, list[Messag
         return say("detection.paced", count=pacemaker, total=total), []
     if ventricular >= FEWEST_ABNORMAL and ventricular > MOST_VENTRICULAR_SHARE * total:
         return say("detection.ventricular", count=ventricular, total=total), []
-    if (looks := cleaned.original.looks) is None:
+    if (morphology := cleaned.original.morphology) is None:
         return None, []
-    starts, stops = true_runs(looks.ventricular & (cleaned.labels == "ventricular"))
+    starts, stops = true_runs(morphology.ventricular & (cleaned.labels == "ventricular"))
     if not len(starts) or (lengths := stops - starts).max() < SHORTEST_RUN:
         return None, []
     count, time = int(lengths.max()), float(cleaned.original.end_s[starts[lengths.argmax()]])

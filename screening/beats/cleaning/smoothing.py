@@ -30,7 +30,7 @@ _MOST_FLAT_TURNS, _FEWEST_TURNS = 0.55, 60  # healthy hearts reach 0.49 when tim
 
 def find_smoothing(cleaned: CleanedBeats) -> Smoothing | None:
     """Beats that fscreen itself found in a signal cannot have been smoothed."""
-    evidence = 0.0 if cleaned.original.looks else _evidence(cleaned)
+    evidence = 0.0 if cleaned.original.morphology else _evidence(cleaned)
     if evidence > _SURE:
         return "sure"
     return "plausible" if evidence > np.interp(len(cleaned.nn), *_PLAUSIBLE_BY_LENGTH) else None

@@ -11,7 +11,7 @@ from screening.beats.detection.ppg import PULSE_BAND_HZ, RISE_REACH_S
 from screening.beats.detection.prepared_signal import Trace
 from screening.beats.detection.timing_noise import timing_noise_ms
 from screening.beats.detection.waveforms import AROUND_QRS, STEP_S, beat_waveforms
-from screening.recording import Looks, Signal
+from screening.recording import Morphology, Signal
 from screening.support.arrays import Floats
 
 FEWEST_BEATS = 12  # a cluster that can be read, and a few more
@@ -21,24 +21,24 @@ PULSE_STEP_S = 0.02
 PULSE_STEPS = 15
 
 
-def inspect_beats(times_s: Floats, lead: Signal, others: Sequence[Signal] = ()) -> Looks:
+def inspect_beats(times_s: Floats, lead: Signal, others: Sequence[Signal] = ()) -> Morphology:
     """`lead` is the one that the beats were timed on. A few minutes at a time, as they were searched for."""
-    looks = Looks.plain(len(times_s))
+    morphology = Morphology.plain(len(times_s))
     if len(times_s) < FEWEST_BEATS:
-        return looks
+        return morphology
     count = min(max(1, round((times_s[-1] - times_s[0]) / PIECE_S)), len(times_s) // FEWEST_BEATS)
     for piece in np.array_split(np.arange(len(times_s)), count):
         times = times_s[piece]
         traces = [trace for signal in (lead, *others) if (trace := _trace(signal, times[0], times[-1]))]
         if lead.kind == "ppg":
-            looks.noise_ms[piece] = _pulse_noise_ms(traces[0], times)
+            morphology.noise_ms[piece] = _pulse_noise_ms(traces[0], times)
             continue
         rows = beat_waveforms(traces, times)
-        looks.ventricular[piece], looks.paced[piece] = classify_beats(rows, traces, times)
-        if (sound := ~looks.ventricular[piece]).sum() >= FEWEST_BEATS:
+        morphology.ventricular[piece], morphology.pacemaker[piece] = classify_beats(rows, traces, times)
+        if (sound := ~morphology.ventricular[piece]).sum() >= FEWEST_BEATS:
             noise_ms = timing_noise_ms(rows[sound, 0, AROUND_QRS], step_s=STEP_S, reach=QRS_REACH)
-            looks.noise_ms[piece] = np.interp(times, times[sound], noise_ms)
-    return looks
+            morphology.noise_ms[piece] = np.interp(times, times[sound], noise_ms)
+    return morphology
 
 
 def _trace(signal: Signal, from_s: float, to_s: float) -> Trace | None:

@@ -10,9 +10,9 @@ import numpy as np
 from norms.messages import UserError, say
 from screening.formats import limits
 from screening.formats.input_file import InputFile, library_errors
+from screening.formats.sections import read_sections, settings
 from screening.formats.series.channels import Channel, signal_recording
 from screening.formats.text.cells import moment
-from screening.formats.text.sections import read_sections, settings
 from screening.recording import Mark, Recording
 from screening.support.arrays import Floats
 

@@ -14,9 +14,9 @@ from screening.formats import limits
 from screening.formats.input_file import InputFile
 from screening.formats.series.channels import Channel, signal_recording
 from screening.formats.tables.parsing import parse_table
+from screening.formats.tables.separators import split
 from screening.formats.tables.table import Table
 from screening.formats.text.cells import number
-from screening.formats.text.separators import split
 from screening.recording import Mark, Recording
 from screening.support.arrays import Floats
 

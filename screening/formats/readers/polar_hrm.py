@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from norms.messages import UserError, say
 from screening.formats.input_file import InputFile
+from screening.formats.sections import has_section, read_sections, settings
 from screening.formats.series.interval_list import interval_list, listed_values
 from screening.formats.text.cells import clock, moment, number
-from screening.formats.text.sections import has_section, read_sections, settings
 from screening.recording import Recording
 
 _BEAT_TO_BEAT = 238

@@ -2,9 +2,9 @@
 
 from norms.messages import UserError
 from screening.formats.input_file import InputFile
+from screening.formats.sections import has_section, read_sections, settings
 from screening.formats.series.interval_list import interval_list, listed_values
 from screening.formats.text.cells import moment
-from screening.formats.text.sections import has_section, read_sections, settings
 from screening.recording import Recording
 
 _NO_SIGNAL_MS = 10_004

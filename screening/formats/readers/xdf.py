@@ -9,8 +9,8 @@ import numpy as np
 
 from norms.messages import UserError
 from screening.formats import limits
-from screening.formats.doubt import Choice, Doubt, amended, first_beats
 from screening.formats.input_file import InputFile, library_errors
+from screening.formats.series.ambiguity import AmbiguousFile, Choice, amended, first_beats
 from screening.formats.series.channels import Channel, listed, pick, signal_choices, signal_recording
 from screening.formats.series.interval_list import check_beat_to_beat, interval_list
 from screening.formats.series.names import is_optical, role_of
@@ -120,10 +120,12 @@ def _chosen_beats(file: InputFile, found: list[_Beats], channels: list[Channel])
         for beats in named or found
     ]
     if len(choices) == 1:
-        doubt = Doubt("formats.unsure", file=file.path, column=choices[0].channel)
+        ambiguity = AmbiguousFile("formats.unsure", file=file.path, column=choices[0].channel)
     else:
-        doubt = Doubt("formats.which_column", file=file.path, columns=listed([beats.name for beats in named or found]))
-    raise doubt.among(lambda: [*choices, *signal_choices(file, channels, channels)])
+        ambiguity = AmbiguousFile(
+            "formats.which_column", file=file.path, columns=listed([beats.name for beats in named or found])
+        )
+    raise ambiguity.among(lambda: [*choices, *signal_choices(file, channels, channels)])
 
 
 def _interval_recording(file: InputFile, beats: _Beats, zero_s: float) -> Recording:

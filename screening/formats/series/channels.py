@@ -8,8 +8,8 @@ import numpy as np
 
 from norms.messages import UserError
 from screening.formats import limits
-from screening.formats.doubt import Choice, Doubt, amended, few_seconds
 from screening.formats.input_file import InputFile
+from screening.formats.series.ambiguity import AmbiguousFile, Choice, amended, few_seconds
 from screening.formats.series.names import Role, matching, role_of, words
 from screening.formats.series.series_kind import known
 from screening.formats.series.waves import heart_cycles, is_pulse_wave
@@ -57,8 +57,8 @@ def signal_recording(
         return Recording(file.source(format_name), respiration=respiration)
     chosen, kind = _leads(file, list(channels))
     if chosen[0].rate_hz is None and file.reading.rate is None:
-        doubt = Doubt("formats.needs_rate", file=file.path, option="--rate")
-        raise doubt.among(lambda: signal_choices(file, channels, chosen))
+        ambiguity = AmbiguousFile("formats.needs_rate", file=file.path, option="--rate")
+        raise ambiguity.among(lambda: signal_choices(file, channels, chosen))
     leads = tuple(_signal(file, channel, kind or "ecg") for channel in _within_budget(chosen))
     if kind is None and is_pulse_wave(leads[0].samples, leads[0].rate_hz):
         leads = (replace(leads[0], kind="ppg"),)
@@ -127,10 +127,10 @@ def _leads(file: InputFile, channels: list[Channel]) -> tuple[list[Channel], Sig
     """The channels to search, and what they hold if a name or the user tells."""
     reading, names = file.reading, [channel.name for channel in channels]
     kinds: tuple[SignalKind, ...] = ("ppg", "ecg") if reading.signal == "ppg" else ("ecg", "ppg")
-    doubt = Doubt("formats.no_data", file=file.path, channels=listed(names) or "—")
-    doubt.among(lambda: signal_choices(file, channels, channels))
+    ambiguity = AmbiguousFile("formats.no_data", file=file.path, channels=listed(names) or "—")
+    ambiguity.among(lambda: signal_choices(file, channels, channels))
     if file.asking:
-        raise doubt
+        raise ambiguity
     if reading.channel:
         channel = channels[pick(file, names, reading.channel)]
         return [channel], reading.signal or next((kind for kind in kinds if kind == channel.role), None)
@@ -147,7 +147,7 @@ def _leads(file: InputFile, channels: list[Channel]) -> tuple[list[Channel], Sig
         return unnamed, reading.signal
     if named[1] and not unnamed:
         return named[1], reading.signal
-    raise doubt
+    raise ambiguity
 
 
 def _within_budget(channels: list[Channel]) -> list[Channel]:

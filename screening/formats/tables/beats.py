@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from norms.messages import Message, UserError, say
-from screening.formats.doubt import Choice, Doubt, amended, first_beats
 from screening.formats.input_file import InputFile
+from screening.formats.series.ambiguity import AmbiguousFile, Choice, amended, first_beats
 from screening.formats.series.channels import pick
 from screening.formats.series.interval_list import IntervalList, check_beat_to_beat, interval_list
 from screening.formats.series.names import is_corrected, is_optical, tells_of_optical_sensor, unit_of, words
@@ -105,7 +105,7 @@ def _ticks_a_second(file: InputFile, table: Table, column: Column) -> float | No
             Choice("intervals_in_samples", column.name, file.reading, values, needs_rate=True),
             Choice("intervals", column.name, amended(file.reading, unit="ms"), values),
         ]
-        raise Doubt("formats.intervals_in_samples", file=file.path, column=column.name).among(lambda: choices)
+        raise AmbiguousFile("formats.intervals_in_samples", file=file.path, column=column.name).among(lambda: choices)
     if stated := re.search(r"(?:\b1|\bs)/(\d{3,4})\b", column.name):
         return float(stated[1])
     return 1e6 if unit_of(column.name) == "us" and typical(column.values) > 1e5 else None
@@ -214,7 +214,9 @@ def _whole_steps_a_second(file: InputFile, table: Table, column: Column) -> floa
     choices = [Choice("sample_numbers", channel, file.reading, steps, needs_rate=True)]
     if not counts_samples:
         choices.append(Choice("beat_times", channel, amended(file.reading, unit="ms"), steps))
-    raise Doubt("formats.samples_or_ms", file=file.path, step=round(typical(np.diff(values)))).among(lambda: choices)
+    raise AmbiguousFile("formats.samples_or_ms", file=file.path, step=round(typical(np.diff(values)))).among(
+        lambda: choices
+    )
 
 
 def _respiration(file: InputFile, table: Table, found: IntervalList) -> Signal | None:

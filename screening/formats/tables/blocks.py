@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import chain, groupby, islice, pairwise
 
 from screening.formats.series.names import are_labels, is_corrected, is_index, is_telling, role_of, unit_of
+from screening.formats.tables.separators import find_separator, is_comment, split
 from screening.formats.text.cells import is_value, number
-from screening.formats.text.separators import find_separator, is_comment, split
 from screening.protocol import stage_named
 
 _SEARCHED_CHARACTERS = 8 * 2**20  # a longer file is one table from there on

@@ -13,9 +13,9 @@ from norms.messages import UserError
 from screening.formats import limits
 from screening.formats.series.names import role_of
 from screening.formats.tables.layout import Layout
+from screening.formats.tables.separators import SPACES, TOKEN, WHOLE_LINE, is_comment, split
 from screening.formats.tables.table import Column, Note
 from screening.formats.text.cells import LARGEST, clock, is_number, number
-from screening.formats.text.separators import SPACES, TOKEN, WHOLE_LINE, is_comment, split
 from screening.support.arrays import Floats
 
 _SUMMARY = re.compile(

@@ -7,8 +7,8 @@ from itertools import chain, pairwise
 from typing import Literal
 
 from screening.formats.series.names import is_index, is_telling, is_unit, role_of, words
+from screening.formats.tables.separators import SPACES, declared_separator, is_comment, split
 from screening.formats.text.cells import clock, is_number, is_value, number
-from screening.formats.text.separators import SPACES, declared_separator, is_comment, split
 from screening.protocol import stage_named
 
 Kind = Literal["number", "clock"]

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from norms.messages import UserError, say
-from screening.formats.doubt import Choice, Doubt, Holds, amended, first_beats
 from screening.formats.input_file import InputFile
+from screening.formats.series.ambiguity import AmbiguousFile, Choice, Holds, amended, first_beats
 from screening.formats.series.channels import listed, option_for, pick, signal_choices
 from screening.formats.series.names import is_corrected, is_reaction_time, is_unit, words
 from screening.formats.series.series_kind import interval_sized, is_numbering, known, typical, unit_by_size
@@ -72,7 +72,7 @@ def _has_title(column: Column) -> bool:
 def _winner(evidence: Evidence, candidates: list[Candidate]) -> Candidate:
     file, table = evidence.file, evidence.table
     if file.asking:
-        raise _doubt(evidence, candidates)
+        raise _ambiguity(evidence, candidates)
     if _is_summary(evidence, candidates):
         raise UserError("formats.summary", file=file.path, columns=listed([one.title for one in table.columns]))
     if _logs_heart_rate(evidence, candidates):
@@ -89,7 +89,7 @@ def _winner(evidence: Evidence, candidates: list[Candidate]) -> Candidate:
         if all(_same_series(rivals[0].column, one.column) for one in rivals[1:]):
             rivals = [max(rivals, key=lambda one: typical(one.column.values))]
     if len(rivals) > 1 or candidates[0].weight < ENOUGH or _may_be_people(evidence, rivals[0]):
-        raise _doubt(evidence, rivals)
+        raise _ambiguity(evidence, rivals)
     return rivals[0]
 
 
@@ -162,17 +162,19 @@ def _same_series(one: Column, other: Column) -> bool:
     return any(np.allclose(one.values * scale, other.values, rtol=1e-3, equal_nan=True) for scale in scales)
 
 
-def _doubt(evidence: Evidence, rivals: list[Candidate]) -> Doubt:
+def _ambiguity(evidence: Evidence, rivals: list[Candidate]) -> AmbiguousFile:
     path = evidence.file.path
     titles = listed([one.title for one in evidence.table.columns if any(one is rival.column for rival in rivals)])
     if any(one.holds == "signal" for one in rivals):
-        doubt = Doubt("formats.intervals_or_signal", file=path, columns=titles)
+        ambiguity = AmbiguousFile("formats.intervals_or_signal", file=path, columns=titles)
     elif len(rivals) == 1:
-        doubt = Doubt("formats.unsure", file=path, column=titles[0])
+        ambiguity = AmbiguousFile("formats.unsure", file=path, column=titles[0])
     else:
         joinable = joining.can_be_joined(evidence.table)
-        doubt = Doubt("formats.which_or_all" if joinable else "formats.which_column", file=path, columns=titles)
-    return doubt.among(lambda: _choices(evidence, rivals))
+        ambiguity = AmbiguousFile(
+            "formats.which_or_all" if joinable else "formats.which_column", file=path, columns=titles
+        )
+    return ambiguity.among(lambda: _choices(evidence, rivals))
 
 
 def _choices(evidence: Evidence, rivals: list[Candidate]) -> Iterator[Choice]:

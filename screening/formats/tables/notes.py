@@ -9,8 +9,8 @@ import numpy as np
 from norms.messages import Message, UserError, say
 from screening.formats.input_file import InputFile
 from screening.formats.series.names import is_unit, mentions_flag, role_of, words
+from screening.formats.tables.separators import is_comment
 from screening.formats.tables.table import Column, Note, Table
-from screening.formats.text.separators import is_comment
 from screening.protocol import stage_named
 from screening.recording import Mark
 from screening.support.arrays import Flags

@@ -11,8 +11,8 @@ from screening.formats.series.names import role_of
 from screening.formats.tables.body import Body
 from screening.formats.tables.layout import Layout, find_layout
 from screening.formats.tables.reshaping import LONG_ROW, Rewrite, rewriting, turned
+from screening.formats.tables.separators import SPACES, find_separator, is_comment, split
 from screening.formats.tables.table import Table
-from screening.formats.text.separators import SPACES, find_separator, is_comment, split
 
 _SAMPLE_LINES = 600
 _LONGEST_PREAMBLE = 3000

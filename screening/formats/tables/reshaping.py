@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
 from screening.formats.series.names import role_of
+from screening.formats.tables.separators import is_comment, split
 from screening.formats.text.cells import is_number, number
-from screening.formats.text.separators import is_comment, split
 
 Rewrite = Callable[[str], list[str]]
 

@@ -10,7 +10,7 @@ from screening.formats.series.lookalikes import is_unlike_a_heart
 from screening.formats.series.names import Role, is_corrected, mentions_flag, role_of
 from screening.formats.series.series_kind import SeriesKind, kind_of, known
 from screening.formats.tables.layout import Layout
-from screening.formats.text.separators import SPACES
+from screening.formats.tables.separators import SPACES
 from screening.support.arrays import Floats
 
 _MOST_CODES = 6

@@ -27,7 +27,7 @@ def test_quit_asks_about_a_recording_that_began_after_the_page_was_opened(page, 
 
 def test_a_running_job_is_named_before_quitting_and_holds_off_an_upgrade(client, server, lab):
     ended = threading.Event()
-    server.app.state.desk.jobs["batch"] = Job.start(lambda _: ended.wait(), Scratch(lab.archive.folder))
+    server.app.state.site.jobs["batch"] = Job.start(lambda _: ended.wait(), Scratch(lab.archive.folder))
     try:
         assert "Files are being processed" in client.post("/quit").text
         assert client.post("/workbench/stop").status_code == 409

@@ -79,4 +79,4 @@ def test_the_other_pages_answer_while_a_selection_is_at_work(client, monkeypatch
 )
 def test_a_selection_of_nothing_starts_no_job(client, server, fields, status):
     assert client.post("/selection", data={"action": "print"} | fields).status_code == status
-    assert server.app.state.desk.jobs == {}
+    assert server.app.state.site.jobs == {}

@@ -6,7 +6,7 @@ import pytest
 from norms.messages import UserError
 from screening.assess.loading import load_recording
 from screening.assess.preview import preview_file
-from screening.formats import readings_of
+from screening.formats import choices_of
 from screening.recording import Reading
 from screening.simulation.signals import simulate_ecg, simulate_ppg
 from tests.screening.formats import samples
@@ -286,4 +286,4 @@ def test_other_channels_are_offered_when_the_named_one_has_no_heartbeat(tmp_path
     (path := tmp_path / "a.csv").write_text(rows(np.arange(len(wave)) / 250, noise, wave, header="time,ECG,aux"))
     preview = preview_file(path)
     assert (preview.problem.key, preview.choices[0].reading.channel) == ("detection.no_heartbeat", "aux")
-    assert [choice.channel for choice in readings_of(path)] == ["aux", "ECG"]
+    assert [choice.channel for choice in choices_of(path)] == ["aux", "ECG"]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from norms.messages import UserError
-from screening.formats.doubt import Doubt
+from screening.formats.series.ambiguity import AmbiguousFile
 from tests.screening.formats.layouts import RR, Layout
 
 FIRST_SEED = int(os.environ.get("LAYOUTS_FROM", "0"))
@@ -34,7 +34,7 @@ def test_one_series_in_any_layout_is_read_as_it_is_or_asked_about(read):
     print(f"{len(found) - len(unread)} of {len(found)} open with no option; not {unread}")
     assert [seed for seed in found.keys() - unread if not is_the_series(found[seed])] == []
     assert len(unread) <= 0.05 * len(found)
-    for error in (error for error in found.values() if isinstance(error, Doubt)):
+    for error in (error for error in found.values() if isinstance(error, AmbiguousFile)):
         assert any(np.allclose(choice.values[:9], RR[:9] / unit) for choice in error.choices for unit in (1, 1000))
 
 

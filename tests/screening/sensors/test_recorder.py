@@ -275,11 +275,13 @@ def test_the_signal_check_calls_a_poor_signal_poor(folder, piece):
 
 def test_live_r_xy_follows_the_belt_or_else_the_pacer(folder):
     intervals, belt = simulated_parts({"paced": 180}, seed=1)["paced"].pieces
-    with_belt, without = (live_after(folder, pieces, 70, paced=True) for pieces in ((intervals, belt), intervals))
+    with_belt, without = (
+        live_after(folder, pieces, 70, paced_breathing=True) for pieces in ((intervals, belt), intervals)
+    )
     assert (with_belt.against_pacer, without.against_pacer) == (False, True)
     assert min(with_belt.r_xy, without.r_xy) > 0.85
     free = Intervals.of(simulate_rr(mean_nn=800, sdnn=40, b1=0.2, seed=1))
-    assert (live_after(folder, free, 70, paced=True).r_xy or 0) < 0.7
+    assert (live_after(folder, free, 70, paced_breathing=True).r_xy or 0) < 0.7
 
 
 @pytest.mark.parametrize("fields", [{"seconds": {"pre": 5}}, {"seconds": {"pre": 1e6}}, {"speed": 0}])

@@ -15,7 +15,7 @@ from screening.beats.cleaning.suspects import find_suspects
 from screening.beats.edits import Edit, EditedBeats
 from screening.beats.plausibility import implausibility
 from screening.beats.series import CleanedBeats
-from screening.recording import Intervals, Looks
+from screening.recording import Intervals, Morphology
 from tests.screening.beats.cleaning.hearts import clean, fibrillation, premature, replaced
 
 
@@ -153,15 +153,15 @@ def test_a_rhythm_is_passed_reported_or_refused_by_how_much_is_not_sinus(rr_ms, 
 
 
 def with_shapes(rr_ms, places, kind="ventricular"):
-    shapes = replace(Looks.plain(len(rr_ms)), **{kind: np.isin(np.arange(len(rr_ms)), places)})
-    return clean_beats(replace(Intervals.of(rr_ms), looks=shapes))
+    shapes = replace(Morphology.plain(len(rr_ms)), **{kind: np.isin(np.arange(len(rr_ms)), places)})
+    return clean_beats(replace(Intervals.of(rr_ms), morphology=shapes))
 
 
 @pytest.mark.parametrize(
     ("places", "kind", "refusal", "run", "gaps"),
     [
-        ([20, 40], "paced", None, False, 0),
-        ([20, 40, 60], "paced", "detection.paced", False, 0),
+        ([20, 40], "pacemaker", None, False, 0),
+        ([20, 40, 60], "pacemaker", "detection.paced", False, 0),
         (range(10, 190, 20), "ventricular", None, False, 0),
         (range(10, 190, 16), "ventricular", "detection.ventricular", False, 0),
         (range(20, 22), "ventricular", None, False, 0),

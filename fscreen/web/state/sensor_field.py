@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from fscreen.lab import Lab
-from fscreen.lab.recording_habits import last_optical, remember_optical
+from fscreen.lab.last_choices import last_optical, remember_optical
 
 
 def usual_sensor(lab: Lab) -> str:

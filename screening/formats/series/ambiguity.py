@@ -42,12 +42,12 @@ class Choice:
         return say("formats.holds_at_pulse", reading=label, pulse=round(pulse))
 
 
-class Doubt(UserError):
+class AmbiguousFile(UserError):
     """The command line prints it as any error, whose message names the option; a page shows the choices."""
 
     _find: Callable[[], Iterable[Choice]] = tuple
 
-    def among(self, find: Callable[[], Iterable[Choice]]) -> "Doubt":
+    def among(self, find: Callable[[], Iterable[Choice]]) -> "AmbiguousFile":
         """The choices are found only if they are asked for, since picturing every channel takes long."""
         self._find = find
         return self

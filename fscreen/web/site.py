@@ -15,9 +15,9 @@ from fscreen.web.phrases import clock, on_page
 from fscreen.web.state.jobs import Job
 from norms.states import FACTORS
 from reports import coupling_words, finding, terms
+from reports import dates_and_shares as formats
 from reports.concerns import concern_stages
 from reports.erasure_record import Erasure
-from reports.pdf.kit import dates_and_shares as formats
 from reports.wording import Language, number, text
 from screening.protocol import PARTS, STAGES
 from screening.version import VERSION
@@ -52,7 +52,7 @@ _IN_LANGUAGE = (
 
 
 @dataclass
-class Desk:
+class Site:
     """One for the whole server: a lab computer has one user at a time."""
 
     lab: Lab
@@ -80,12 +80,12 @@ class Desk:
         return JSONResponse({"watch": f"/jobs/{job}", "go": then})
 
 
-def desk_of(request: Request) -> Desk:
-    desk: Desk = request.app.state.desk
-    return desk
+def site_of(request: Request) -> Site:
+    site: Site = request.app.state.site
+    return site
 
 
-AtDesk = Annotated[Desk, Depends(desk_of)]
+SiteDep = Annotated[Site, Depends(site_of)]
 
 
 @cache

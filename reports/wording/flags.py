@@ -1,3 +1,0 @@
-"""Where `reports.pdf` imports `plain` from."""
-
-from reports.wording import plain as plain
