@@ -64,7 +64,7 @@ def is_found_on_a_clean_line(added):
         "fusion, by curvature": (lambda x: is_ventricular(3, x, recurrence=0.98), 0.97, 0.99),
         "frequent fusion, by recurrence": (lambda x: is_ventricular(3, 1, recurrence=x, count=9), 0.995, 0.985),
         "frequent fusion, by its beats": (lambda x: is_ventricular(3, 1, recurrence=0.995, count=x), 9, 8),
-        "fusion in a run, by deviation": (lambda x: is_ventricular(x, 0.9, recurrence=0.98, neighbours=2), 3.5, 3.1),
+        "fusion in a run, by deviation": (lambda x: is_ventricular(x, 0.9, recurrence=0.98, neighbours=2.0), 3.5, 3.1),
         "fusion, by deviation": (lambda x: is_ventricular(x, 0.9, recurrence=0.98), 2.3, 2.1),
         "fusion, by its neighbours": (lambda x: is_ventricular(3, 0.9, recurrence=0.98, neighbours=x), 1.4, 1.6),
         "fusion on a clean line, by size": (is_found_on_a_clean_line, 0.19, 0.1),
