@@ -58,7 +58,7 @@ def measure_archive(
     A screening that was saved without automatic correction is measured without it here too.
     """
     with archive.reading() as db:
-        known = {record.key: record.person for record in people.search(db)}
+        known = {int(record.key): record.person for record in people.search(db)}
         stored = cohort_inputs.screenings_by_date(db)
     tasks, damaged = [], []
     for start in range(0, len(stored), _READ_AT_ONCE):

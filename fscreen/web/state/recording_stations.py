@@ -9,15 +9,15 @@ from screening.protocol import Part
 from screening.sensors.plan import Plan
 from screening.sensors.recorder import Recorder
 from screening.sensors.session import connected
-from screening.sensors.unfiled_takes import Folder, Keeper
+from screening.sensors.unfiled_takes import Folder, UnfiledFolders
 from screening.visit import StageInput
 
 
 class Stations:
     """People are named by their keys."""
 
-    def __init__(self, keeper: Keeper) -> None:
-        self._keeper = keeper
+    def __init__(self, folders: UnfiledFolders) -> None:
+        self._keeper = folders
         self._open: dict[int, tuple[Recorder, ExitStack]] = {}
         self._changing = threading.RLock()
 
