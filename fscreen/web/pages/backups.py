@@ -138,7 +138,7 @@ def _home(site: Site, notice: str, kept: Path) -> Response:
 
 def _refuse_during_work(site: Site, request: Request) -> None:
     refuse_while_busy(site.jobs)
-    if request.app.state.stations.recorders():
+    if request.app.state.open_recorders.recorders():
         raise UserError("backups.sensor_connected")
 
 

@@ -11,7 +11,7 @@ from fscreen.web.site import Key, Site, SiteDep, Typed
 from fscreen.web.state import loaded_recordings as loaded
 from fscreen.web.state.import_draft import ImportDraft
 from fscreen.web.state.jobs import refuse_while_busy
-from fscreen.web.state.recording_stations import Stations
+from fscreen.web.state.open_recorders import OpenRecorders
 from fscreen.web.transfers import Posted, download, typed_fields
 from norms.messages import UserError
 from reports.erasure_record import Erasure
@@ -124,7 +124,7 @@ def merge(request: Request, site: SiteDep, key: Key, other: Key, keep: FormKey) 
     leaving = PersonKey(other if keep == key else key)
     refuse_while_busy(site.jobs)
     if not unfiled_work(site.lab.archive, leaving):
-        _stations(request).disconnect(leaving)
+        _open_recorders(request).disconnect(leaving)
     site.lab.merge_people(leaving, into=PersonKey(keep))
     return site.go(f"/people/{keep}", "web.merged")
 
@@ -132,7 +132,7 @@ def merge(request: Request, site: SiteDep, key: Key, other: Key, keep: FormKey) 
 @router.post("/people/{key}/erase")
 def erase(request: Request, site: SiteDep, person: ThePerson, confirmation: Typed = "") -> Response:
     confirm_erasure(site, person, confirmation)
-    _stations(request).disconnect(person.key)  # Windows deletes no file that is open
+    _open_recorders(request).disconnect(person.key)  # Windows deletes no file that is open
     return after_erasure(site, site.lab.erase(person.key), "web.person_erased")
 
 
@@ -166,9 +166,9 @@ def _last_erasure(site: Site) -> Erasure:
     return site.erasure
 
 
-def _stations(request: Request) -> Stations:
-    stations: Stations = request.app.state.stations
-    return stations
+def _open_recorders(request: Request) -> OpenRecorders:
+    open_recorders: OpenRecorders = request.app.state.open_recorders
+    return open_recorders
 
 
 def _typed_person(typed: dict[str, str]) -> Person:

@@ -52,7 +52,7 @@ def _last_backup(backups: Backups) -> Message | None:
 
 
 def _running_work(request: Request) -> list[str]:
-    phases = {recorder.status().phase for recorder in request.app.state.stations.recorders()}
+    phases = {recorder.status().phase for recorder in request.app.state.open_recorders.recorders()}
     found = {
         "launcher.recording": bool(phases - {"check"}),
         "launcher.connected": phases == {"check"},

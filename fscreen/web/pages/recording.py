@@ -12,7 +12,7 @@ from fscreen.lab.last_choices import last_plan, remember_plan
 from fscreen.web.pages.people import ThePerson
 from fscreen.web.pages.recording_view import live_state, stage_rows
 from fscreen.web.site import Site, SiteDep, Typed
-from fscreen.web.state.recording_stations import Stations
+from fscreen.web.state.open_recorders import OpenRecorders
 from fscreen.web.transfers import Posted, keep, sent_path, uploads
 from screening.protocol import PARTS, STAGES, Part
 from screening.sensors.plan import FASTEST, PACED_BREATHING_SECONDS, Plan, SourceKind, find_devices, parse_number
@@ -22,14 +22,14 @@ from screening.visit import StageInput
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    app.state.stations = Stations(app.state.site.lab.archive)
+    app.state.open_recorders = OpenRecorders(app.state.site.lab.archive)
     yield
-    app.state.stations.disconnect_all()
+    app.state.open_recorders.disconnect_all()
 
 
-def _stations(request: Request) -> Stations:
-    stations: Stations = request.app.state.stations
-    return stations
+def _open_recorders(request: Request) -> OpenRecorders:
+    open_recorders: OpenRecorders = request.app.state.open_recorders
+    return open_recorders
 
 
 def _typed_plan(
@@ -59,17 +59,17 @@ def known_devices(site: Site) -> dict[str, Plan]:
     return {kind: last_plan(site.lab.archive, kind) for kind in ("bluetooth", "lsl")}
 
 
-AtStations = Annotated[Stations, Depends(_stations)]
+RecordersDep = Annotated[OpenRecorders, Depends(_open_recorders)]
 ThePart = Annotated[Part, Form()]
 
 router = APIRouter(prefix="/people/{key}/record", lifespan=_lifespan)
 
 
 @router.get("")
-def recording_page(site: SiteDep, stations: AtStations, person: ThePerson) -> Response:
-    if recorder := stations.recorder(person.key):
+def recording_page(site: SiteDep, open_recorders: RecordersDep, person: ThePerson) -> Response:
+    if recorder := open_recorders.recorder(person.key):
         return site.page("record.html", person=person, recorder=recorder)
-    folder = stations.folder(person.key)
+    folder = open_recorders.folder(person.key)
     plan = Plan.kept_in(folder, otherwise=last_plan(site.lab.archive))
     rows = stage_rows(folder, plan) if folder.takes() else []
     seconds = {**Plan().seconds, "paced": PACED_BREATHING_SECONDS, **plan.seconds}
@@ -79,8 +79,8 @@ def recording_page(site: SiteDep, stations: AtStations, person: ThePerson) -> Re
 
 
 @router.get("/live")
-def live(site: SiteDep, stations: AtStations, person: ThePerson) -> Response:
-    recorder = stations.recorder(person.key)
+def live(site: SiteDep, open_recorders: RecordersDep, person: ThePerson) -> Response:
+    recorder = open_recorders.recorder(person.key)
     return JSONResponse(live_state(site, person, recorder) if recorder else None)
 
 
@@ -93,7 +93,7 @@ def search(site: SiteDep, _: ThePerson, kind: Annotated[Literal["bluetooth", "ls
 @router.post("/connect")
 def connect(
     site: SiteDep,
-    stations: AtStations,
+    open_recorders: RecordersDep,
     person: ThePerson,
     plan: Annotated[Plan, Depends(_typed_plan)],
     form: Posted,
@@ -104,65 +104,73 @@ def connect(
             for part in PARTS
             for upload in uploads(form, part)
         }
-        stations.connect(person.key, plan, files)
+        open_recorders.connect(person.key, plan, files)
     remember_plan(site.lab.archive, plan)
     return site.go("")
 
 
 @router.post("/disconnect")
-def disconnect(site: SiteDep, stations: AtStations, person: ThePerson) -> Response:
-    stations.disconnect(person.key)
+def disconnect(site: SiteDep, open_recorders: RecordersDep, person: ThePerson) -> Response:
+    open_recorders.disconnect(person.key)
     return site.go("")
 
 
 @router.post("/start")
 def start(
-    site: SiteDep, stations: AtStations, person: ThePerson, part: ThePart, resume: Annotated[bool, Form()] = False
+    site: SiteDep,
+    open_recorders: RecordersDep,
+    person: ThePerson,
+    part: ThePart,
+    resume: Annotated[bool, Form()] = False,
 ) -> Response:
-    stations.required(person.key).start(part, resume=resume)
+    open_recorders.required(person.key).start(part, resume=resume)
     return site.go("")
 
 
 @router.post("/choose")
 def choose(
-    site: SiteDep, stations: AtStations, person: ThePerson, part: ThePart, cancel: Annotated[bool, Form()] = False
+    site: SiteDep,
+    open_recorders: RecordersDep,
+    person: ThePerson,
+    part: ThePart,
+    cancel: Annotated[bool, Form()] = False,
 ) -> Response:
-    stations.required(person.key).choose(None if cancel else part)
+    open_recorders.required(person.key).choose(None if cancel else part)
     return site.go("")
 
 
 @router.post("/stop")
-def stop(site: SiteDep, stations: AtStations, person: ThePerson) -> Response:
-    stations.required(person.key).interrupt()
+def stop(site: SiteDep, open_recorders: RecordersDep, person: ThePerson) -> Response:
+    open_recorders.required(person.key).interrupt()
     return site.go("")
 
 
 @router.post("/settle")
 def settle(
-    site: SiteDep, stations: AtStations, person: ThePerson, part: ThePart, kept: Annotated[bool, Form()] = False
+    site: SiteDep, open_recorders: RecordersDep, person: ThePerson, part: ThePart, kept: Annotated[bool, Form()] = False
 ) -> Response:
-    if recorder := stations.recorder(person.key):
+    if recorder := open_recorders.recorder(person.key):
         recorder.settle(part, keep=kept)
     else:
-        with stations.folder(person.key) as folder:
+        with open_recorders.folder(person.key) as folder:
             (folder.keep if kept else folder.drop)(part)
     return site.go("")
 
 
 @router.post("/finish")
-def finish(site: SiteDep, stations: AtStations, person: ThePerson) -> Response:
-    if recorder := stations.recorder(person.key):
+def finish(site: SiteDep, open_recorders: RecordersDep, person: ThePerson) -> Response:
+    if recorder := open_recorders.recorder(person.key):
         recorder.require_idle()
         recorder.folder.finished_inputs()  # if this is refused, the device stays connected
-    stations.disconnect(person.key)
-    with stations.folder(person.key) as folder:
+    open_recorders.disconnect(person.key)
+    with open_recorders.folder(person.key) as folder:
         filed = folder.file(person.person, site.lab.screen, group=Plan.kept_in(folder).group)
     return site.go(f"/screenings/{filed.screening}", "record.filed")
 
 
 @router.post("/discard")
-def discard(site: SiteDep, stations: AtStations, person: ThePerson) -> Response:
-    stations.disconnect(person.key)
-    with stations.folder(person.key) as folder:
+def discard(site: SiteDep, open_recorders: RecordersDep, person: ThePerson) -> Response:
+    open_recorders.disconnect(person.key)
+    with open_recorders.folder(person.key) as folder:
         folder.discard()
     return site.go(f"/people/{person.key}", "record.discarded")

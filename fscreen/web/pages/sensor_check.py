@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Form, Request, Response
 
 from fscreen.lab.last_choices import last_plan, remember_plan
-from fscreen.web.pages.recording import AtStations, known_devices
+from fscreen.web.pages.recording import RecordersDep, known_devices
 from fscreen.web.site import SiteDep, Typed
 from fscreen.web.transfers import download
 from norms.messages import UserError
@@ -31,8 +31,8 @@ def search(site: SiteDep, kind: Kind) -> Response:
 
 
 @router.post("")
-def check(site: SiteDep, request: Request, stations: AtStations, source: Kind, address: Typed = "") -> Response:
-    if any(recorder.plan.address == address for recorder in stations.recorders()):
+def check(site: SiteDep, request: Request, open_recorders: RecordersDep, source: Kind, address: Typed = "") -> Response:
+    if any(recorder.plan.address == address for recorder in open_recorders.recorders()):
         raise UserError("record.device_in_use")
     plan = last_plan(site.lab.archive, source).model_copy(update={"source": source, "address": address, "speed": 1.0})
     with closing(open_sensor(plan.model_copy(update={"breathing": ""}), {})) as sensor:

@@ -133,7 +133,7 @@ def test_a_sound_and_the_title_tell_of_a_stages_end_a_lost_signal_and_a_server_t
     press(page, "Start the stage")
     expect(page).to_have_title("Stage finished · fscreen")
     assert page.evaluate("notes") == 2
-    (recorder,) = server.app.state.stations.recorders()
+    (recorder,) = server.app.state.open_recorders.recorders()
     recorder.sensor.speed = 5
     press(page, "Start the stage")
     expect(page).to_have_title(re.compile("left · fscreen"))

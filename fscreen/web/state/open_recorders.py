@@ -13,16 +13,16 @@ from screening.sensors.unfiled_takes import Folder, UnfiledFolders
 from screening.visit import StageInput
 
 
-class Stations:
+class OpenRecorders:
     """People are named by their keys."""
 
     def __init__(self, folders: UnfiledFolders) -> None:
-        self._keeper = folders
+        self._folders = folders
         self._open: dict[int, tuple[Recorder, ExitStack]] = {}
         self._changing = threading.RLock()
 
     def folder(self, person: int) -> Folder:
-        return Folder(self._keeper, person)
+        return Folder(self._folders, person)
 
     def recorder(self, person: int) -> Recorder | None:
         recorder, _ = self._open.get(person, (None, None))
