@@ -25,6 +25,7 @@ def labels_in(lang):
     return {entry[lang].replace("{kind}", "PDF") for topic in topics() for entry in wording.entries(topic).values()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page, content in PAGES.items() if EXAMPLE.search(content)])
 def test_a_pages_examples_run_in_order_from_an_empty_folder(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

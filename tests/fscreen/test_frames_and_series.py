@@ -43,6 +43,7 @@ def test_the_beats_are_the_corrected_ones_with_their_marks(faulty):
     assert frame.nn_ms[~frame.corrected].tolist() == np.delete(RR_MS, [100, 101]).tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", FRAMES)
 def test_columns_and_types_do_not_depend_on_the_content(make, faulty):
     assert make([]).dtypes.equals(make(simulated_screening()).dtypes)
@@ -76,6 +77,7 @@ def test_the_export_never_replaces_its_input_or_takes_another_ending(faulty, tmp
     assert (faulty.read_bytes(), (tmp_path / "nn.pdf").exists()) == (before, False)
 
 
+@pytest.mark.slow
 def test_analyze_gives_the_standard_values_and_can_detrend_them(faulty):
     plain, detrended = (run_json("analyze", faulty, *flags)["standard"] for flags in ([], ["--detrend", 500]))
     assert (plain["detrend_lambda"], detrended["detrend_lambda"]) == (None, 500)

@@ -96,6 +96,7 @@ places = st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @given(st.builds(changed, places, json_values) | st.binary(max_size=200))
 def test_any_damage_gives_a_working_set_or_a_clear_error(content):
     try:

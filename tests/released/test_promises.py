@@ -8,6 +8,8 @@ from reports.pdf.person import person_report
 from screening.archive import log
 from tests.released.surface import promised, surface
 
+pytestmark = pytest.mark.slow
+
 VERSION_1 = Path(__file__).with_name("version_1")
 
 

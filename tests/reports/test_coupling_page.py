@@ -26,6 +26,7 @@ def screening(recordings):
     return simulated_screening(recordings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lang", LANGUAGES)
 def test_one_page_holds_the_values_the_papers_figures_and_the_reasons(screening, lang):
     (page,) = [page for page in pages(person_report(screening, lang)) if plain(text("coupling.row_k", lang)) in page]

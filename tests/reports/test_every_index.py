@@ -53,6 +53,7 @@ def test_an_added_index_moves_no_column_of_that_table(screening, monkeypatch):
     assert screening_rows([screening], "en")[0] == [*before, *added]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lang", ["en", "ru"])
 def test_every_index_has_its_row_in_the_report(screening, lang):
     def row(key):

@@ -25,6 +25,7 @@ def source(*, terminal):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lang", LANGUAGES)
 def test_only_what_the_terminal_alone_says_keeps_a_flag(lang):
     terminal, elsewhere = source(terminal=True), source(terminal=False)

@@ -13,6 +13,8 @@ from screening.results import Person
 from screening.roster import Failure
 from tests.reports.reading import pages, with_stages
 
+pytestmark = pytest.mark.slow
+
 
 def of(screening, name, day=2, **fields):
     return screening.model_copy(update={"person": Person(id=name[0], name=name), "date": date(2026, 3, day), **fields})

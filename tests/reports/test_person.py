@@ -19,6 +19,8 @@ from screening.results import EarlierScreening, EarlierStage, Fault, Person, Qua
 from tests.reports.reading import pages, plain, stage, with_stages
 from tests.simulated import simulated_screening
 
+pytestmark = pytest.mark.slow
+
 
 def report(screening, lang="en", **fields):
     return pages(person_report(screening.model_copy(update=fields), lang))

@@ -7,6 +7,7 @@ from tests.reports.reading import pages, plain, with_stages
 from tests.simulated import simulated_screening
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lang", LANGUAGES)
 def test_the_page_is_added_only_when_asked_for_with_the_values_and_the_formulas(screening, lang):
     assert len(pages(person_report(screening, lang))) == 2

@@ -42,6 +42,7 @@ def test_every_entry_has_both_languages_with_the_same_placeholders(topic):
             assert all(spec.count("|") == forms for spec in specs), name
 
 
+@pytest.mark.slow
 def test_every_key_in_the_code_is_in_the_catalogue_and_gets_its_values():
     faults = []
     for place, key, given in uses():

@@ -22,6 +22,8 @@ from tests.command_line import run, run_json
 from tests.reports.reading import pages
 from tests.simulated import stage_files, write_rr
 
+pytestmark = pytest.mark.slow
+
 PEOPLE = 32
 ANYONE = Selection()
 

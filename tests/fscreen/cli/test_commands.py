@@ -12,6 +12,8 @@ from screening.hrv.indices import INDICES
 from tests.command_line import FSCREEN, run, run_json, stage_flags
 from tests.simulated import stage_files, write_rr
 
+pytestmark = pytest.mark.slow
+
 CLASSES = {"supine": "FS1", "pre": "FS4", "post": "FS3"}
 
 

@@ -1,6 +1,10 @@
+import pytest
+
 from tests.command_line import run, run_json, stage_flags
 from tests.fscreen.web.steps import pdf_text
 from tests.simulated import stage_files
+
+pytestmark = pytest.mark.slow
 
 
 def screen(folder, person_id, *more, seed=0):

@@ -8,6 +8,8 @@ from screening.support.files import write_file
 from tests.command_line import run, stage_flags
 from tests.simulated import stage_files
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def in_a_lab(tmp_path, monkeypatch):

@@ -8,6 +8,8 @@ from norms.storage import dump_norms
 from tests.command_line import run, run_json, stage_flags
 from tests.simulated import stage_files, stricter_norms
 
+pytestmark = pytest.mark.slow
+
 NAME = '=HYPERLINK("x") Ёлкина'
 
 

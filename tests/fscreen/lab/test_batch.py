@@ -15,6 +15,8 @@ from tests.command_line import FSCREEN, run
 from tests.screening.archive.soundness import assert_sound
 from tests.simulated import stage_files
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def folder(tmp_path):

@@ -13,6 +13,8 @@ from screening.support.cache import cache_folder
 from screening.visit import Settings, StageInput, Visit
 from tests.simulated import stage_files
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def lab(tmp_path):

@@ -17,6 +17,8 @@ from screening.visit import StageInput, Visit
 from tests.command_line import run
 from tests.simulated import stage_files, stricter_norms
 
+pytestmark = pytest.mark.slow
+
 INTAKE = JournalFilter(group="набор 3", order="name")
 
 

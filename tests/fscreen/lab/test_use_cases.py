@@ -14,6 +14,8 @@ from fscreen.lab.filing import file_screening
 from tests.command_line import run
 from tests.simulated import stage_files, stricter_norms
 
+pytestmark = pytest.mark.slow
+
 JUNE, JULY, DECEMBER = date(2025, 6, 1), date(2025, 7, 1), date(2025, 12, 1)
 
 

@@ -14,6 +14,8 @@ from fscreen.web.running import WorkbenchLock
 from screening.support.home import home_folder
 from tests.screening.sensors.rig import wait_for
 
+pytestmark = pytest.mark.slow
+
 NAME = "Ёлкина"
 PATIENCE_S = 300
 CHECKOUT = Path(__file__).parents[3]

@@ -118,6 +118,7 @@ def test_the_server_listens_on_loopback_alone(lab, monkeypatch):
         assert server.token != second.token
 
 
+@pytest.mark.slow
 def test_the_command_prints_a_working_address_and_nothing_of_the_requests(lab):
     command = [sys.executable, "-X", "utf8", "-m", "fscreen", "serve", "--no-browser", "--lang", "ru"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8") as process:

@@ -1,6 +1,7 @@
 import io
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 from fscreen import Edit
@@ -126,6 +127,7 @@ def test_an_erasure_ends_at_its_record(client, lab):
     assert NAME in pdf_text(client.get("/erasure.pdf").content)
 
 
+@pytest.mark.slow
 def test_a_tachogram_breaks_at_a_gap_and_a_long_one_stays_small(lab, tmp_path):
     screened(lab, stage_files(tmp_path, seconds=300))
     edited = lab.edit_beats(1, "pre", [Edit(kind="exclude", time_s=100, to_s=130)]).assessed

@@ -233,6 +233,7 @@ def killed_at_the_end():
             process.kill()
 
 
+@pytest.mark.slow
 def test_a_killed_server_loses_under_two_seconds_and_the_stage_resumes_with_a_gap(lab):
     folder = Folder(lab.archive, enrolled(lab))
     with killed_at_the_end() as client:

@@ -13,6 +13,8 @@ from fscreen.lab.backups import KEPT, Backups
 from screening.archive import backup, database, people, soundness
 from screening.support import drives
 
+pytestmark = pytest.mark.slow
+
 PAGE = 4096
 TABLE_LEAF = 13  # the first byte of such a page, in SQLite's file format
 

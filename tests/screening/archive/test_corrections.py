@@ -14,6 +14,8 @@ from tests.command_line import run
 from tests.screening.archive.soundness import assert_sound
 from tests.simulated import stricter_norms, write_rr
 
+pytestmark = pytest.mark.slow
+
 
 def change(lab, **details):
     with lab.archive.writing() as db:

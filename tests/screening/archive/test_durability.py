@@ -11,6 +11,8 @@ from fscreen import UserError
 from screening.archive import database, schema
 from tests.screening.archive.soundness import assert_sound
 
+pytestmark = pytest.mark.slow
+
 # Files simulated screenings for ever, and confirms each one by printing its id.
 IMPORTER = """
 import itertools, sys

@@ -11,6 +11,8 @@ from screening.archive import database, erasing, people, vacuum
 from tests.fscreen.web.steps import pdf_text
 from tests.screening.archive.test_filing import folder_bytes
 
+pytestmark = pytest.mark.slow
+
 NAME = "Несмеянова"
 
 

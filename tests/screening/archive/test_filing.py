@@ -40,6 +40,7 @@ def test_a_stored_screening_keeps_its_result_and_its_files_byte_for_byte(lab, vi
     assert lab.reassess(filed.screening).result == filed.result
 
 
+@pytest.mark.slow
 def test_the_same_files_again_make_no_duplicate_and_keep_the_conclusion(lab, visit):
     first = lab.screen(visit("AB-1"))
     lab.conclude(first.screening, "Calm.")
@@ -72,6 +73,7 @@ def test_an_id_with_another_name_is_refused_as_a_mix_up(lab, visit):
     assert lab.screen(visit(seed=2, name="ЕЛКИНА")).assessed.person == Person(id="17", name="Ёлкина", sex="f")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "found"), [("ЕЛКИНА ґанна", ["1"]), ("%", ["2"]), ("' OR 1=1 --", []), ("", ["2", "1"])]
 )
@@ -105,6 +107,7 @@ def test_a_practice_screening_never_shows_in_a_real_report(lab, visit):
     assert [person.simulated for person in lab.people()] == [False]
 
 
+@pytest.mark.slow
 def test_manual_edits_lie_over_the_original_and_can_be_taken_back(lab, visit):
     first = lab.screen(visit())
     edited = lab.edit_beats(first.screening, "pre", [Edit(kind="exclude", time_s=100, to_s=120)]).assessed.stages["pre"]
@@ -115,6 +118,7 @@ def test_manual_edits_lie_over_the_original_and_can_be_taken_back(lab, visit):
         assert [change.message.key for change in log.changes(db)].count("archive.log_edited") == 2
 
 
+@pytest.mark.slow
 def test_an_erased_persons_name_is_nowhere_in_the_folders_bytes(lab, visit):
     for seed in range(8):
         filed = lab.screen(visit(f"staff-{seed % 4}", seed=seed, name=NAME if seed % 4 == 1 else "Other"))
@@ -146,6 +150,7 @@ def test_a_backup_restores_whole_and_never_silently_replaces_an_archive(lab, vis
     assert len(elsewhere.people()) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "damage", [lambda content: content[: len(content) // 2], lambda _: b"", lambda _: b"800\n" * 99]
 )

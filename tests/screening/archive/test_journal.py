@@ -23,6 +23,7 @@ def day(lab, visit):
     return lab
 
 
+@pytest.mark.slow
 def test_each_screening_has_its_state_and_reasons_and_the_newest_comes_first(day):
     entries = day.journal()
     assert [(found.screening, found.state) for found in entries] == [
@@ -82,6 +83,7 @@ def test_work_that_is_not_filed_heads_the_journal(lab, visit):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("zipped", [b"rubbish", zlib.compress(b'{"version": 99}')])
 def test_one_bad_stored_result_stops_nothing_is_reported_and_can_be_assessed_again(day, tmp_path, zipped):
     with day.archive.writing() as db:

@@ -46,6 +46,7 @@ def rows(file, columns=None):
     return found, columns
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("killed_at", [None, 8, 999])
 def test_every_row_and_pdf_comes_through_even_after_a_kill(lab, file, killed_at):
     (before, columns), content = rows(file), file.read_bytes()
@@ -60,6 +61,7 @@ def test_every_row_and_pdf_comes_through_even_after_a_kill(lab, file, killed_at)
     assert [person.id for person in lab.people("сим 01")] == ["сим-1"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("killed_at", [8, 999])
 def test_a_restore_that_is_killed_in_the_migration_harms_nothing_and_can_be_repeated(lab, visit, tmp_path, killed_at):
     backup, kept = shutil.copyfile(VERSION_1 / "archive.sqlite", tmp_path / "backup"), tmp_path / "kept"

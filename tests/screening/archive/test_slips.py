@@ -36,6 +36,7 @@ def edit(lab, person, **details):
     return lab.edit_person(person, lab.person(person).person.model_copy(update=details))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "again",
     [
@@ -90,6 +91,7 @@ def other_files(lab, key):
         lab.correct(key, inputs=swapped(inputs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -134,6 +136,7 @@ def test_a_stale_tab_does_not_overwrite_a_newer_conclusion(lab, visit):
     assert lab.current(filed.screening).summary.conclusion == WORDS
 
 
+@pytest.mark.slow
 def test_corrected_details_reach_the_next_pdf_under_the_old_norms_and_without_the_files(lab, visit):
     lab.add_person(Person(id="17", name="Ivanow", sex="m", birth_date=date(1959, 1, 1)))
     filed = lab.screen(visit())
@@ -151,6 +154,7 @@ def test_corrected_details_reach_the_next_pdf_under_the_old_norms_and_without_th
     assert "name: was Ivanow, now Ivanov, date of birth: was 1959-01-01, now 1995-01-01" in logged(lab)
 
 
+@pytest.mark.slow
 def test_a_pacemaker_mark_takes_the_classes_away_however_it_comes_and_only_an_edit_lifts_it(lab, visit):
     first = lab.screen(visit())
     lab.screen(visit(seed=1, pacemaker=True))

@@ -44,6 +44,7 @@ def test_each_class_is_reached_by_a_simulated_recording(state, sdnn, b1, mean_nn
     assert (result.state, result.firm, result.window, result.reason) == (state, True, 256, None)
 
 
+@pytest.mark.slow
 @given(st.floats(500, 1300), st.floats(8, 70), st.floats(-0.3, 0.96), st.integers(0, 10**6))
 def test_the_simulator_gives_the_factors_asked_for(mean_nn, sdnn, b1, seed):
     found = fscreen.to_json(assess(simulate_rr(mean_nn=mean_nn, sdnn=sdnn, b1=b1, seed=seed), clean=False))["indices"]
@@ -52,6 +53,7 @@ def test_the_simulator_gives_the_factors_asked_for(mean_nn, sdnn, b1, seed):
     assert found["b1"] == pytest.approx(b1, abs=0.01)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6))
 def test_seconds_and_milliseconds_give_the_same_result(tmp_path_factory, seed):
     rr, folder = simulate_rr(mean_nn=790, sdnn=40, b1=0.72, seed=seed), tmp_path_factory.mktemp("units")

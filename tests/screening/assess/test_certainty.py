@@ -68,6 +68,7 @@ def warned(result):
     return {warning.key for warning in result.warnings}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pause", [0, 0.5, 1])
 @pytest.mark.parametrize("evenly", [True, False])
 @pytest.mark.parametrize(("by", "share"), [(0.08, 0.2), (0.1, 0.14), (0.12, 0.04)])

@@ -116,6 +116,7 @@ def test_a_spread_that_no_group_has_is_refused():
     assert refusal(values) == "cohort.implausible_spread"
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.sampled_from([-0.2, 0.3, 0.7, 0.70001, 0.9, 0.99995, 1.01]), min_size=30, max_size=60),
     st.floats(0.1, 99.9),

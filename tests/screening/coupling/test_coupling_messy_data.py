@@ -56,6 +56,7 @@ def test_a_useless_channel_gives_a_reason_and_neither_number_nor_warning(change,
     assert all(render(found.reason, lang) for lang in LANGUAGES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -100,6 +101,7 @@ def test_unusable_beats_give_a_reason_but_keep_the_breathing_rate():
     assert measure(INTERVALS[:0], BREATH).reason.key == "coupling.few_beats"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_any_mix_of_faults_gives_a_result_that_can_be_stored(seed):
     random = np.random.default_rng(seed)
@@ -117,6 +119,7 @@ def test_the_same_data_give_the_same_result(sound):
     assert measure(INTERVALS, BREATH) == sound
 
 
+@pytest.mark.slow
 def test_curves_do_not_grow_with_the_recording():
     found = measure(*simulate_coupled(seconds=3600, rate_hz=5))
     assert found.rsa.k > 0.9 and found.synchrony.above_chance

@@ -16,6 +16,7 @@ from screening.simulation.breathing import simulate_breathing, simulate_coupled
 from tests.screening.coupling.measuring import as_given, measure
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("hz", "lag", "mean_nn"), [(0.1, 1.2, 1100), (0.22, -0.6, 600), (0.35, 0.5, 850), (0.2, 3.1, 850)]
 )
@@ -45,12 +46,14 @@ def test_band_powers_add_up_to_the_variance_even_across_a_gap(count):
     assert math.hypot(rr.ulf_ms, rr.vlf_ms, rr.lf_ms, rr.hf_ms, rr.vhf_ms) == approx(np.nanstd(rr_ms, ddof=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hz", [0.16, 0.38])
 def test_at_equal_rsa_rmssd_follows_the_breathing_rate(hz):
     found = measure(*simulate_coupled(breath_hz=hz, rsa_ms=40, mean_nn=850, noise_ms=0, seconds=200))
     assert found.rsa.rmssd_ms == approx(2 * math.sin(math.pi * hz * 0.85) * 40 / math.sqrt(2), rel=0.02)
 
 
+@pytest.mark.slow
 def test_unrelated_series_exceed_their_chance_level_one_time_in_twenty():
     random, exceeded = np.random.default_rng(0), []
     for _ in range(500):

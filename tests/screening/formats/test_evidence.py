@@ -202,6 +202,7 @@ SIGNALS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SIGNALS)
 def test_a_signal_gives_its_beats_at_once_or_after_the_first_choice(tmp_path, name):
     text, cause, holds, rate = SIGNALS[name]
@@ -261,6 +262,7 @@ DOUBTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DOUBTS)
 def test_each_choice_pictures_what_it_then_reads(read, name):
     content, expected = DOUBTS[name][0](), DOUBTS[name][1]

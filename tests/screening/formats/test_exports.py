@@ -72,6 +72,7 @@ THE_SERIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", THE_SERIES)
 def test_the_series_is_read_with_no_option(read, name):
     recording = read(THE_SERIES[name]())
@@ -185,6 +186,7 @@ def test_a_choice_tells_the_pulse_that_it_would_give(read):
     assert labels == ["Sample numbers of beats", "Times of beats, pulse 150"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seconds", [300, 600, 1800])
 def test_simulated_people_are_read_with_no_option(read, tmp_path, seconds):
     write_simulated_cohort(tmp_path, 40, seconds=seconds)

@@ -109,6 +109,7 @@ def check(path, chance):
         assert np.isfinite(list(stage_ranges(recording).values())).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SEEDS)
 def test_a_damaged_file_gives_a_sound_recording_or_a_clear_error(tmp_path, name):
     seed = SEEDS[name]()

@@ -76,6 +76,7 @@ SPELLINGS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spelling", SPELLINGS)
 def test_every_spelling_gives_the_same_intervals(read, spelling):
     recording = read(SPELLINGS[spelling])
@@ -319,6 +320,7 @@ def test_a_missing_file_a_folder_and_foreign_files_are_named_as_such(refusal, tm
     assert refusal(np.random.default_rng(0).bytes(5000)).key == "formats.unknown"
 
 
+@pytest.mark.slow
 def test_reading_intervals_imports_no_heavy_package(tmp_path):
     (path := tmp_path / "a.csv").write_text(SPELLINGS["beside others"], encoding="utf-8")
     heavy = {"scipy", "pandas", "openpyxl", "edfio", "pyxdf", "fitdecode", "wfdb", "bioread", "python_calamine"}

@@ -9,6 +9,8 @@ from norms.messages import UserError
 from screening.formats.series.ambiguity import AmbiguousFile
 from tests.screening.formats.layouts import RR, Layout
 
+pytestmark = pytest.mark.slow
+
 FIRST_SEED = int(os.environ.get("LAYOUTS_FROM", "0"))
 
 

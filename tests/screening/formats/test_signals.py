@@ -32,6 +32,7 @@ SIGNAL_FILES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SIGNAL_FILES)
 def test_the_ecg_and_the_respiration_are_found_with_their_rates(read, name):
     recording = read(SIGNAL_FILES[name]())

@@ -53,6 +53,7 @@ def plain_indices(window):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("length", LENGTHS)
 def test_all_windows_at_once_equal_a_plain_loop(length):
     rr = simulate_rr(mean_nn=820, sdnn=55, b1=0.7, seed=length) + np.random.default_rng(1).random(732)
@@ -67,6 +68,7 @@ def test_a_long_recording_gives_each_window_its_own_values():
     assert last == pytest.approx(plain_indices(rr[10990 : 10990 + 256]), rel=1e-8)
 
 
+@pytest.mark.slow
 @given(series, st.floats(-150, 300), st.sampled_from(LENGTHS))
 def test_an_offset_moves_the_mean_alone(rr, offset, length):
     before, after = measured(rr, length).means(), measured(rr + offset, length).means()
@@ -75,6 +77,7 @@ def test_an_offset_moves_the_mean_alone(rr, offset, length):
         assert after[key] == pytest.approx(before[key], abs=1e-7)
 
 
+@pytest.mark.slow
 @given(series, st.floats(-0.3, 0.3), st.sampled_from(LENGTHS))
 def test_a_linear_trend_changes_neither_sdnn_nor_b1(rr, slope, length):
     tilted = rr + slope * (np.arange(len(rr)) - len(rr) / 2)

@@ -22,6 +22,7 @@ def rejected(rr_ms, test="runs"):
     return 1 - measure(clean_beats(Intervals.of(rr_ms), automatic=False), 256, test).stationary.mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("whole_ms", [False, True])
 @pytest.mark.parametrize("step", STEPS)
 def test_white_noise_is_rejected_at_about_the_nominal_rate_whatever_the_step(step, whole_ms):
@@ -29,6 +30,7 @@ def test_white_noise_is_rejected_at_about_the_nominal_rate_whatever_the_step(ste
     assert 0.02 <= rejected(np.round(rr) if whole_ms else rr) <= 0.08
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", STEPS)
 def test_a_tripled_spread_in_the_second_half_is_rejected(step):
     random = np.random.default_rng(2)

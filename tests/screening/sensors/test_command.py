@@ -10,6 +10,8 @@ from tests.screening.sensors.radio import ADDRESS, NAME, Radio
 from tests.screening.sensors.rig import Rig, numbered_beats
 from tests.simulated import stage_files
 
+pytestmark = pytest.mark.slow
+
 PRACTICE = ("--simulator", "--speed", "200", "--minutes", "1")
 
 

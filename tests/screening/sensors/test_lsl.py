@@ -21,6 +21,7 @@ def own_network():
     pytest.skip("no network namespace can be made here, and LSL must not search a real network")
 
 
+@pytest.mark.slow
 def test_lsl_works_against_real_outlets(tmp_path):
     command = [*own_network(), sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", SCENES]
     run = subprocess.run(

@@ -41,6 +41,7 @@ def interrupted(folder, after_s=30):
     return folder.unfinished()["supine"]
 
 
+@pytest.mark.slow
 def test_a_replayed_screening_gives_the_same_result_as_importing_its_files(lab, person, folder, tmp_path):
     files = stage_files(tmp_path)
     faulty = np.loadtxt(files["pre"])
@@ -158,6 +159,7 @@ def cut_short(folder, track, heard_s, *, asleep):
     return rig
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("asleep", [False, True])
 @pytest.mark.parametrize("as_ecg", [False, True])
 def test_time_lost_at_the_end_is_a_gap_and_leaves_no_class(folder, asleep, as_ecg):

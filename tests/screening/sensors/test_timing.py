@@ -10,6 +10,8 @@ from screening.sensors.grid import SampleGrid
 from tests.screening.sensors.links import beats, chained, over_a_link
 from tests.screening.sensors.rig import false_joins
 
+pytestmark = pytest.mark.slow
+
 SOURCE = Source(file="", format="")
 STYLES = ["timer", "timer on a slow link", "fast timer", "timer without empty packets", "each beat"]
 MEANS = [480, 700, 900, 1000, 1100, 1400]
