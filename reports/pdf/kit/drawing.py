@@ -80,10 +80,10 @@ def fill(canvas: Canvas, polygons: Iterable[Line], colour: Color) -> None:
 
 
 def _path(canvas: Canvas, lines: Iterable[Line]) -> PDFPathObject:
-    """To a hundredth of a point, which keeps the file small."""
+    """Arrays are rounded to a hundredth of a point, which keeps the file small."""
     path = canvas.beginPath()
     for line in lines:
-        (x, y), *rest = np.asarray(line).round(2).tolist()
+        (x, y), *rest = line.round(2).tolist() if isinstance(line, np.ndarray) else line
         path.moveTo(x, y)
         for point in rest or [(x + 0.02, y)]:  # some viewers skip a stroke of no length
             path.lineTo(*point)
@@ -96,9 +96,9 @@ def box(left: float, bottom: float, right: float, top: float) -> list[Point]:
 
 
 def mark(canvas: Canvas, points: Line, marker: Marker) -> None:
-    size, pen = marker.size, Pen(marker.colour, 0.7)
+    size, pen, points = marker.size, Pen(marker.colour, 0.7), np.round(points, 2).tolist()
     if marker.shape == "circle" and size <= _LARGEST_DOT:
-        stroke(canvas, ([point] for point in np.asarray(points).tolist()), Pen(marker.colour, size))
+        stroke(canvas, ([point] for point in points), Pen(marker.colour, size))
     elif marker.shape == "cross":
         arm = 0.42 * size
         stroke(canvas, ([(x - arm, y - s), (x + arm, y + s)] for x, y in points for s in (arm, -arm)), pen)
