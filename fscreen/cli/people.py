@@ -9,7 +9,7 @@ from fscreen.cli.options import AsJson, Common
 from fscreen.cli.output import show, show_json, show_table, warn
 from fscreen.cli.questions import Separate, ask_first
 from fscreen.cli.screen import PersonOptions
-from norms.messages import say
+from norms.messages import UserError, say
 from reports.wording import Language, text
 
 if TYPE_CHECKING:
@@ -69,10 +69,18 @@ def edit(
     new_id: Annotated[str | None, option("cli.new_id", "--new-id")] = None,
     separate: Separate = False,
 ) -> None:
+    from fscreen.lab import people
+
     lab, known = common.lab, common.lab.person(person_id)
     emptied = {name: None for name in ("position", "department") if getattr(details, name) == ""}
     changed = known.person.model_copy(update=details.person(new_id).model_dump(exclude_none=True) | emptied)
-    show_people([lab.edit_person(known, changed, separate=separate)], common.lang, as_json=False)
+    try:
+        stored = people.edit(lab.archive, known, changed, separate=separate, seen=known.person)
+    except UserError as error:
+        if error.message.key == "stale.details":  # its words are about a form
+            raise UserError("archive.person_changed") from error
+        raise
+    show_people([stored], common.lang, as_json=False)
     for other in lab.look_alikes(changed):
         warn(text("archive.look_alike", common.lang, person=other.label))
 

@@ -1,11 +1,14 @@
 """Finding, adding, editing and merging people. New details reach their results in the same transaction."""
 
+from collections.abc import Iterable
+
 from fscreen.lab import identity
 from fscreen.lab.erasure import drop_folder
 from fscreen.lab.identity import Separate, Who
 from fscreen.lab.journal import unfiled_work
-from fscreen.lab.person_details import store_details, store_new_person
+from fscreen.lab.person_details import differences, store_details, store_new_person
 from fscreen.lab.revising import NewDetails
+from fscreen.lab.seen import SeenPerson
 from norms.messages import UserError, say
 from screening.archive import filing, log, moving, people, screenings
 from screening.archive.database import Archive, Connection
@@ -45,10 +48,15 @@ def add(archive: Archive, person: Person, *, separate: Separate = False) -> Pers
         return store_new_person(db, person, separate)
 
 
-def edit(archive: Archive, who: Who, details: Person, *, separate: Separate = False) -> PersonRecord:
+def edit(
+    archive: Archive, who: Who, details: Person, *, separate: Separate = False, seen: Person | None = None
+) -> PersonRecord:
+    """`seen` are the details that the user started from, so that an old form cannot undo a later change."""
     with archive.reading() as db:
         known = identity.named(db, who)
         keys = screenings.keys_of(db, known.key)
+    if seen and (changes := differences(seen, known.person)):  # the transaction checks that `known` still stands
+        raise UserError("stale.details", changes=changes)
     new_details = NewDetails.prepare(archive, keys, details)
     with archive.writing() as db:
         if people.get(db, known.key).person != known.person:
@@ -67,13 +75,15 @@ def enrol(archive: Archive, person: Person, *, separate: Separate = False) -> Pe
     return edit(archive, known, details, separate=True) if known else add(archive, person, separate=separate)
 
 
-def merge(archive: Archive, duplicate: Who, into: Who) -> PersonRecord:
+def merge(archive: Archive, duplicate: Who, into: Who, *, seen: Iterable[SeenPerson] = ()) -> PersonRecord:
     """The screenings and the log of `duplicate` pass to `into`, who keeps their own id and details."""
     with archive.reading() as db:
         leaving, staying, details = _merging(archive, db, duplicate, into)
         keys = [*screenings.keys_of(db, leaving.key), *screenings.keys_of(db, staying.key)]
     new_details = NewDetails.prepare(archive, keys, details)
     with archive.writing() as db:
+        for entry in seen:
+            entry.refuse_if_changed(db)
         leaving, staying, details = _merging(archive, db, leaving, staying)
         new_details.refuse_if_changed(db)
         moving.merge(db, leaving.key, staying.key)

@@ -2,7 +2,7 @@
 
 from fscreen.lab import identity
 from fscreen.lab.identity import Separate
-from norms.messages import say
+from norms.messages import Message, say
 from screening.archive import log, people, screenings
 from screening.archive.database import Connection
 from screening.archive.people import PersonRecord
@@ -20,16 +20,20 @@ def store_details(db: Connection, known: PersonRecord, details: Person) -> Perso
     """The caller brings them into the results, with `NewDetails`."""
     for day in screenings.dates_of(db, known.key):
         details.on(day)  # refuses a birth date that a screening contradicts
-    changes = [
-        log.difference(say(f"archive.field_{field}"), _logged(known.person, field), _logged(details, field))
-        for field in people.DETAILS
-        if _logged(known.person, field) != _logged(details, field)
-    ]
+    changes = differences(known.person, details)
     if not changes:
         return known
     changed = people.update(db, known.key, details)
     log.record(db, say("archive.log_details_changed", changes=changes), person=known.key)
     return changed
+
+
+def differences(old: Person, new: Person) -> list[Message]:
+    return [
+        log.difference(say(f"archive.field_{field}"), _logged(old, field), _logged(new, field))
+        for field in people.DETAILS
+        if _logged(old, field) != _logged(new, field)
+    ]
 
 
 def _logged(person: Person, field: str) -> object:

@@ -3,12 +3,16 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TypeVar
 
 from norms.messages import UserError, say
+from norms.model import Model
 from norms.sets import Group
 from norms.states import FACTORS, Factor
 from screening.recording import Reading
 from screening.support.typed_values import parse_age, parse_sex
+
+Seen = TypeVar("Seen", bound=Model)
 
 
 def typed_number(typed: str, label_key: str) -> float | None:
@@ -22,6 +26,14 @@ def typed_number(typed: str, label_key: str) -> float | None:
     if not 0 < value < math.inf:
         raise UserError("web_import.not_a_number", field=say(label_key), typed=typed)
     return value
+
+
+def seen_on_opening(kind: type[Seen], sent: str | None) -> Seen | None:
+    """From a hidden field, in which a form says what it was opened on. A program that posts may leave it out."""
+    try:
+        return kind.model_validate_json(sent) if sent else None
+    except ValueError as error:
+        raise UserError("web.bad_request") from error
 
 
 def typed_reading(typed: Mapping[str, str], prefix: str = "", *, resp_file: Path | None = None) -> Reading:

@@ -1,5 +1,7 @@
 """What every page works with: the lab, the language, and the ways to answer."""
 
+import threading
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Annotated
@@ -8,11 +10,15 @@ from fastapi import Depends, Form, Path, Request
 from fastapi.responses import HTMLResponse, JSONResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from fscreen.lab import JournalFilter, Lab
+from fscreen.lab import Lab
+from fscreen.lab.seen import Generation, generation_of
 from fscreen.web.assets import unwanted_style_ids
 from fscreen.web.guard import LARGEST_UPLOAD
 from fscreen.web.phrases import clock, on_page
+from fscreen.web.state import loaded_recordings
 from fscreen.web.state.jobs import Job
+from fscreen.web.state.searches import Searches
+from norms.messages import Message, UserError, say
 from norms.states import FACTORS
 from reports import coupling_words, finding, terms
 from reports import dates_and_shares as formats
@@ -24,6 +30,10 @@ from screening.version import VERSION
 
 Key = Annotated[int, Path(ge=1, lt=2**63)]  # of a person, a screening or a result
 Typed = Annotated[str, Form()]
+
+REFUSED = 422
+_OPENED_ON = "fscreen-opened-on"  # the header in which a page's scripts say which archive the page was drawn from
+_APART_FROM_ARCHIVE = ("/language", "/quit", "/workbench", "/guide")  # these must not wait for a busy one
 
 _IN_LANGUAGE = (
     number,
@@ -53,17 +63,48 @@ _IN_LANGUAGE = (
 
 @dataclass
 class Site:
-    """One for the whole server: a lab computer has one user at a time."""
+    """One for the whole server: a lab computer has one user at a time.
+
+    Whatever the server holds about the archive's content belongs here, and is dropped in `_forget`.
+    """
 
     lab: Lab
     lang: Language
     jobs: dict[str, Job] = field(default_factory=dict)  # the last of each kind
-    journal_address: str = "/"  # as it was last shown, for "Next" and the way back
-    journal_filter: JournalFilter = field(default_factory=JournalFilter)
+    searches: Searches = field(default_factory=Searches)
     erasure: Erasure | None = None  # the last one's record, which is kept nowhere else
+    journal_address: str = "/"  # journal_view.js adds each tab's own view
+    _generation: Generation | None = None
+    _checking: threading.Lock = field(default_factory=threading.Lock)
+
+    @property
+    def archive_mark(self) -> str:
+        """Changes when the archive is replaced. Empty until it has been read."""
+        return f"[{self._generation.replaced}]" if self._generation else ""
+
+    def forget_if_outdated(self) -> None:
+        """After a restore, a salvage or an erasure, whichever program made it."""
+        with self._checking:
+            try:
+                found = generation_of(self.lab.archive)
+            except UserError:  # a page that needs the archive says what is wrong with it
+                return
+            if self._generation not in (None, found):
+                self._forget()
+            self._generation = found
+
+    def _forget(self) -> None:
+        for kind, job in list(self.jobs.items()):
+            if job.running:
+                job.stop_and_wait()
+                job.outcome, job.failure = None, say("stale.job")
+            else:
+                del self.jobs[kind]
+        self.searches, self.erasure = Searches(), None
+        loaded_recordings.forget()
 
     def html(self, template: str, /, **values: object) -> str:
-        return _templates(self.lang).get_template(template).render(values)
+        return _templates(self.lang).get_template(template).render(values, archive_mark=self.archive_mark)
 
     def page(self, template: str, /, **values: object) -> HTMLResponse:
         return HTMLResponse(self.html(template, **values))
@@ -75,6 +116,10 @@ class Site:
         """
         return JSONResponse({"go": address, "notice": text(notice, self.lang) if notice else None})
 
+    def refill(self, refusal: Message, fields: Mapping[str, str]) -> JSONResponse:
+        """A stale form's answer: why nothing was saved, and the values that bring its fields up to date."""
+        return JSONResponse({"error": on_page(refusal, self.lang), "fields": dict(fields)}, REFUSED)
+
     def watch(self, job: str, *, then: str) -> JSONResponse:
         """A form's answer when it has started a job: the form shows the progress, and any failure, in place."""
         return JSONResponse({"watch": f"/jobs/{job}", "go": then})
@@ -85,7 +130,18 @@ def site_of(request: Request) -> Site:
     return site
 
 
-SiteDep = Annotated[Site, Depends(site_of)]
+def _current_site(request: Request) -> Site:
+    """A number on a page from before a restore may mean another row, so that page's forms are refused."""
+    site = site_of(request)
+    if not request.url.path.startswith(_APART_FROM_ARCHIVE):
+        site.forget_if_outdated()
+        opened_on = request.headers.get(_OPENED_ON)
+        if opened_on and site.archive_mark and opened_on != site.archive_mark:
+            raise UserError("stale.archive")
+    return site
+
+
+SiteDep = Annotated[Site, Depends(_current_site)]
 
 
 @cache

@@ -11,11 +11,12 @@ from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.responses import FileResponse, JSONResponse
 from starlette.background import BackgroundTask
 
+from fscreen.lab.seen import refuse_changed_setting
 from fscreen.web.phrases import calling_files_by_name
-from fscreen.web.site import Site, SiteDep, Typed
+from fscreen.web.site import Site, SiteDep
 from fscreen.web.state.daily_backups import DailyBackups
 from fscreen.web.state.jobs import refuse_while_busy
-from fscreen.web.transfers import Posted, keep, sent_path, uploads
+from fscreen.web.transfers import Posted, keep, sent_path, typed_fields, uploads
 from norms.messages import Message, UserError
 from reports.wording import text
 from screening.support.scratch import Scratch
@@ -58,9 +59,14 @@ def download_backup(site: SiteDep) -> Response:
 
 
 @router.post("/backups/folder")
-def choose_folder(site: SiteDep, backup_folder: Typed = "") -> Response:
-    backups = site.lab.backups
-    backups.choose_folder(typed_folder(backup_folder))
+def choose_folder(site: SiteDep, form: Posted) -> Response:
+    backups, typed = site.lab.backups, typed_fields(form)
+    now = str(backups.folder or "")
+    try:
+        refuse_changed_setting(typed.get("seen"), now)
+    except UserError as error:
+        return site.refill(error.message, {"seen": now})
+    backups.choose_folder(typed_folder(typed.get("backup_folder", "")))
     backups.make()
     return site.go("", "backups.made")
 

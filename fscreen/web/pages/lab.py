@@ -7,9 +7,11 @@ from fastapi import APIRouter, Form, Query, Response
 
 from fscreen.lab.backups import KEPT
 from fscreen.lab.change_log import latest_changes
+from fscreen.lab.seen import rename_lab
 from fscreen.lab.selections import export_all
-from fscreen.web.site import SiteDep, Typed
-from fscreen.web.transfers import download
+from fscreen.web.site import SiteDep
+from fscreen.web.transfers import Posted, download, typed_fields
+from norms.messages import UserError
 from reports.wording import Language
 
 _CHANGES_A_PAGE = 100
@@ -37,8 +39,14 @@ def lab_page(site: SiteDep) -> Response:
 
 
 @router.post("/lab/name")
-def name_lab(site: SiteDep, name: Typed = "") -> Response:
-    site.lab.set_name(name)
+def name_lab(site: SiteDep, form: Posted) -> Response:
+    typed = typed_fields(form)
+    try:
+        rename_lab(site.lab.archive, typed.get("name", ""), seen=typed.get("seen"))
+    except UserError as error:
+        if error.message.key != "stale.setting":
+            raise
+        return site.refill(error.message, {"seen": site.lab.name() or ""})
     return site.go("", "web.saved")
 
 

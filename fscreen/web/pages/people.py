@@ -7,13 +7,15 @@ from fastapi import APIRouter, Depends, Form, Query, Request, Response
 
 from fscreen.lab import JournalFilter, PersonKey, PersonRecord, people
 from fscreen.lab.journal import unfiled_work
+from fscreen.lab.seen import SeenPerson, as_shown, refuse_changed_person
+from fscreen.web.forms import seen_on_opening
 from fscreen.web.site import Key, Site, SiteDep, Typed
-from fscreen.web.state import loaded_recordings as loaded
 from fscreen.web.state.import_draft import ImportDraft
 from fscreen.web.state.jobs import refuse_while_busy
 from fscreen.web.state.open_recorders import OpenRecorders
 from fscreen.web.transfers import Posted, download, typed_fields
 from norms.messages import UserError
+from reports.dates_and_shares import day
 from reports.erasure_record import Erasure
 from screening.results import Person
 from screening.sensors.unfiled_takes import Folder
@@ -98,7 +100,15 @@ def details(site: SiteDep, person: ThePerson) -> Response:
 @router.post("/people/{key}/details")
 def change(site: SiteDep, person: ThePerson, form: Posted) -> Response:
     details, separate = _posted_person(form)
-    people.edit(site.lab.archive, person, details, separate=separate)
+    seen = seen_on_opening(Person, typed_fields(form).get("seen"))
+    try:
+        people.edit(site.lab.archive, person, details, separate=separate, seen=seen)
+    except UserError as error:
+        if seen is None or error.message.key != "stale.details":
+            raise
+        was, typed, now = (_fields(site, one) for one in (seen, details, person.person))
+        untouched = {name: now[name] for name in now if typed[name] == was[name]}
+        return site.refill(error.message, untouched | {"seen": person.person.model_dump_json()})
     return site.go(f"/people/{person.key}", "web.person_changed" if person.screenings else "web.saved")
 
 
@@ -114,23 +124,29 @@ def find_second_entry(site: SiteDep, person: ThePerson, other_id: Typed = "") ->
 
 @router.get("/people/{key}/merge/{other}")
 def compare_entries(site: SiteDep, person: ThePerson, other: Key) -> Response:
-    return site.page("person_merge.html", person=person, pair=[person, person_at(site, other)])
+    pair = [person, person_at(site, other)]
+    return site.page(
+        "person_merge.html", person=person, pair=pair, seen=[as_shown(site.lab.archive, one) for one in pair]
+    )
 
 
 @router.post("/people/{key}/merge/{other}")
-def merge(request: Request, site: SiteDep, key: Key, other: Key, keep: FormKey) -> Response:
+def merge(request: Request, site: SiteDep, key: Key, other: Key, keep: FormKey, form: Posted) -> Response:
     if keep not in (key, other):
         raise UserError("web.bad_request")
     leaving = PersonKey(other if keep == key else key)
     refuse_while_busy(site.jobs)
     if not unfiled_work(site.lab.archive, leaving):
         _open_recorders(request).disconnect(leaving)
-    site.lab.merge_people(leaving, into=PersonKey(keep))
+    seen = [one for sent in form.getlist("seen") if (one := seen_on_opening(SeenPerson, str(sent)))]
+    people.merge(site.lab.archive, leaving, PersonKey(keep), seen=seen)
     return site.go(f"/people/{keep}", "web.merged")
 
 
 @router.post("/people/{key}/erase")
-def erase(request: Request, site: SiteDep, person: ThePerson, confirmation: Typed = "") -> Response:
+def erase(request: Request, site: SiteDep, person: ThePerson, confirmation: Typed = "", seen: Typed = "") -> Response:
+    if shown := seen_on_opening(SeenPerson, seen):
+        refuse_changed_person(site.lab.archive, shown)
     confirm_erasure(site, person, confirmation)
     _open_recorders(request).disconnect(person.key)  # Windows deletes no file that is open
     return after_erasure(site, site.lab.erase(person.key), "web.person_erased")
@@ -154,9 +170,8 @@ def confirm_erasure(site: Site, person: PersonRecord, typed: str) -> None:
 
 
 def after_erasure(site: Site, erasure: Erasure, notice: str) -> Response:
+    site.forget_if_outdated()  # first, or the next request would drop this record too
     site.erasure = erasure
-    site.jobs.clear()  # the last batch's reports may be of what was erased
-    loaded.forget()
     return site.go("/erasure", notice)
 
 
@@ -181,6 +196,16 @@ def _typed_person(typed: dict[str, str]) -> Person:
     )
 
 
+def _fields(site: Site, person: Person) -> dict[str, str]:
+    """As the details form shows them."""
+    return {
+        "lab_id": person.id or "",
+        "born": day(person.birth_date, site.lang) if person.birth_date else "",
+        "pacemaker": "1" if person.pacemaker else "",
+        **{name: getattr(person, name) or "" for name in ("name", "sex", "position", "department")},
+    }
+
+
 def _posted_person(form: Posted) -> tuple[Person, set[int]]:
     """With the keys of the look-alikes who, by the box `separate`, are other people."""
     typed = typed_fields(form)
@@ -195,7 +220,8 @@ def _keys(found: list[PersonRecord]) -> str:
 
 
 def _details_page(site: Site, person: PersonRecord | None) -> Response:
-    return site.page("person_details.html", person=person, known=people.jobs(site.lab.archive))
+    seen = as_shown(site.lab.archive, person) if person else None
+    return site.page("person_details.html", person=person, seen=seen, known=people.jobs(site.lab.archive))
 
 
 def _found(site: Site, words: str, *, whole: bool) -> dict[str, object]:

@@ -1,5 +1,6 @@
 """Reviewing a stage's beats. The page holds the edits being tried; only saving them stores a result."""
 
+import hashlib
 import math
 from dataclasses import dataclass, replace
 from typing import Annotated
@@ -38,16 +39,23 @@ class _Stage:
     current: Screening
     given: StageInput  # with any range from event marks
     recording: Recording
+    mark: str  # of whose beats these are, and how they were read
 
 
-def _stage(site: SiteDep, key: Key, part: Part, results: Results) -> _Stage:
+def _stage(site: SiteDep, key: Key, part: Part, results: Results, seen: str | None = None) -> _Stage:
+    """`seen` is the mark that the page was opened on: edits are times, and would fit any other recording too."""
     visit = stored.visit(site.lab.archive, key)
     if part not in visit.inputs:
         raise UserError("assess.not_recorded")
+    current = results[-1].summary.parts.get(part)
+    beats = current and (current.source and current.source.sha256, current.from_s, current.to_s)
+    mark = hashlib.sha256(repr((results[-1].person, beats, visit.inputs[part].reading)).encode()).hexdigest()[:16]
+    if seen not in (None, mark):
+        raise UserError("stale.stage")
     given, recording = stored_parts(site.lab, key, results[-1].summary)[part]
     if isinstance(recording, UserError):
         raise UserError(recording.message)
-    return _Stage(visit, results[-1].summary, given, recording)
+    return _Stage(visit, results[-1].summary, given, recording, mark)
 
 
 TheStage = Annotated[_Stage, Depends(_stage)]
@@ -60,6 +68,7 @@ def review_page(site: SiteDep, key: Key, part: Part, stage: TheStage, results: R
         person=person_at(site, results[-1].person),
         key=key,
         part=part,
+        seen=stage.mark,
         screening=stage.current,
         lead=next(iter(stage.recording.leads), None),
         edits=[edit.model_dump() for edit in stage.visit.inputs[part].edits],

@@ -1,13 +1,15 @@
 """Work on the screenings that were chosen in the journal. It runs as a job, and this page holds what came of it."""
 
 import re
-from dataclasses import dataclass
+import secrets
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal, get_args
 
 from fastapi import APIRouter, Response
 from starlette.datastructures import FormData
 
+from fscreen.lab.seen import refuse_changed_rows
 from fscreen.lab.selections import Document, JournalSelection, Reassessment
 from fscreen.web.site import Site, SiteDep
 from fscreen.web.state.jobs import Job, refuse_while_busy
@@ -30,6 +32,7 @@ class _Finished:
     keys: list[int]
     made: Document | Reassessment
     at: datetime
+    token: str = field(default_factory=lambda: secrets.token_hex(4))  # tells it from the one that another tab shows
 
 
 @router.post("")
@@ -39,7 +42,9 @@ def start(site: SiteDep, form: Posted) -> Response:
         raise UserError("web.bad_request")
     # Documents only read, so they may be made while a batch runs.
     refuse_while_busy({kind: job for kind, job in site.jobs.items() if kind == "selection" or action == "reassess"})
-    keys = JournalSelection(site.lab, _keys(form)).keys
+    chosen = _keys(form)
+    refuse_changed_rows(site.lab.archive, _seen_rows(form, set(chosen)))
+    keys = JournalSelection(site.lab, chosen).keys
     site.jobs["selection"] = Job.start(
         lambda progress: _Finished(action, keys, _carry_out(site, action, keys, progress), datetime.now()),
         Scratch(site.lab.archive.folder),
@@ -55,10 +60,12 @@ def outcome(site: SiteDep) -> Response:
 
 
 @router.get("/file")
-def file(site: SiteDep, *, show: bool = False) -> Response:
+def file(site: SiteDep, *, show: bool = False, made: str | None = None) -> Response:
     job = site.jobs.get("selection")
     if not (job and isinstance(done := job.outcome, _Finished) and isinstance(done.made, Document)):
         raise UserError("web.not_found")
+    if made not in (None, done.token):
+        raise UserError("stale.document")
     if outdated := done.made.outdated(site.lab):  # a tab that was left open must not print what has been put right
         raise UserError("selection.outdated", count=len(outdated))
     name = f"{text(f'selection.title_{done.action}', site.lang)} {done.at:%Y-%m-%d}"
@@ -74,6 +81,12 @@ def _keys(form: FormData) -> list[int]:
     if not all(re.fullmatch("[0-9]{1,18}", key) for key in keys):
         raise UserError("web.bad_request")
     return list(map(int, keys))
+
+
+def _seen_rows(form: FormData, chosen: set[int]) -> dict[int, int]:
+    """`seen` holds "screening:person" for each row on the page."""
+    pairs = re.findall("([0-9]{1,18}):([0-9]{1,18})", str(form.get("seen", "")))
+    return {int(key): int(person) for key, person in pairs if int(key) in chosen}
 
 
 def _carry_out(site: Site, action: Action, keys: list[int], progress: Progress) -> Document | Reassessment:

@@ -1,4 +1,5 @@
 // The journal's filters and ticks. With nothing ticked, the buttons are for all that the filters let through.
+import { keepView } from "./journal_view.js";
 
 function showChoice(form) {
   const boxes = [...form.querySelectorAll("[name=screening]")];
@@ -16,6 +17,13 @@ document.addEventListener("change", ({ target }) => {
   if (!target.matches("#selection [type=checkbox]")) return;
   if ("ticksAll" in target.dataset) for (const box of target.form.querySelectorAll("[name=screening]")) box.checked = target.checked;
   showChoice(target.form);
+});
+
+// A search changes the rows in place, and the address follows.
+document.getElementById("found")?.addEventListener("filled", ({ target }) => {
+  const { view } = target.querySelector("[data-view]").dataset;
+  history.replaceState(null, "", view ? `/?${view}` : "/");
+  keepView(view);
 });
 
 // Going back, a browser puts the ticks in again without a change event.

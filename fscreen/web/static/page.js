@@ -1,11 +1,12 @@
 // What every page does. Posted forms are sent from here, so that a refusal leaves all the input in place.
 //
-// On a form:   data-fills="id"  put the answer, which is HTML, into that element
+// On a form:   data-fills="id"  put the answer, which is HTML, into that element, which then gets the event "filled"
 //              data-live        send it as the user types
 //              data-precious    warn before leaving with changes unsent
 //              data-checked-at  an address that looks at the form as the user types; its HTML goes into [data-check]
 // On a button: data-confirm     a question to ask first
 import { watch } from "./jobs.js";
+import "./journal_view.js";
 import { debounced, follow, send, showError } from "./requests.js";
 
 const TYPING_PAUSE_MS = 150;
@@ -32,6 +33,19 @@ async function carryOut(form, answer) {
   });
 }
 
+function fill(place, html) {
+  place.innerHTML = html;
+  place.dispatchEvent(new Event("filled"));
+}
+
+function refill(form, fields) {
+  for (const [name, value] of Object.entries(fields)) {
+    const field = form.elements[name];
+    if (field.type === "checkbox") field.checked = Boolean(value);
+    else field.value = value;
+  }
+}
+
 async function submit(form, button) {
   const request = Symbol();
   latestRequest.set(form, request);
@@ -43,9 +57,10 @@ async function submit(form, button) {
     const answer = await (await send(address, bodyOf(form, button))).text();
     if (latestRequest.get(form) !== request) return;
     markSent(form);
-    if (form.dataset.fills) document.getElementById(form.dataset.fills).innerHTML = answer;
+    if (form.dataset.fills) fill(document.getElementById(form.dataset.fills), answer);
     else await carryOut(form, JSON.parse(answer));
   } catch (error) {
+    refill(form, error.fields ?? {});
     showError(form, error.message);
     if (form.dataset.checkedAt) check(form);
   } finally {
@@ -100,7 +115,7 @@ document.querySelectorAll("[type=file][data-label]").forEach(relabel);
 const address = new URL(location);
 if (address.searchParams.has("token")) {
   address.searchParams.delete("token");
-  history.replaceState(null, "", address);
+  history.replaceState(history.state, "", address);
 }
 
 // By now every script of the page has run.

@@ -1,15 +1,18 @@
 // Talking to the server. A failure is an Error whose message is one line in the user's language.
+// For a stale form it also has `fields`, from the server's `site.refill`.
 
 /** GET without a body; else POST a FormData or URLSearchParams as it is, and anything else as JSON. */
 export async function send(address, body) {
-  const options = body === undefined ? {} : { method: "POST", body };
+  // A page from before a restore may change nothing.
+  const options = body === undefined ? {} : { method: "POST", body, headers: { "Fscreen-Opened-On": document.body.dataset.archive } };
   if (body !== undefined && !(body instanceof FormData || body instanceof URLSearchParams)) {
-    Object.assign(options, { body: JSON.stringify(body), headers: { "Content-Type": "application/json" } });
+    options.body = JSON.stringify(body);
+    options.headers["Content-Type"] = "application/json";
   }
   const response = await fetch(address, options).catch(() => null);
   if (response?.ok) return response;
   const explained = await response?.json().catch(() => null);
-  throw new Error(explained?.error ?? document.body.dataset.offline);
+  throw Object.assign(new Error(explained?.error ?? document.body.dataset.offline), { fields: explained?.fields });
 }
 
 /** Like `send`, for an answer in JSON. */

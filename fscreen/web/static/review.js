@@ -31,7 +31,7 @@ const faultHere = () => state.faults.find((fault) => same(fault.time, now()));
 const verdictHere = () => history.edits.findLast((edit) => isVerdict(edit) && same(edit.time_s, now()));
 
 async function tryEdits(edits) {
-  const { html, ...series } = await ask(`${address}/try`, { edits });
+  const { html, ...series } = await ask(`${address}/try?seen=${root.dataset.seen}`, { edits });
   const time = state.beats ? now() : 0;
   Object.assign(state, series);
   state.view ??= whole();
@@ -98,7 +98,7 @@ async function editAt(time, kind, ...times) {
 }
 
 async function save() {
-  const answer = await ask(address, { edits: history.edits, saved: history.saved });
+  const answer = await ask(`${address}?seen=${root.dataset.seen}`, { edits: history.edits, saved: history.saved });
   history.saved = history.edits;
   removeEventListener("beforeunload", warnOfLoss);
   follow(answer);
@@ -164,7 +164,7 @@ async function show() {
   await drawTachogram(element("tachogram"), state, words);
   if (!element("signal")) return;
   const middle = Math.round(now() / STRIP_STEP_S) * STRIP_STEP_S;
-  if (strip.middle !== middle) strip = { middle, ...(await ask(`${address}/signal?middle=${middle}`)) };
+  if (strip.middle !== middle) strip = { middle, ...(await ask(`${address}/signal?middle=${middle}&seen=${root.dataset.seen}`)) };
   await drawSignal(element("signal"), state, strip, [now() - STRIP_REACH_S, now() + STRIP_REACH_S], words);
 }
 
