@@ -22,8 +22,7 @@ document.addEventListener("change", ({ target }) => {
 // A search changes the rows in place, and the address follows.
 document.getElementById("found")?.addEventListener("filled", ({ target }) => {
   const { view } = target.querySelector("[data-view]").dataset;
-  history.replaceState(null, "", view ? `/?${view}` : "/");
-  keepView(view);
+  keepView(view, view ? `/?${view}` : "/");
 });
 
 // Going back, a browser puts the ticks in again without a change event.

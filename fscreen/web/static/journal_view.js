@@ -1,9 +1,9 @@
 // The journal's view (search, filters, order and page) that this tab came from, for "Next" and the way back.
 // Links out of the journal carry it in `view`. Later pages take it from the tab, and keep it in their history entry.
 
-export function keepView(view) {
+export function keepView(view, address) {
   sessionStorage.setItem("view", view);
-  history.replaceState({ view }, "");
+  history.replaceState({ view }, "", address);
 }
 
 function leadBack() {
