@@ -13,9 +13,10 @@ from fscreen import Person
 from fscreen.lab import Lab
 from fscreen.web.pages import journal
 from fscreen.web.state.jobs import Job
+from screening.archive import norm_sets
 from screening.support.scratch import Scratch
 from tests.fscreen.web.steps import LAB_ID, NAME, enrolled, follow, press, ready, screened
-from tests.simulated import stage_files
+from tests.simulated import stage_files, stricter_norms
 
 pytestmark = pytest.mark.slow
 BORN = date(1980, 3, 4)
@@ -203,6 +204,20 @@ def test_nothing_held_in_memory_outlives_what_another_program_does_to_the_archiv
         "erase_screening": lambda: lab.erase_screening(2),
     }[event]()
     assert [client.get(address).status_code for address in held] == [404, 404]
+
+
+def test_the_findings_about_a_norm_set_go_with_the_archive_that_held_it(client, lab, tmp_path):
+    enrolled(lab)
+    lab.back_up(tmp_path / "backup")
+    with lab.archive.writing() as db:
+        norm_sets.add(db, stricter_norms())
+    place = max(map(int, re.findall(r"/norms/sets/(\d+)", client.get("/norms").text)))
+    client.post(f"/norms/sets/{place}/compare").raise_for_status()
+    while client.get("/jobs/norms").json()["running"]:
+        time.sleep(0.05)
+    client.get("/norms/findings").raise_for_status()
+    client.post("/lab/restore", files={"file": ("backup", (tmp_path / "backup").read_bytes())}).raise_for_status()
+    assert client.get("/norms/findings").status_code == 422
 
 
 def test_a_job_that_a_restore_overtakes_is_stopped_and_says_so(client, server, lab, tmp_path):
