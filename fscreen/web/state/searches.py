@@ -14,7 +14,7 @@ class Searches:
     def token(self, words: str) -> str:
         """Random, since a hash of a name can be matched against a list of names."""
         with self._changing:
-            token = self._tokens[words] = self._tokens.pop(words, None) or secrets.token_hex(8)
+            token = self._tokens[words] = self._tokens.pop(words, "") or secrets.token_hex(8)
             if len(self._tokens) > _MOST_KEPT:
                 del self._tokens[next(iter(self._tokens))]
             return token
