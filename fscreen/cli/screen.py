@@ -177,7 +177,7 @@ def present(screening: "Screening", lang: Language, *, as_json: bool) -> None:
 def write_stored_report(common: Common, result: int, pdf: Path, *, standard: bool = False) -> None:
     from screening.support.files import write_file
 
-    write_file(pdf, common.lab.report(result, lang=common.lang, standard=standard))
+    write_file(pdf, common.lab.report(result, lang=common.lang, standard=standard, mark_superseded=True))
     common.lab.log_report(result)
     warn(text("cli.written", common.lang, file=pdf))
 

@@ -1,28 +1,37 @@
 """The specialist's conclusion: writing, confirming and withdrawing it."""
 
 from fscreen.lab.revising import outdated_details
-from norms.messages import UserError, printable, say
-from screening.archive import conclusions, filing, log, moving, screenings, settings
+from norms.messages import Message, UserError, printable, say
+from screening.archive import conclusions, filing, log, report_content, screenings, settings
 from screening.archive.database import Archive, Connection
 from screening.archive.filing import Filed
 from screening.results import Screening
 
 
-def conclude(archive: Archive, screening: int, words: str, *, specialist: str | None, seen: int | None) -> Filed:
-    """Add the words to the current result, without assessing anew. `seen` is the result that the specialist read."""
+def conclude(
+    archive: Archive, screening: int, words: str, *, specialist: str | None, seen: int | None, confirming: bool = True
+) -> Filed:
+    """Add the words to the current result, without assessing anew. `seen` is the result that the specialist read.
+
+    Without `confirming`, words that wait to be confirmed are refused, however they are spaced.
+    """
     conclusion, specialist = printable(words.strip()) or None, specialist and printable(specialist)
     details = outdated_details(archive, screening)
     with archive.writing() as db:
         if details:
             details.refuse_if_changed(db)
             details.apply(db, [screening])
-        current = filing.current_result(db, screening)
+        key = screenings.current(db, screening).key
+        current = screenings.load_result(db, key)
         if seen is not None:
             _refuse_unseen(db, screening, seen, current, conclusion)
         before = screenings.get_visit(db, screening).visit.conclusion
-        confirmed = conclusion and conclusion == conclusions.withheld(db, screening, current)
+        waiting = conclusions.withheld(db, screening, current)
+        confirmed = conclusion and waiting and "".join(conclusion.split()) == "".join(waiting.split())
+        if confirmed and not confirming:
+            raise UserError("versions.press_confirm")
         filing.change_visit(db, screening, {"conclusion": conclusion, "specialist": specialist})
-        conclusions.bind(db, screening, current)
+        conclusions.bind_to(db, screening, key)
         if specialist:
             settings.remember(db, "specialist", specialist)
         what = "confirmed" if confirmed else "withdrawn" if before and not conclusion else "concluded"
@@ -36,6 +45,13 @@ def withheld(archive: Archive, screening: int) -> str | None:
         return conclusions.withheld(db, screening, screenings.current(db, screening).summary)
 
 
+def changes_since(archive: Archive, screening: int) -> list[Message]:
+    """How the report differs from the one that its conclusion was written for, where that one is still there."""
+    with archive.reading() as db:
+        read = conclusions.written_for(db, screening)
+        return report_content.differences(read, filing.current_result(db, screening)) if read else []
+
+
 def usual_specialist(archive: Archive) -> str | None:
     """Who signed last, or else who is working."""
     with archive.reading() as db:
@@ -43,8 +59,9 @@ def usual_specialist(archive: Archive) -> str | None:
 
 
 def _refuse_unseen(db: Connection, screening: int, seen: int, current: Screening, words: str | None) -> None:
-    read = next((found.summary for found in screenings.results_of(db, screening) if found.key == seen), None)
-    if read is None or moving.bears_former_name(db, seen) or conclusions.classes(read) != conclusions.classes(current):
+    own = any(found.key == seen for found in screenings.results_of(db, screening))
+    read = screenings.load_result(db, seen) if own else None
+    if read is None or not report_content.same(read, current):
         raise UserError("archive.result_changed")
     if current.conclusion not in (read.conclusion, words, None):
         raise UserError("archive.conclusion_changed", words=current.conclusion)

@@ -9,12 +9,12 @@ from fscreen.lab.identity import Who
 from fscreen.lab.revising import Facts
 from norms.messages import Message, UserError, say
 from norms.sets import NormSet
-from screening.archive import conclusions, filing, log, moving, norm_sets, originals, people, recordings, screenings
+from screening.archive import filing, log, moving, norm_sets, originals, people, recordings, screenings
 from screening.archive.database import Archive, Connection
 from screening.archive.filing import Filed
 from screening.archive.people import PersonRecord
 from screening.archive.screenings import VisitRecord
-from screening.assess.whole_visit import assess_visit, for_person
+from screening.assess.whole_visit import assess_visit, for_person, on_day
 from screening.protocol import PARTS, STAGES, Part
 from screening.recording import Reading
 from screening.results import Screening
@@ -49,7 +49,6 @@ def correct(archive: Archive, screening: int, correction: Correction, *, seen: i
         facts.refuse_if_changed(db)
         if people.get(db, owner.key).person != owner.person:
             raise UserError("archive.result_changed")
-        related = filing.related(db, screening)
         if owner.key != stored.person:
             _move(db, screening, stored.person, owner.key)
         if new_files:
@@ -60,15 +59,11 @@ def correct(archive: Archive, screening: int, correction: Correction, *, seen: i
         if not changes and owner.key == stored.person:
             return Filed(screening, current.key, old, new=False)
         why = say("archive.log_corrected" if changes else "archive.log_details_applied", key=screening, changes=changes)
-        filed = Filed(screening, *filing.add_result(db, screening, assessed, None, why, always_log=True), new=False)
-        filing.refresh(db, related | filing.related(db, screening), "archive.log_brought_up")
-    return filed
+        return Filed(screening, *filing.add_result(db, screening, assessed, None, why, always_log=True), new=False)
 
 
 def _move(db: Connection, screening: int, former: int, to: int) -> None:
-    """A conclusion was about someone else, so it waits to be confirmed."""
     moving.move_screening(db, screening, former, to)
-    conclusions.bind(db, screening, None)
     log.record(db, say("archive.log_moved_to", key=screening, other=""), person=former, other=to)
     log.record(db, say("archive.log_moved_from", key=screening, other=""), person=to, other=former)
 
@@ -100,8 +95,7 @@ def _assessed(
     if bool(visit.person.pacemaker) != bool(old.person.pacemaker):
         with filing.stored_visit(archive, screening) as kept:
             return assess_visit(visit.model_copy(update={"inputs": kept.inputs}), norms)
-    time = old.time if visit.date == old.date else None  # it was read from a clock that showed the old date
-    return for_person(old.model_copy(update={"date": visit.date, "time": time}), visit.person, norms)
+    return for_person(old if visit.date in (None, old.date) else on_day(old, visit.date), visit.person, norms)
 
 
 def _are_stored(facts: Facts, inputs: Mapping[Part, StageInput]) -> bool:

@@ -259,15 +259,19 @@ class Lab:
         """
         return stored.result(self.archive, result)
 
-    def report(self, result: int, *, lang: Language = "en", standard: bool = False) -> bytes:
+    def report(
+        self, result: int, *, lang: Language = "en", standard: bool = False, mark_superseded: bool = False
+    ) -> bytes:
         """The PDF of a stored result: byte for byte the one first printed in this language.
 
         Args:
             result: Its key.
             lang: "en" or "ru".
             standard: Add the page of standard values. That PDF is drawn afresh and not stored.
+            mark_superseded: If the screening has a later version, say so on every page of the stored PDF. An
+                older version that has to be drawn afresh is marked in any case.
         """
-        return stored.report(self.archive, result, lang, standard=standard)
+        return stored.report(self.archive, result, lang, standard=standard, mark_superseded=mark_superseded)
 
     @contextmanager
     def stored_inputs(self, screening: int) -> Iterator[dict[Part, StageInput]]:
@@ -323,7 +327,7 @@ class Lab:
             inputs: All the parts that it is to have; `stored_inputs` gives those that it has.
             date: The day of the screening.
             group: The group's name, or "" for none.
-            person: Whose it is: their id, record or key. Its conclusion then waits to be confirmed.
+            person: Whose it is: their id, record or key.
             seen: The key of the result that the user corrected.
 
         Raises:
@@ -349,7 +353,7 @@ class Lab:
     def conclude(
         self, screening: int, conclusion: str, *, specialist: str | None = None, seen: int | None = None
     ) -> Filed:
-        """Write or confirm the conclusion, for the present classes.
+        """Write or confirm the conclusion. It is printed for as long as the report says what it says at present.
 
         Args:
             screening: Its number.
@@ -358,12 +362,12 @@ class Lab:
             seen: The key of the result that the specialist read.
 
         Raises:
-            UserError: The classes, the person or the conclusion have changed since `seen`.
+            UserError: What the report says, or its conclusion, has changed since `seen`.
         """
         return concluding.conclude(self.archive, screening, conclusion, specialist=specialist, seen=seen)
 
     def withheld_conclusion(self, screening: int) -> str | None:
-        """One that was written for other classes or another person, and is not printed until `conclude` confirms it.
+        """One that was written before the report changed, and is not printed until `conclude` confirms it.
 
         Args:
             screening: Its number.

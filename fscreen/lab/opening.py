@@ -4,7 +4,7 @@ from contextlib import suppress
 from os import PathLike
 
 from norms.messages import Message, UserError
-from screening.archive import derived, known_labs, vacuum
+from screening.archive import derived, known_labs, upkeep, vacuum
 from screening.archive.database import LOST, Archive
 from screening.archive.lab_card import read_card
 from screening.support.lab_folder import lab_folder
@@ -13,7 +13,7 @@ from screening.support.scratch import sweep
 
 def open_archive(folder: str | PathLike[str] | None = None) -> Archive:
     """Touches no file. An older archive is migrated, and its derived rows are filled in, on first use."""
-    return Archive(lab_folder(folder), derived.fill_missing)
+    return Archive(lab_folder(folder), derived.fill_missing, upkeep.keeping_reports_true)
 
 
 def means_archive_lost(failure: Message) -> bool:

@@ -75,18 +75,28 @@ def result(archive: Archive, key: int) -> Screening:
         raise
 
 
-def report(archive: Archive, key: int, lang: Language, *, standard: bool) -> bytes:
+def report(archive: Archive, key: int, lang: Language, *, standard: bool, mark_superseded: bool = False) -> bytes:
+    """Only a current version's print is stored, so an older one that was never printed always bears the mark."""
     with archive.reading() as db:
-        if not standard and (pdf := screenings.stored_report(db, key, lang)):
-            return pdf
+        printed = None if standard else screenings.stored_report(db, key, lang)
+        if printed and not mark_superseded:
+            return printed
+        later = screenings.superseding(db, key)
+    pdf = printed or _drawn(result(archive, key), lang, standard=standard)
+    if later:
+        from reports.pdf import superseded
+
+        return superseded.mark_superseded(pdf, lang, version=later[0], since=later[1])
+    if not (printed or standard):
+        with archive.writing() as db:
+            screenings.store_report(db, key, lang, pdf)
+    return pdf
+
+
+def _drawn(screening: Screening, lang: Language, *, standard: bool) -> bytes:
     from reports.pdf.person import person_report
 
-    if standard:
-        return person_report(result(archive, key), lang, standard=True)
-    pdf = person_report(result(archive, key), lang)
-    with archive.writing() as db:
-        screenings.store_report(db, key, lang, pdf)
-    return pdf
+    return person_report(screening, lang, standard=standard)
 
 
 def summaries(archive: Archive, keys: Sequence[int] | None = None) -> Iterator[Screening]:

@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,12 +26,13 @@ LOST = ("archive.damaged", "backups.archive_missing", "backups.drive_away")
 class Archive:
     """Each transaction has a connection of its own, so threads and processes may share an archive.
 
-    `fill_derived` adds the rows that follow from the others, in the transaction of a migration. It is passed in because
-    it stands on the modules that stand on this one.
+    `fill_derived` adds the rows that follow from the others, in the transaction of a migration. `around_write` keeps
+    them true, inside each writing transaction. Both are passed in because they stand on modules that stand on this one.
     """
 
     folder: Path
     fill_derived: Callable[[Connection], None]
+    around_write: Callable[[Connection], AbstractContextManager[object]] = nullcontext
 
     @property
     def file(self) -> Path:
@@ -55,7 +56,8 @@ class Archive:
         """All or nothing, and on the disk once the block ends."""
         with self.connected(create=True) as db:
             db.execute("BEGIN IMMEDIATE")
-            yield db
+            with self.around_write(db):
+                yield db
             db.execute("COMMIT")
 
     @contextmanager

@@ -1,10 +1,11 @@
 """Taking a person or a screening out of the archive, with whatever of theirs a slip has left under others."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 
-from norms.messages import say
-from screening.archive import filing, log, originals, screenings
+from norms.messages import UserError, say
+from screening.archive import conclusions, filing, journal, log, originals, screenings
 from screening.archive.database import Connection
 
 _THEIRS = "IN (SELECT value FROM json_each(:keys))"
@@ -21,14 +22,12 @@ class Removed:
 
 def erase_person(db: Connection, person: int) -> Removed:
     keys = screenings.keys_of(db, person)
-    related = {other for key in keys for other in filing.related(db, key)} - set(keys)
     counts = _counts(db, keys)
     _erase_replaced_copies(db, keys)
     _erase_from_moved(db, person)
     entry = log.record(db, say("archive.log_person_erased"))  # first, or it could get the number of an erased entry
     db.execute("DELETE FROM people WHERE key = ?", (person,))
     originals.drop_unused(db)
-    filing.refresh(db, related, "archive.log_brought_up")
     return Removed(*counts, entry)
 
 
@@ -63,12 +62,14 @@ def _counts(db: Connection, keys: list[int]) -> tuple[int, int, int, int]:
 def _erase_from_moved(db: Connection, person: int) -> None:
     """Of screenings that were once theirs: the versions in their name, and a conclusion not confirmed for another."""
     theirs = "key IN (SELECT result FROM former_results WHERE person = ?)"
-    moved = f"""SELECT key FROM screenings WHERE concluded_for IS NULL
-        AND key IN (SELECT screening FROM results WHERE {theirs})"""
-    for (screening,) in db.execute(moved, (person,)).fetchall():
-        filing.change_visit(db, screening, {"conclusion": None})
-        filing.refresh(db, [screening], "archive.log_brought_up")
+    moved = db.execute(f"SELECT DISTINCT screening FROM results WHERE {theirs}", (person,)).fetchall()
     db.execute(f"DELETE FROM results WHERE {theirs}", (person,))
+    for (screening,) in moved:
+        if conclusions.written_for(db, screening) is None:
+            with suppress(UserError):  # a damaged visit must not stand in the way of an erasure
+                filing.change_visit(db, screening, {"conclusion": None})
+                current = screenings.current(db, screening)
+                journal.note(db, screening, current.key, current.summary)
 
 
 def _erase_replaced_copies(db: Connection, keys: list[int]) -> None:

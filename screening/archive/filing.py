@@ -6,7 +6,18 @@ from dataclasses import dataclass
 
 from norms.messages import Message, UserError, say
 from norms.sets import NormSet
-from screening.archive import conclusions, journal, log, norm_sets, originals, people, recordings, screenings, settings
+from screening.archive import (
+    conclusions,
+    journal,
+    log,
+    norm_sets,
+    originals,
+    people,
+    recordings,
+    report_content,
+    screenings,
+    settings,
+)
 from screening.archive.database import Archive, Connection
 from screening.archive.recordings import Fingerprints
 from screening.results import Screening
@@ -52,7 +63,10 @@ def current_result(db: Connection, screening: int) -> Screening:
 
 
 def change_visit(db: Connection, screening: int, changes: Mapping[str, object]) -> None:
+    """A specialist's name stands under their own words only, so other words come without it."""
     record = screenings.get_visit(db, screening)
+    if (words := record.visit.conclusion) and changes.get("conclusion", words) != words:
+        changes = {"specialist": None, **changes}
     screenings.put_visit(db, record.person, record.visit.model_copy(update=changes), screening=screening)
 
 
@@ -68,31 +82,40 @@ def add_result(
     """The one way in for a result. What the archive knows beside the beats is put into it here, as it now stands."""
     if norms:
         norm_sets.add(db, norms)
-    record = screenings.get_visit(db, screening)
-    person, visit = record.person, record.visit
-    warnings = [warning for warning in assessed.warnings if warning.key not in recordings.WARNINGS]
-    known = {
-        "lab": settings.lab_name(db),
-        "earlier": screenings.earlier_than(db, person, screening, assessed),
-        "warnings": warnings + recordings.warnings(db, screening, person),
-        "group": visit.group,
-        "specialist": visit.specialist,
-        "conclusion": visit.conclusion if conclusions.holds_for(db, screening, assessed) else None,
-    }
+    person = screenings.get_visit(db, screening).person
     before = next(screenings.latest_results(db, keys=[screening]), None)
-    result, assessed, new = screenings.add_result(db, screening, assessed.model_copy(update=known))
+    assessed = _as_it_stands(db, screening, assessed).model_copy(update={"lab": settings.lab_name(db)})
+    result, assessed, new = screenings.add_result(db, screening, assessed)
+    conclusions.finish_binding(db, screening, result)
     journal.note(db, screening, result, assessed)
     if new or always_log:
         log.record(db, why, person=person)
-    if before and not before.damaged and conclusions.classes(before.summary) != conclusions.classes(assessed):
+    if before and not before.damaged and _classes(before.summary) != _classes(assessed):
         change = say("archive.log_classes", key=screening, old=_classes(before.summary), new=_classes(assessed))
         log.record(db, change, person=person)
     return result, assessed
 
 
+def _as_it_stands(db: Connection, screening: int, assessed: Screening) -> Screening:
+    """With all that a report says of other records, and with the conclusion if it was written for just that."""
+    record = screenings.get_visit(db, screening)
+    person, visit = record.person, record.visit
+    warnings = [warning for warning in assessed.warnings if warning.key not in recordings.WARNINGS]
+    known = {
+        "earlier": screenings.earlier_than(db, person, screening, assessed),
+        "warnings": warnings + recordings.warnings(db, screening, person),
+        "group": visit.group,
+        "specialist": visit.specialist,
+        "conclusion": visit.conclusion,
+    }
+    result = assessed.model_copy(update=known)
+    if visit.conclusion and not conclusions.holds_for(db, screening, result):
+        return result.model_copy(update={"conclusion": None, "specialist": None})
+    return result
+
+
 def _classes(result: Screening) -> list[Message]:
-    states = (stage.state for stage in result.stages.values())
-    return [say("terms.state_code", number=state[-1]) if state else say("archive.blank") for state in states]
+    return [report_content.class_code(stage) for stage in result.stages.values()]
 
 
 def related(db: Connection, screening: int) -> set[int]:
@@ -103,10 +126,19 @@ def related(db: Connection, screening: int) -> set[int]:
 
 
 def refresh(db: Connection, keys: Iterable[int], why: str, /, **values: object) -> None:
-    """Give a new result to each of these screenings that speaks of others in a way that is no longer true."""
+    """Give a new result to each of these screenings whose report is not as the archive now stands.
+
+    `upkeep` does so after every write. A use case calls it only to give the log a closer reason.
+    """
     for key in sorted(keys):
         with suppress(UserError):  # a damaged one must not stand in the way of the others
-            add_result(db, key, current_result(db, key), None, say(why, key=key, **values))
+            stored = current_result(db, key)
+            due = _as_it_stands(db, key, stored)
+            signed_alike = (stored.conclusion, stored.specialist) == (due.conclusion, due.specialist)
+            if not report_content.same(stored, due):
+                add_result(db, key, stored, None, say(why, key=key, **values))
+            elif not signed_alike:
+                add_result(db, key, stored, None, say("versions.log_signature", key=key))
 
 
 def store_parts(db: Connection, screening: int, visit: Visit, fingerprints: Fingerprints) -> None:

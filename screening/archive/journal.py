@@ -151,7 +151,7 @@ def keys(db: Connection, chosen: JournalFilter, *, limit: int = -1, skip: int = 
     condition, values = _condition(chosen)
     way = "DESC" if (chosen.order == "date") != chosen.reverse else "ASC"
     within = way if chosen.order == "date" else "DESC"
-    order = f"{_ORDERS[chosen.order].format(way=way)}, date {within}, screening {within}"
+    order = f"{_ORDERS[chosen.order].format(way=way)}, date {within}, time {within}, screening {within}"
     query = f"SELECT screening {_FROM} WHERE {condition} ORDER BY {order} LIMIT ? OFFSET ?"
     # As one row: fetching each row lets a busy thread, such as an export, take the interpreter for its whole turn.
     (listed,) = db.execute(f"SELECT json_group_array(screening) FROM ({query})", (*values, limit, skip)).fetchone()

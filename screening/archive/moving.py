@@ -10,10 +10,6 @@ def move_screening(db: Connection, screening: int, former: int, to: int) -> None
     db.execute("UPDATE screenings SET person = ? WHERE key = ?", (to, screening))
 
 
-def bears_former_name(db: Connection, result: int) -> bool:
-    return db.execute("SELECT 1 FROM former_results WHERE result = ?", (result,)).fetchone() is not None
-
-
 def merge(db: Connection, leaving: int, staying: int) -> None:
     """The screenings and the log of one person pass to the other, and the first one's row goes."""
     for table, column in (

@@ -56,12 +56,16 @@ def holders(db: Connection, fingerprints: Fingerprints, *, besides: int | None =
     """In whichever stage, and however the ranges were cut, as long as they overlap."""
     shared: dict[int, dict[Part, None]] = {}
     for part, own in fingerprints.items():
-        checksum = own.partition(" ")[0]
-        query = "SELECT screening, fingerprint FROM parts WHERE fingerprint > ? AND fingerprint < ?"
-        for key, other in db.execute(query, (f"{checksum} ", f"{checksum}!")):
-            if key != besides and _overlap(own, other):
-                shared.setdefault(key, {})[part] = None
+        for key in sharing(db, own) - {besides}:
+            shared.setdefault(key, {})[part] = None
     return [_holder(db, key, tuple(shared[key]), fingerprints) for key in sorted(shared)]
+
+
+def sharing(db: Connection, fingerprint: str) -> set[int]:
+    """The screenings that have some of these beats."""
+    checksum = fingerprint.partition(" ")[0]
+    query = "SELECT screening, fingerprint FROM parts WHERE fingerprint > ? AND fingerprint < ?"
+    return {key for key, other in db.execute(query, (f"{checksum} ", f"{checksum}!")) if _overlap(fingerprint, other)}
 
 
 def warnings(db: Connection, screening: int, person: int) -> list[Message]:

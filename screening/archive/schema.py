@@ -118,5 +118,40 @@ def _bind_conclusions(db: sqlite3.Connection) -> None:
         db.execute("UPDATE screenings SET concluded_for = ? WHERE key = ?", (written_for(key), key))
 
 
+_VERSION_3 = (
+    # The result that the visit's conclusion was written or confirmed for. It replaces screenings.concluded_for, which
+    # stays, empty, since SQLite before 3.35 cannot drop a column.
+    """CREATE TABLE conclusions (
+        screening INTEGER PRIMARY KEY REFERENCES screenings ON DELETE CASCADE,
+        result INTEGER REFERENCES results ON DELETE CASCADE
+    )""",
+    "CREATE INDEX conclusions_by_result ON conclusions (result)",
+    "UPDATE screenings SET concluded_for = NULL",
+    "DELETE FROM journal",  # so that `derived` goes over every screening
+)
+
+
+def _bind_conclusions_to_results(db: sqlite3.Connection) -> None:
+    """A printed conclusion was written for the first of the latest results that all carry it."""
+
+    def conclusion(summary: bytes, zipped: bytes) -> object:
+        for stored, is_zipped in ((summary, False), (zipped, True)):
+            with suppress(ValueError, TypeError, AttributeError, zlib.error):
+                return json.loads(zlib.decompress(stored) if is_zipped else stored).get("conclusion")
+        return None
+
+    query = "SELECT key, CAST(summary AS BLOB), CAST(zipped AS BLOB) FROM results WHERE screening = ? ORDER BY key DESC"
+    for (screening,) in db.execute("SELECT key FROM screenings").fetchall():
+        newest_first = [(key, conclusion(summary, zipped)) for key, summary, zipped in db.execute(query, (screening,))]
+        for key, words in newest_first:
+            if not words or words != newest_first[0][1]:
+                break
+            db.execute("INSERT OR REPLACE INTO conclusions VALUES (?, ?)", (screening, key))
+
+
 Step = str | Callable[[sqlite3.Connection], None]
-MIGRATIONS: tuple[tuple[Step, ...], ...] = (_VERSION_1, (*_VERSION_2, _bind_conclusions))
+MIGRATIONS: tuple[tuple[Step, ...], ...] = (
+    _VERSION_1,
+    (*_VERSION_2, _bind_conclusions),
+    (*_VERSION_3, _bind_conclusions_to_results),
+)

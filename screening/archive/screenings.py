@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, time
 
 from norms.messages import UserError, printable, say
 from norms.sets import NormsSummary
@@ -19,6 +19,7 @@ from screening.visit import Visit
 
 _SELECT_RESULT = """SELECT results.key, screening, person, date, simulated, created, CAST(summary AS BLOB) AS summary
     FROM results JOIN screenings ON screenings.key = screening"""
+_IN_ORDER = "ORDER BY date, (SELECT time FROM journal WHERE journal.screening = screenings.key), screenings.key"
 _IS_LATEST = "results.key = (SELECT max(key) FROM results AS later WHERE later.screening = screenings.key)"
 
 
@@ -135,14 +136,14 @@ def latest_results(
     """The current result of each screening, of one person, of these screenings or of all, by date."""
     whose = "" if person is None else "AND person = :person"
     which = "" if keys is None else "AND screenings.key IN (SELECT value FROM json_each(:keys))"
-    query = f"{_SELECT_RESULT} WHERE {_IS_LATEST} {whose} {which} ORDER BY date, screening"
+    query = f"{_SELECT_RESULT} WHERE {_IS_LATEST} {whose} {which} {_IN_ORDER}"
     return (_record(db, row) for row in db.execute(query, {"person": person, "keys": json.dumps(keys)}))
 
 
 def keys_of(db: Connection, person: int | None = None) -> list[int]:
     """The screenings of one person or of all, by date."""
     whose, values = ("", ()) if person is None else ("WHERE person = ?", (person,))
-    return [key for (key,) in db.execute(f"SELECT key FROM screenings {whose} ORDER BY date, key", values)]
+    return [key for (key,) in db.execute(f"SELECT key FROM screenings {whose} {_IN_ORDER}", values)]
 
 
 def dates_of(db: Connection, person: int) -> list[date]:
@@ -150,14 +151,22 @@ def dates_of(db: Connection, person: int) -> list[date]:
 
 
 def earlier_than(db: Connection, person: int, screening: int, result: Screening) -> list[EarlierScreening]:
-    """The person's screenings before this one. Practice never shows in a real report."""
+    """The person's other screenings before this one, oldest first. Practice never shows in a real report."""
+    others = [record for record in latest_results(db, person=person) if record.screening != screening]
     return [
         record.summary.as_earlier()
-        for record in latest_results(db, person=person)
-        if (record.summary.date, record.screening) < (result.date, screening)
+        for record in sorted(others, key=lambda record: _place(record.summary, record.screening))
+        if _place(record.summary, record.screening) < _place(result, screening)
         and (result.simulated or not record.summary.simulated)
         and not record.damaged
     ]
+
+
+def superseding(db: Connection, result: int) -> tuple[int, date] | None:
+    """The number and the day of the screening's current version, unless this is it."""
+    versions = results_of(db, whose(db, result)[0])
+    latest = versions[-1]
+    return None if latest.key == result else (latest.summary.revision or len(versions), latest.created.date())
 
 
 def stored_report(db: Connection, result: int, lang: str) -> bytes | None:
@@ -168,6 +177,11 @@ def stored_report(db: Connection, result: int, lang: str) -> bytes | None:
 def store_report(db: Connection, result: int, lang: str, pdf: bytes) -> None:
     """The first print is kept, so that a later version of the product can repeat it exactly."""
     db.execute("INSERT OR IGNORE INTO reports SELECT key, ?, ? FROM results WHERE key = ?", (lang, pdf, result))
+
+
+def _place(result: Screening, screening: int) -> tuple[date, time, int]:
+    """Within a day by the time, an unknown one first, and then by the number."""
+    return result.date, result.time or time.min, screening
 
 
 def _content(result: Screening) -> str:

@@ -33,7 +33,7 @@ def assess_visit(visit: Visit, norms: NormSet, loaded: Mapping[Part, Loaded] | N
         product_version=VERSION,
         person=person,
         date=day,
-        time=_time_of_day(day, loaded),
+        time=_time_of_day(day, results),
         group=visit.group,
         specialist=visit.specialist,
         conclusion=visit.conclusion,
@@ -57,6 +57,11 @@ def for_person(screening: Screening, person: Person, norms: NormSet) -> Screenin
     return screening.model_copy(update={"person": person, "warnings": warnings, "stages": stages})
 
 
+def on_day(screening: Screening, day: date) -> Screening:
+    """With a corrected date, and the time that its recordings give for that day."""
+    return screening.model_copy(update={"date": day, "time": _time_of_day(day, screening.parts)})
+
+
 def refusal_for(person: Person) -> Message | None:
     """Why this person gets no class, whatever the recording shows."""
     return say("context.pacemaker") if person.pacemaker else None
@@ -78,13 +83,13 @@ def _for_age(stages: dict[Stage, StageResult], person: Person) -> dict[Stage, St
     return stages | {"supine": rest.model_copy(update={"for_age": place_for_age(rest, person)})}
 
 
-def _time_of_day(day: date, loaded: Mapping[Part, Loaded]) -> time | None:
+def _time_of_day(day: date, parts: Mapping[Part, StageResult]) -> time | None:
     """When the first stage began. A clock that shows another day is not believed, and midnight is a bare date."""
     starts: list[datetime] = [
-        start + timedelta(seconds=given.from_s or 0)
-        for given, found in loaded.values()
-        if isinstance(found, Recording) and (start := found.source.started_at) and start.time() != time()
-        if start.date() == day and (given.from_s or 0) < _SECONDS_A_DAY
+        start + timedelta(seconds=part.from_s or 0)
+        for part in parts.values()
+        if part.source and (start := part.source.started_at) and start.time() != time()
+        if start.date() == day and (part.from_s or 0) < _SECONDS_A_DAY
     ]
     return min((start.time().replace(microsecond=0) for start in starts if start.date() == day), default=None)
 

@@ -92,8 +92,10 @@ def conclude(
     conclusion: Typed = "",
     specialist: Typed = "",
     seen: Annotated[int | None, Form(ge=1, lt=2**63)] = None,
+    confirm: Annotated[bool, Form()] = False,
 ) -> Response:
-    filed = site.lab.conclude(key, conclusion.replace("\r\n", "\n"), specialist=specialist.strip() or None, seen=seen)
+    words, signed = conclusion.replace("\r\n", "\n"), specialist.strip() or None
+    filed = concluding.conclude(site.lab.archive, key, words, specialist=signed, seen=seen, confirming=confirm)
     return site.go(f"/screenings/{key}", "web.concluded" if filed.assessed.conclusion else "web.saved")
 
 
@@ -116,7 +118,7 @@ def _among(results: list[ResultRecord], key: int) -> ResultRecord:
 
 
 def _report(site: Site, record: ResultRecord, *, standard: bool) -> Response:
-    pdf = site.lab.report(record.key, lang=site.lang, standard=standard)
+    pdf = site.lab.report(record.key, lang=site.lang, standard=standard, mark_superseded=True)
     site.lab.log_report(record.key)
     return download(pdf, _file_stem(record.summary), ".pdf")
 
@@ -129,9 +131,11 @@ def _result_page(
     site: Site, results: list[ResultRecord], shown: ResultRecord, trouble: Message | None = None
 ) -> Response:
     lab, key, screening, withheld = site.lab, shown.screening, shown.summary, None
+    changed: list[Message] = []
     try:
         screening = lab.result(shown.key)
         withheld = lab.withheld_conclusion(key)
+        changed = concluding.changes_since(lab.archive, key) if withheld else []
     except UserError as error:
         trouble = error.message
     around, specialist = stored.surroundings(lab.archive, key, shown.person), concluding.usual_specialist(lab.archive)
@@ -148,6 +152,7 @@ def _result_page(
         changes=around.changes,
         trouble=trouble,
         withheld=withheld,
+        changed_since=changed,
         specialist=screening.specialist if screening.conclusion else specialist or screening.specialist,
         journal_address=site.journal_address,
         findings=findings(screening, site.lang),

@@ -1,4 +1,4 @@
-// Printing, downloading and going on take an unsaved conclusion with them.
+// Printing, downloading and going on take an unsaved conclusion with them, unless it waits to be confirmed.
 import { bodyOf, markSent } from "./page.js";
 import { ask, follow, showError } from "./requests.js";
 
@@ -6,12 +6,18 @@ const form = document.getElementById("concluding");
 const PENDING = "link to follow";
 let saving = false;
 
-/** One that waits to be confirmed is never confirmed in passing: only new words are saved. */
+const withheld = form?.dataset.withheld; // what to tell someone who has changed such a conclusion and not confirmed it
+const changed = (field) => field.value.replace(/\s/g, "") !== field.defaultValue.replace(/\s/g, "");
+
 function hasUnsaved() {
-  const changed = (field) => field.value !== field.defaultValue;
   const { conclusion, specialist } = form.elements;
-  return changed(conclusion) || (changed(specialist) && !("withheld" in form.dataset));
+  return withheld ? changed(conclusion) : [conclusion, specialist].some((field) => field.value !== field.defaultValue);
 }
+
+// Enter in a field would press the form's button.
+form?.elements.specialist.addEventListener("keydown", (event) => {
+  if (withheld && event.key === "Enter") event.preventDefault();
+});
 
 async function saveThenOpen(link) {
   const answer = await ask(form.getAttribute("action"), bodyOf(form));
@@ -24,8 +30,13 @@ async function saveThenOpen(link) {
 
 document.addEventListener("click", (event) => {
   const link = event.target.closest("a[data-saves-first]");
-  if (!link || !form || !hasUnsaved()) return;
+  if (!link || !form) return;
+  if (!hasUnsaved()) return void markSent(form);
   event.preventDefault();
+  if (withheld) {
+    showError(form, withheld);
+    return form.scrollIntoView({ block: "center" });
+  }
   if (saving) return;
   saving = true;
   saveThenOpen(link).catch((error) => {
