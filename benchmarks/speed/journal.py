@@ -18,6 +18,7 @@ from fscreen import JournalSelection, Lab, Person
 from fscreen.demo import write_demo_stages
 from fscreen.web.server import Workbench
 from screening.archive import people
+from screening.archive.database import Archive
 
 SCREENINGS, FEW = 10_000, 100
 VIEWS = (
@@ -80,7 +81,7 @@ def _filled(folder: Path, count: int) -> Lab:
     """Copies of one simulated screening's rows, at their real size, spread over people, days, groups and classes."""
     lab = Lab(folder / "lab")
     lab.screen(write_demo_stages(folder, "ru").model_copy(update={"person": Person(id="1", sex="m", age=30)}))
-    with lab.archive.writing() as db:
+    with Archive(lab.archive.folder, lab.archive.fill_derived).writing() as db:  # the copies stay as they are
         for key in range(2, count + 1):
             if key % 2 == 0:
                 person = people.add(db, Person(id=f"{key:05}", name=f"Смоделированный обследуемый {key}")).key

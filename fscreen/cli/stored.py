@@ -62,7 +62,9 @@ def conclude(
     screening: ScreeningKey = None,
 ) -> None:
     current = chosen_screening(common, person_id, screening)
-    common.lab.conclude(current.screening, conclusion, specialist=specialist or current.summary.specialist)
+    replaces = current.summary.conclusion not in (None, conclusion.strip())  # their name stands under their words only
+    named = None if replaces else current.summary.specialist
+    common.lab.conclude(current.screening, conclusion, specialist=specialist or named)
     warn(text("cli.saved", common.lang, key=current.screening, folder=common.lab.archive.folder))
 
 
@@ -77,7 +79,7 @@ def confirm(
     words = common.lab.withheld_conclusion(current.screening)
     if words is None:
         raise UserError("journal.nothing_to_confirm", key=current.screening)
-    common.lab.conclude(current.screening, words, specialist=specialist or current.summary.specialist)
+    common.lab.conclude(current.screening, words, specialist=specialist, seen=current.key)
     warn(text("archive.log_confirmed", common.lang, key=current.screening))
 
 

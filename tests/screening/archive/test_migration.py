@@ -132,7 +132,7 @@ def test_a_name_corrected_in_version_1_reaches_the_next_pdf(lab, file):
         db.execute("UPDATE people SET name = 'Corrected Name'")
     now = lab.current(1)
     assert "Corrected Name" in pdf_text(lab.report(now.key))
-    assert (now.summary.conclusion, lab.current(1).key) == ("Simulated.", now.key)
+    assert (lab.withheld_conclusion(1), lab.current(1).key) == ("Simulated.", now.key)
 
 
 def test_a_damaged_result_does_not_stop_the_migration(lab, file):

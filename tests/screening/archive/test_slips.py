@@ -118,17 +118,18 @@ def test_a_conclusion_is_not_printed_for_what_it_was_not_written_for_until_confi
     assert (lab.journal()[0].state, lab.report(signed.result)) == ("concluded", on_paper)
 
 
-def test_a_conclusion_stays_through_a_change_that_leaves_the_classes(lab, visit):
+def test_a_conclusion_stays_through_a_change_that_leaves_the_report_as_it_was_read(lab, visit):
     key = lab.conclude(lab.screen(visit()).screening, WORDS).screening
-    lab.edit_beats(key, "pre", [Edit(kind="exclude", time_s=100, to_s=105)])
-    lab.correct(key, date=JUNE, group="Intake")
-    edit(lab, "17", name="Named Late")
-    assert lab.current(key).summary.conclusion == WORDS
+    lab.set_name("Named Late")
+    lab.screen(visit(seed=1, day=JUNE))
+    again = lab.reassess(key).assessed
+    assert (again.lab, again.conclusion) == ("Named Late", WORDS)
 
 
 def test_a_stale_tab_does_not_overwrite_a_newer_conclusion(lab, visit):
     filed = lab.screen(visit())
-    edit(lab, "17", name="Named Late")  # a new version that leaves nothing to read again
+    lab.set_name("Named Late")
+    lab.reassess(filed.screening)  # a new version that leaves nothing to read again
     lab.conclude(filed.screening, WORDS, seen=filed.result)
     for words in ("From the old tab.", ""):
         with pytest.raises(UserError, match=WORDS):
@@ -242,7 +243,7 @@ def test_one_person_entered_twice_is_merged_and_counts_once(lab, visit):
     merged = lab.merge_people("0101", into="101")
     assert (lab.people(), merged.person, merged.screenings) == ([merged], Person(id="101", name="Ivanov", sex="m"), 2)
     now = lab.result(lab.history("101")[-1].key)
-    assert (now.person.id, now.conclusion, len(now.earlier)) == ("101", WORDS, 1)
+    assert (now.person.id, lab.withheld_conclusion(second.screening), len(now.earlier)) == ("101", WORDS, 1)
     assert lab.result(second.result).person.id == "0101"
     assert [entry.id for entry in lab.journal()] == ["101", "101"]
 
