@@ -79,7 +79,7 @@ def confirm(
     words = common.lab.withheld_conclusion(current.screening)
     if words is None:
         raise UserError("journal.nothing_to_confirm", key=current.screening)
-    common.lab.conclude(current.screening, words, specialist=specialist, seen=current.key)
+    common.lab.conclude(current.screening, words, specialist=specialist)
     warn(text("archive.log_confirmed", common.lang, key=current.screening))
 
 

@@ -45,7 +45,6 @@ def test_typing_and_downloading_do_not_confirm(waiting, page, server):
     page.click("#download")
     page.get_by_text("is not saved or printed until").wait_for()
     assert waiting.withheld_conclusion(1) == WORDS
-    page.screenshot(path="/tmp/core_page.png", full_page=True)
     page.get_by_role("button", name="Confirm the conclusion").click()
     page.get_by_role("button", name="Save the conclusion").wait_for()
     assert waiting.current(1).summary.conclusion == f"{WORDS} More."
