@@ -5,6 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from fscreen.lab.backups import Backups
+from fscreen.lab.seen import SeenPerson
 from norms.messages import Message, UserError
 from reports.erasure_record import Erasure
 from screening.archive import erasing, log, people, screenings, settings, vacuum
@@ -14,12 +15,14 @@ from screening.support.files import write_error
 from screening.support.scratch import sweep
 
 
-def erase(archive: Archive, person: int, *, screening: int | None = None) -> Erasure:
+def erase(archive: Archive, person: int, *, screening: int | None = None, seen: SeenPerson | None = None) -> Erasure:
     """Erase the person with this key, or only that screening of theirs, and rewrite the archive's file."""
     backups = Backups(archive).holding(person)
     sweep(archive.folder)
     forget_cached(archive.folder)
     with archive.writing() as db:
+        if seen:
+            seen.refuse_if_changed(db)
         whose = people.get(db, person).person
         found = list(screenings.latest_results(db, person=person, keys=[screening] if screening else None))
         dates = [record.summary.date for record in found]

@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Form, Query, Request, Response
 
 from fscreen.lab import JournalFilter, PersonKey, PersonRecord, people
+from fscreen.lab.erasure import erase as erase_person
 from fscreen.lab.journal import unfiled_work
 from fscreen.lab.seen import SeenPerson, as_shown, refuse_changed_person
 from fscreen.web.forms import seen_on_opening
@@ -149,7 +150,7 @@ def erase(request: Request, site: SiteDep, person: ThePerson, confirmation: Type
         refuse_changed_person(site.lab.archive, shown)
     confirm_erasure(site, person, confirmation)
     _open_recorders(request).disconnect(person.key)  # Windows deletes no file that is open
-    return after_erasure(site, site.lab.erase(person.key), "web.person_erased")
+    return after_erasure(site, erase_person(site.lab.archive, person.key, seen=shown), "web.person_erased")
 
 
 @router.get("/erasure")
