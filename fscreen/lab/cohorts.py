@@ -1,13 +1,13 @@
 """Building, comparing and importing norms, and the study: the one way for the command line and the pages."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
 from fscreen.lab import Lab
 from fscreen.lab.cohort_measuring import measure_archive, measure_visits
-from fscreen.lab.norm_sets import add_set, is_name_taken, sets_in_use
+from fscreen.lab.norm_sets import add_set, is_name_taken, present_choice
 from norms.building import checked_cuts, checked_name
 from norms.messages import UsageError, UserError, say
 from norms.sets import CLASS_LENGTHS, Group, NormSet, Origin
@@ -15,6 +15,7 @@ from norms.states import Factor
 from norms.storage import read_norms
 from norms.typed_table import parse_table
 from reports.wording import Language
+from screening.assess.norm_choice import NormChoice
 from screening.cohort.comparison import Comparison, compare_sets
 from screening.cohort.members import Cohort, LeftOut, TooFewPeople
 from screening.cohort.reference import Build, build_reference
@@ -66,7 +67,7 @@ def build_norms(
     source, name, cuts = source or CohortSource(), checked_name(name), checked_cuts(cut_percentiles)
     if store and is_name_taken(lab, name):  # said before the long wait, not after it
         raise UserError("normsets.name_taken", name=name)
-    in_use = sets_in_use(lab)
+    in_use = present_choice(lab)
     cohort = select(_measure(lab, source, progress), source.selection)
     build = build_reference(cohort, source.selection, name=name, in_use=in_use, cut_percentiles=cuts)
     if store:
@@ -86,7 +87,7 @@ def compare_norms(
     """Sets go by name or file; without `old`, those in use. Every screening counts, not only one a person."""
     if window not in (None, *CLASS_LENGTHS):
         raise UsageError("assess.bad_window", window=window, lengths=CLASS_LENGTHS)
-    old_sets, new_set = [norms.only(window) for norms in _sets(lab, old)], lab.norms(new).only(window)
+    old_sets, new_set = _sets(lab, old).only(window), lab.norms(new).only(window)
     source = source or CohortSource()
     cohort = select(_measure(lab, source, progress), source.selection, every_screening=True)
     comparison = compare_sets(cohort, old_sets, new_set)
@@ -187,5 +188,5 @@ def _measure_files(lab: Lab, path: Path, source: CohortSource, progress: Progres
     return Cohort(measured.members, [*failures, *measured.left_out])
 
 
-def _sets(lab: Lab, name_or_file: str | None) -> Sequence[NormSet]:
-    return [lab.norms(name_or_file)] if name_or_file else sets_in_use(lab)
+def _sets(lab: Lab, name_or_file: str | None) -> NormChoice:
+    return NormChoice((lab.norms(name_or_file),)) if name_or_file else present_choice(lab)

@@ -10,10 +10,13 @@ from norms.sets import NormSet
 from norms.storage import BUILTIN_NAME, EARLIER_BUILTIN_NAMES, builtin_norms, dump_norms, parse_norms, read_norms
 from screening.archive import log
 from screening.archive.database import Connection
+from screening.assess.norm_choice import NormChoice
 from screening.support.folding import fold
 
 _BUILTIN = {fold(name): name for name in (BUILTIN_NAME, *EARLIER_BUILTIN_NAMES)}
 _BUILTIN |= dict.fromkeys(("builtin", "built-in"), BUILTIN_NAME)
+# The setting that says how many of a choice's names are general; the rest are for their own groups only.
+_GENERAL_COUNT = "general sets in choice {}"
 
 
 def all_sets(db: Connection) -> list[NormSet]:
@@ -49,28 +52,34 @@ def add(db: Connection, norms: NormSet) -> None:
     log.record(db, say("archive.log_norms_added", name=norms.name))
 
 
-def in_use(db: Connection) -> list[NormSet]:
-    row = db.execute("SELECT names FROM norms_in_use ORDER BY key DESC LIMIT 1").fetchone()
-    return [resolve(db, name) for name in json.loads(row["names"])] if row else [builtin_norms()]
+def in_use(db: Connection) -> NormChoice:
+    row = db.execute("SELECT key, names FROM norms_in_use ORDER BY key DESC LIMIT 1").fetchone()
+    if row is None:
+        return NormChoice((builtin_norms(),))
+    sets = tuple(resolve(db, name) for name in json.loads(row["names"]))
+    marked = db.execute("SELECT value FROM settings WHERE name = ?", (_GENERAL_COUNT.format(row["key"]),)).fetchone()
+    count = int(marked[0]) if marked else len(sets)
+    return NormChoice(sets[:count], sets[count:])
 
 
-def use(db: Connection, names: Sequence[str]) -> list[NormSet]:
-    """Put one set in use, or several for different groups. A set given as a file is added first."""
-    chosen = list({norms.name: norms for norms in (resolve(db, name) for name in names)}.values())
-    for place, norms in enumerate(chosen):
-        add(db, norms)
-        if twin := next((other for other in chosen[:place] if other.group == norms.group), None):
-            raise UserError("normsets.same_group", first=twin.name, second=norms.name)
-    if chosen != in_use(db):
-        db.execute("INSERT INTO norms_in_use (names) VALUES (?)", (json.dumps([norms.name for norms in chosen]),))
-        log.record(db, say("archive.log_norms_used", names=[norms.name for norms in chosen]))
-    return chosen
+def use(db: Connection, general: Sequence[str], own_group_only: Sequence[str] = ()) -> NormChoice:
+    """Store a choice among the sets that are kept."""
+    choice = NormChoice(*(tuple(resolve(db, name) for name in names) for names in (general, own_group_only)))
+    if choice != in_use(db):
+        names = [norms.name for norms in (*choice.general, *choice.own_group_only)]
+        key = db.execute("INSERT INTO norms_in_use (names) VALUES (?)", (json.dumps(names),)).lastrowid
+        db.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (_GENERAL_COUNT.format(key), str(len(general))))
+        log.record(db, say("archive.log_norms_used", names=[norms.name for norms in choice]))
+    return choice
 
 
-def go_back(db: Connection) -> list[NormSet]:
+def go_back(db: Connection) -> NormChoice:
     """Return to the sets that were in use before."""
-    if db.execute("DELETE FROM norms_in_use WHERE key = (SELECT max(key) FROM norms_in_use)").rowcount == 0:
+    (key,) = db.execute("SELECT max(key) FROM norms_in_use").fetchone()
+    if key is None:
         raise UserError("normsets.nothing_earlier")
+    db.execute("DELETE FROM norms_in_use WHERE key = ?", (key,))
+    db.execute("DELETE FROM settings WHERE name = ?", (_GENERAL_COUNT.format(key),))
     restored = in_use(db)
     log.record(db, say("archive.log_norms_used", names=[norms.name for norms in restored]))
     return restored

@@ -1,6 +1,5 @@
 """Who would change class under another norm set."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -11,7 +10,7 @@ from norms.messages import Message, UserError, say
 from norms.model import Model
 from norms.sets import NormSet
 from norms.states import FACTORS, Factor, State
-from screening.assess.norm_choice import pick_norms
+from screening.assess.norm_choice import Sets, pick_norms
 from screening.cohort.members import FACTOR_COLUMNS, Cohort, LeftOut, Member
 from screening.protocol import STAGES, Stage
 from screening.support.folding import fold
@@ -57,7 +56,7 @@ class Comparison(Model):
     warnings: list[Message]
 
 
-def compare_sets(cohort: Cohort, old: Sequence[NormSet], new: NormSet) -> Comparison:
+def compare_sets(cohort: Cohort, old: Sets, new: NormSet) -> Comparison:
     cohort, own_sets = with_own_sets(cohort, old)
     moves: list[Move] = []
     changes = []
@@ -86,7 +85,7 @@ def compare_sets(cohort: Cohort, old: Sequence[NormSet], new: NormSet) -> Compar
     )
 
 
-def with_own_sets(cohort: Cohort, sets: Sequence[NormSet]) -> tuple[Cohort, dict[Member, NormSet]]:
+def with_own_sets(cohort: Cohort, sets: Sets) -> tuple[Cohort, dict[Member, NormSet]]:
     """Each member's set, picked as a screening picks it. One for whom none can be picked is left out."""
     own, left_out = {}, list(cohort.left_out)
     for member in cohort.members:

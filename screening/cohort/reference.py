@@ -1,6 +1,6 @@
 """A cohort as a reference group: its norm set, and the checks that a specialist reviews before using it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date
 
 from norms.building import build_set
@@ -8,6 +8,7 @@ from norms.messages import Message, UserError, say
 from norms.model import Model
 from norms.sets import NormSet, Origin
 from norms.states import Factor
+from screening.assess.norm_choice import Sets
 from screening.cohort.comparison import Comparison, compare_sets
 from screening.cohort.members import Cohort, LeftOut, TooFewPeople
 from screening.cohort.outliers import Suspect, find_suspects
@@ -33,7 +34,7 @@ def build_reference(
     selection: Selection,
     *,
     name: str,
-    in_use: Sequence[NormSet],
+    in_use: Sets,
     cut_percentiles: Mapping[Factor, float] | None = None,
 ) -> Build:
     """Suspect recordings stay in the set: only the specialist leaves anyone out."""

@@ -10,6 +10,7 @@ from norms.messages import Message, say
 from norms.model import Model
 from norms.sets import WINDOW_LENGTHS, NormSet, NormsSummary
 from norms.states import STATES, State
+from screening.assess.norm_choice import Sets
 from screening.cohort.comparison import outside_group, with_own_sets
 from screening.cohort.members import Cohort, LeftOut, StageIndices, TooFewPeople, factors_of
 from screening.cohort.repeats import Agreement, repeat_agreement
@@ -75,7 +76,7 @@ class _Recording:
         return self.norms.classify(factors_of(self.found.by_length[length] if indices is None else indices), length)
 
 
-def study_cohort(cohort: Cohort, sets: Sequence[NormSet], with_repeats: Cohort | None = None) -> Study:
+def study_cohort(cohort: Cohort, sets: Sets, with_repeats: Cohort | None = None) -> Study:
     """Each person is classed on the one of `sets` that a screening would pick.
 
     `cohort` has one screening a person, and `with_repeats` all of them.
