@@ -91,7 +91,8 @@ def edges_table(norms: NormSet, lang: Language) -> Titled:
 def change_summary(comparison: Comparison, lang: Language, words: Wording = plain) -> str:
     if not comparison.people:
         return words(say("cohort.nobody_to_compare"), lang)
-    return text(
+    lead = text("forecast.sets_compared", lang) + " " if comparison.shown_forecasts else ""
+    return lead + text(
         "cohort.change_summary",
         lang,
         old=[norms_label(norms.summary, lang) for norms in comparison.old],

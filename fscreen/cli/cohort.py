@@ -78,6 +78,7 @@ def compare_sets(
     as_json: AsJson = False,
 ) -> None:
     from fscreen.lab.cohorts import compare_norms, norms_pdf
+    from reports.cohort_forecast import forecast_table
     from reports.cohort_tables import changes_table, transitions_table
     from reports.public_json import plain
 
@@ -91,6 +92,10 @@ def compare_sets(
         _show_comparison(comparison, lang)
         if comparison.changes:
             show_titled(transitions_table(comparison, lang))
+        for forecast in comparison.shown_forecasts:
+            if len((table := forecast_table(forecast, lang)).rows) > 1:
+                show_titled(table)
+        if comparison.changes and not comparison.shown_forecasts:
             show_titled(changes_table(comparison, lang))
     warn_of_cohort(comparison.left_out, comparison.warnings, lang)
     if pdf:
@@ -141,6 +146,7 @@ def _show_set(norms: "NormSet", lang: Language) -> None:
 
 
 def _show_comparison(comparison: "Comparison", lang: Language) -> None:
+    from reports.cohort_forecast import forecast_lead, forecast_summary
     from reports.cohort_tables import change_summary, cuts_table, flagged_table
 
     _show_set(comparison.new, lang)
@@ -148,6 +154,8 @@ def _show_comparison(comparison: "Comparison", lang: Language) -> None:
     show_titled(flagged_table(comparison, lang))
     show()
     show(change_summary(comparison, lang, render))
+    for forecast in comparison.shown_forecasts:
+        show(f"{forecast_lead(forecast, lang)}. {forecast_summary(forecast, lang)}")
 
 
 def _show_build(build: "Build", lang: Language) -> None:

@@ -65,14 +65,15 @@ def use_sets(
     common: Common,
     names: Annotated[list[str] | None, argument("cli.norms_use_names", metavar="[NAME_OR_FILE]...")] = None,
     back: Annotated[bool, option("cli.norms_back", "--back")] = False,
+    alongside: Annotated[bool, option("forecast.alongside", "--alongside")] = False,
 ) -> None:
     from fscreen.lab import norm_sets
     from reports.terms import group_label, norms_label
 
-    if back == bool(names):
+    if back == bool(names) or (back and alongside):
         raise UsageError("cli.use_what")
-    chosen = norm_sets.use_sets(common.lab, names) if names else norm_sets.use_earlier_sets(common.lab)
-    lang = common.lang
+    lab, lang = common.lab, common.lang
+    chosen = norm_sets.use_sets(lab, names, alongside=alongside) if names else norm_sets.use_earlier_sets(lab)
     for norms in chosen:
         show(text("cli.now_in_use", lang, norms=norms_label(norms.summary, lang), group=group_label(norms.group, lang)))
 

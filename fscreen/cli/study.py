@@ -32,9 +32,8 @@ def study_cohort(
     xlsx: Annotated[Path | None, option("cohort.xlsx", "--xlsx", metavar="OUT")] = None,
     as_json: AsJson = False,
 ) -> None:
-    from fscreen.lab.cohorts import run_study, study_pdf
+    from fscreen.lab.cohorts import run_study, study_pdf, study_xlsx
     from reports.cohort_study import study_lines, study_tables
-    from reports.cohort_workbook import study_workbook
     from reports.public_json import plain
     from reports.terms import term
     from screening.support.files import refuse_inputs
@@ -57,4 +56,4 @@ def study_cohort(
     if pdf:
         write_output(pdf, study_pdf(study, lang, lab=common.lab), lang)
     if xlsx:
-        write_output(xlsx, study_workbook(study, lang), lang)
+        write_output(xlsx, study_xlsx(study, lang, lab=common.lab), lang)

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from fscreen.lab import Lab
 from fscreen.lab.cohort_measuring import measure_archive, measure_visits
-from fscreen.lab.norm_sets import add_set, is_name_taken, present_choice
+from fscreen.lab.forecast import forecast_use, is_outdated
+from fscreen.lab.norm_sets import add_set, is_name_taken, present_choice, ways_to_use
 from norms.building import checked_cuts, checked_name
 from norms.messages import UsageError, UserError, say
 from norms.sets import CLASS_LENGTHS, Group, NormSet, Origin
@@ -37,7 +38,9 @@ __all__ = [
     "import_norms",
     "norms_pdf",
     "run_study",
+    "still_true",
     "study_pdf",
+    "study_xlsx",
 ]
 
 
@@ -70,6 +73,7 @@ def build_norms(
     in_use = present_choice(lab)
     cohort = select(_measure(lab, source, progress), source.selection)
     build = build_reference(cohort, source.selection, name=name, in_use=in_use, cut_percentiles=cuts)
+    build = build.model_copy(update={"comparison": _with_forecasts(lab, build.comparison, source, progress)})
     if store:
         add_set(lab, build.norms)
     return build
@@ -93,7 +97,18 @@ def compare_norms(
     comparison = compare_sets(cohort, old_sets, new_set)
     if source.path and not comparison.people:  # an empty archive still leaves the cuts to compare
         raise TooFewPeople(say("cohort.nobody", file=source.path), comparison.left_out)
+    whole_archive = CohortSource(selection=Selection(simulated=source.selection.simulated), jobs=source.jobs)
+    if old is None and window is None and source == whole_archive:
+        return _with_forecasts(lab, comparison, source, progress)
     return comparison
+
+
+def still_true(lab: Lab, found: Build | Comparison) -> Build | Comparison:
+    """Findings that were kept for a while lose their forecasts once the sets in use or the screenings change."""
+    if isinstance(found, Build):
+        return found.model_copy(update={"comparison": still_true(lab, found.comparison)})
+    outdated = any(is_outdated(lab, forecast) for forecast in found.forecasts[:1])
+    return found.model_copy(update={"forecasts": []}) if outdated else found
 
 
 def run_study(
@@ -132,16 +147,43 @@ def import_norms(
 
 
 def norms_pdf(result: Build | Comparison | NormSet, lang: Language = "en", *, lab: Lab | None = None) -> bytes:
-    """Distributions, cuts with their intervals, and who would change class; for a build, its checks too."""
+    """Distributions, cuts with their intervals, and who would change class; for a build, its checks too.
+
+    Findings name people, so with `lab` they are logged as an export.
+    """
     from reports.pdf.norms_report import norms_report
 
-    return norms_report(result, lang, lab=lab.name() if lab else None)
+    pdf = norms_report(result, lang, lab=lab.name() if lab else None)
+    if lab and not isinstance(result, NormSet):
+        name = result.norms.name if isinstance(result, Build) else result.new.name
+        lab.log_export(say("forecast.export_findings", name=name))
+    return pdf
 
 
 def study_pdf(study: Study, lang: Language = "en", *, lab: Lab | None = None) -> bytes:
     from reports.pdf.study import study_report
 
-    return study_report(study, lang, lab=lab.name() if lab else None)
+    pdf = study_report(study, lang, lab=lab.name() if lab else None)
+    if lab:
+        lab.log_export(say("forecast.export_study", kind="PDF"))
+    return pdf
+
+
+def study_xlsx(study: Study, lang: Language = "en", *, lab: Lab) -> bytes:
+    from reports.cohort_workbook import study_workbook
+
+    workbook = study_workbook(study, lang)
+    lab.log_export(say("forecast.export_study", kind="xlsx"))
+    return workbook
+
+
+def _with_forecasts(lab: Lab, comparison: Comparison, source: CohortSource, progress: Progress | None) -> Comparison:
+    new, simulated = comparison.new, source.selection.simulated
+    forecasts = [
+        forecast_use(lab, [new], alongside=alongside, simulated=simulated, jobs=source.jobs, progress=progress)
+        for alongside in ways_to_use(present_choice(lab), new)
+    ]
+    return comparison.model_copy(update={"forecasts": forecasts})
 
 
 def _exported_set(file: Path) -> NormSet | None:

@@ -49,14 +49,15 @@ def forecast_use(
     return Forecast(
         alongside=alongside,
         made_under=choice_mark(present),
+        with_simulated=simulated,
         in_use=[norms.name for norms in choice],
         screenings=list(outcomes.values()),
     )
 
 
-def is_outdated(lab: Lab, forecast: Forecast, *, simulated: bool) -> bool:
+def is_outdated(lab: Lab, forecast: Forecast) -> bool:
     """Whether the sets in use or any result have changed since."""
-    results = {record.key for record, _ in _stored(lab.archive, simulated=simulated)}
+    results = {record.key for record, _ in _stored(lab.archive, simulated=forecast.with_simulated)}
     same_results = results == {outcome.result for outcome in forecast.screenings}
     return not same_results or forecast.made_under != choice_mark(present_choice(lab))
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from datetime import time
 
 import numpy as np
 from reportlab.lib.styles import ParagraphStyle
@@ -21,6 +22,7 @@ from screening.attention import concerns
 from screening.protocol import STAGES, Stage
 from screening.results import Screening, StageResult
 from screening.roster import Failure
+from screening.support.folding import fold
 from screening.version import VERSION
 
 _STAGE_SHARES = (3, 2, 2, 2)
@@ -32,23 +34,27 @@ _NOTE = ParagraphStyle("", style.NOTE, spaceBefore=2)
 def group_report(screenings: Sequence[Screening], failures: Sequence[Failure], lang: Language) -> bytes:
     title = text("group.title", lang)
     story: list[Flowable] = [paragraph(title, style.TITLE)]
+    places = _latest_of_each_person(screenings)
+    counted, repeats = [screenings[place] for place in places], len(places) < len(screenings)
     if screenings:
-        story += [paragraph(_about(screenings, lang)), *_attention(screenings, lang)]
+        story += [paragraph(_about(screenings, len(counted), lang)), *_attention(screenings, lang, repeats=repeats)]
     story += _failures(failures, lang)
     if screenings:
         story += [
             heading(text("group.classes", lang)),
-            _class_counts(screenings, lang),
-            _note("group.classes_note" if _usual_shares(screenings) else "", lang),
+            _class_counts(counted, lang),
+            *([_note("group.latest_counts", lang)] if repeats else []),
+            _note("group.classes_note" if _usual_shares(counted) else "", lang),
             KeepTogether(
                 [
                     heading(text("group.factors", lang)),
-                    _factor_quartiles(screenings, lang),
+                    _factor_quartiles(counted, lang),
                     _note("group.factors_note", lang),
                 ]
             ),
             *over_long_table(text("group.people", lang)),
-            _people(screenings, lang),
+            _people(screenings, places, lang),
+            *([_note("group.not_counted", lang)] if repeats else []),
         ]
     story += [space(10), signatures(None, text("group.note", lang), lang)]
     return build_document(
@@ -61,12 +67,29 @@ def group_report(screenings: Sequence[Screening], failures: Sequence[Failure], l
     )
 
 
-def _about(screenings: Sequence[Screening], lang: Language) -> str:
-    dates, groups = [screening.date for screening in screenings], {screening.group for screening in screenings}
-    group = groups.pop() if len(groups) == 1 else None
+def _latest_of_each_person(screenings: Sequence[Screening]) -> set[int]:
+    """Their places in the list. Of two on one day with no times, the one with more classes stands."""
+
+    def lateness(place: int) -> tuple[object, ...]:
+        found = screenings[place]
+        return found.date, found.time or time(), sum(bool(result.state) for result in found.stages.values())
+
+    in_order = sorted(range(len(screenings)), key=lateness)
+    return set({fold(screenings[place].person.id or "") or place: place for place in in_order}.values())
+
+
+def _group_name(screenings: Sequence[Screening]) -> str | None:
+    """The commonest spelling, if all are of one group as the journal sees it."""
+    spellings = Counter(screening.group or "" for screening in screenings)
+    return max(sorted(spellings), key=spellings.__getitem__) if len(set(map(fold, spellings))) == 1 else None
+
+
+def _about(screenings: Sequence[Screening], people: int, lang: Language) -> str:
+    dates, group = [screening.date for screening in screenings], _group_name(screenings)
     about = (
         screenings[0].lab,
         text("report.group", lang, name=group) if group else "",
+        text("group.people_count", lang, count=people),
         text("group.count", lang, count=len(screenings)),
         period(min(dates), max(dates), lang),
     )
@@ -77,7 +100,7 @@ def _note(key: str, lang: Language) -> Flowable:
     return paragraph(typeset(text(key, lang)) if key else "", _NOTE)
 
 
-def _attention(screenings: Sequence[Screening], lang: Language) -> list[Flowable]:
+def _attention(screenings: Sequence[Screening], lang: Language, *, repeats: bool) -> list[Flowable]:
     rows: list[list[Cell]] = [
         [
             *_who(screening, lang),
@@ -86,7 +109,8 @@ def _attention(screenings: Sequence[Screening], lang: Language) -> list[Flowable
         for screening in screenings
         if (found := concerns(screening))
     ]
-    title = over_long_table(text("group.attention", lang, count=len(rows), total=len(screenings)))
+    key = "group.attention_screenings" if repeats else "group.attention"
+    title = over_long_table(text(key, lang, count=len(rows), total=len(screenings)))
     if not rows:
         return [*title, paragraph(text("group.nobody", lang), style.SMALL)]
     header = [*_who_header(lang), text("group.why", lang)]
@@ -170,6 +194,8 @@ def _factor_quartiles(screenings: Sequence[Screening], lang: Language) -> Flowab
     return table([text("group.factor", lang), *_stage_names(lang)], rows, _STAGE_SHARES)
 
 
-def _people(screenings: Sequence[Screening], lang: Language) -> Flowable:
+def _people(screenings: Sequence[Screening], counted: set[int], lang: Language) -> Flowable:
     rows = [[*_who(s, lang), *(class_label(s.stages[stage], lang) for stage in STAGES)] for s in screenings]
+    for place, row in enumerate(rows):
+        row[1] += "" if place in counted else "\xa0*"
     return table([*_who_header(lang), *_stage_names(lang)], rows, (*_WHO_SHARES, *[_CLASS_SHARE] * len(STAGES)))

@@ -6,6 +6,7 @@ from reportlab.platypus import Flowable
 from norms.sets import NormSet
 from norms.states import FACTORS, STATES, Factor
 from reports import cohort_tables as tables
+from reports.cohort_forecast import forecast_lead, forecast_summary, forecast_table
 from reports.pdf.kit import style
 from reports.pdf.kit.blocks import Command, columns, heading, paragraph, typeset
 from reports.pdf.kit.chart import Axis, Chart
@@ -52,7 +53,7 @@ def norms_report(result: Build | Comparison | NormSet, lang: Language, *, lab: s
         *(part for content in tables.reference_tables(norms, lang) for part in titled_table(content)),
         *(_checks(result, lang) if isinstance(result, Build) else []),
         *titled_table(tables.faults_table(left_out, lang)),
-        *(titled_table(tables.changes_table(comparison, lang)) if comparison else []),
+        *(_who_changes(comparison, lang) if comparison else []),
         space(8),
         paragraph(typeset(text("report.abbreviations", lang)), style.NOTE),
     ]
@@ -120,6 +121,10 @@ def _histogram(comparison: Comparison, factor: Factor, width: float, lang: Langu
 def _effect(comparison: Comparison, lang: Language) -> list[Flowable]:
     summary: list[Flowable] = [
         heading(text("cohort.effect_title", lang)),
+        *(
+            paragraph(forecast_summary(forecast, lang), lead=f"{forecast_lead(forecast, lang)}.")
+            for forecast in comparison.shown_forecasts
+        ),
         paragraph(plain(tables.change_summary(comparison, lang), lang)),
     ]
     if not comparison.flagged_new:
@@ -129,6 +134,11 @@ def _effect(comparison: Comparison, lang: Language) -> list[Flowable]:
         *titled_table(tables.flagged_table(comparison, lang)),
         *titled_table(tables.transitions_table(comparison, lang), commands=_DIAGONAL),
     ]
+
+
+def _who_changes(comparison: Comparison, lang: Language) -> list[Flowable]:
+    lists = [forecast_table(forecast, lang) for forecast in comparison.shown_forecasts]
+    return [part for content in lists or [tables.changes_table(comparison, lang)] for part in titled_table(content)]
 
 
 def _checks(build: Build, lang: Language) -> list[Flowable]:

@@ -1,6 +1,6 @@
 """From one stage's beats to its class."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from norms.messages import Message, say
@@ -8,20 +8,22 @@ from norms.sets import CLASS_LENGTHS, NormSet
 from norms.states import State
 from screening.assess import evidence
 from screening.assess.alternatives import alternative_factors
-from screening.assess.caveats import stage_caveats
+from screening.assess.caveats import stage_caveats, state_message
 from screening.assess.certainty import estimate_factors, find_doubts, standard_errors, unlike_windows
 from screening.assess.context.standard import standard_values
+from screening.assess.loading import Loaded
 from screening.assess.measurement import Measurement, choose_length, duration_s, mean_factors, measure, quality_gate
 from screening.beats.cleaning import clean_beats
 from screening.beats.cleaning.steps import is_usable
-from screening.beats.edits import Edit
+from screening.beats.edits import Edit, EditedBeats, refuse_outside
 from screening.beats.plausibility import implausibility
 from screening.beats.series import CleanedBeats
 from screening.coupling.results import Coupling
 from screening.hrv.windows import usable_starts
+from screening.protocol import Part
 from screening.recording import Intervals, Recording
 from screening.results import Quality, StageResult, Stationarity, StationarityTest, Tachogram
-from screening.visit import Settings
+from screening.visit import Settings, StageInput
 
 
 def assess_stage(
@@ -43,9 +45,10 @@ def assess_stage(
     reason = refusal or _outside(recording, intervals) or quality_gate(beats, length, measured)
     reason = reason or _unclassifiable(length, norms)
     tachogram = evidence.tachogram(beats)
-    quality = _quality(beats, tachogram, measured, edits=len(edits), cleaned=settings.clean)
-    if reason is None and settings.clean and quality.counts:
-        uncorrected = _state_without_correction(intervals, length, norms)
+    edited = EditedBeats(intervals, edits)
+    quality = _quality(beats, tachogram, measured, edits=len(edits) - len(edited.passed_over), cleaned=settings.clean)
+    if reason is None and settings.clean and _corrected_automatically(quality, edited):
+        uncorrected = _state_without_correction(edited.intervals, length, norms)
         quality = quality.model_copy(update={"state_without_correction": uncorrected})
     coupling = _coupling(recording, beats, settings)
     result = StageResult(
@@ -63,6 +66,12 @@ def assess_stage(
         **(_class(beats, measured, norms, optical=recording.source.optical) if measured and not reason else {}),
     )
     caveats = stage_caveats(result, step_ms=measured.step_ms, norms=norms) if measured else []
+    if quality.edits and result.state:
+        unedited = _state_without_edits(intervals, norms, settings)
+        if unedited not in (None, result.state):
+            caveats.append(
+                say("edits.changed_class", before=state_message(unedited), after=state_message(result.state))
+            )
     warnings = [
         *(coupling.warnings if coupling else ()),
         *beats.warnings,
@@ -77,6 +86,13 @@ def stage_intervals(recording: Recording, from_s: float | None, to_s: float | No
     if recording.intervals is None:
         raise ValueError("the recording's beats have not been found yet")
     return recording.intervals.between(from_s, to_s)
+
+
+def refuse_new_edits_outside(loaded: Mapping[Part, Loaded], stored: Mapping[Part, StageInput]) -> None:
+    for part, (given, found) in loaded.items():
+        earlier = stored[part].edits if part in stored else ()
+        if isinstance(found, Recording) and given.edits != earlier:
+            refuse_outside(stage_intervals(found, given.from_s, given.to_s), given.edits, stored=earlier)
 
 
 def _best_length(beats: CleanedBeats, norms: NormSet) -> int:
@@ -146,6 +162,22 @@ def _quality(
         edits=edits,
         cleaned=cleaned,
     )
+
+
+def _corrected_automatically(quality: Quality, edited: EditedBeats) -> bool:
+    if not quality.edits:
+        return bool(quality.counts)
+    return any(n > edited.counts[label] for label, n in quality.counts.items() if label not in ("gap", "partial"))
+
+
+def _state_without_edits(intervals: Intervals, norms: NormSet, settings: Settings) -> State | None:
+    beats = clean_beats(intervals, automatic=settings.clean)
+    length = settings.window or _best_length(beats, norms)
+    measured = None if implausibility(beats) else measure(beats, length)
+    if quality_gate(beats, length, measured) or _unclassifiable(length, norms):
+        return None
+    factors = measured.factors() if measured else None
+    return norms.classify(factors, length) if factors else None
 
 
 def _state_without_correction(intervals: Intervals, length: int, norms: NormSet) -> State | None:

@@ -15,6 +15,7 @@ from screening.support.arrays import Flags
 
 # Ours: about half a QRS complex.
 SAME_BEAT_S = 0.05  # an edit names the nearest beat within this, and puts none nearer than this to another
+_EDIT_REACH_S = 4.0  # an edit alters the two intervals at its beat: this long at a pulse of 30
 _EDITED = -1
 
 
@@ -49,22 +50,42 @@ class EditedBeats:
         self.labels[original.rejected & (original.rr_ms > 1000 * LOST_END_S)] = "gap"
         self.counts: Counter[Label] = Counter()
         self.verdicts: list[tuple[float, bool]] = []  # a fault's time, and whether its correction is accepted
+        self.passed_over: list[Edit] = []
         self._original = original
-        for edit in edits if len(original) else ():
-            self._apply(edit)
+        for place, edit in enumerate(edits):
+            if not self._applied(edit, edits[:place]):
+                self.passed_over.append(edit)
 
     @property
     def by_hand(self) -> Flags:
         return np.less_equal(self.origin, _EDITED)
 
+    def _applied(self, edit: Edit, earlier: Sequence[Edit]) -> bool:
+        if not (len(self._original) and self._reaches_stage(edit)):
+            return False
+        try:
+            self._apply(edit)
+        except UserError:
+            if not any(self._across_an_end(edit, other) for other in earlier):
+                raise
+            return False
+        return True
+
+    def _reaches_stage(self, edit: Edit) -> bool:
+        if edit.kind == "exclude":
+            return bool(_overlapping(self._original, *_span(edit)).any())
+        return bool(self._original.start_s[0] - SAME_BEAT_S <= edit.time_s <= self._original.end_s[-1] + SAME_BEAT_S)
+
+    def _across_an_end(self, edit: Edit, earlier: Edit) -> bool:
+        """Whether the edit may build on an earlier one that a narrower range has since cut off."""
+        start, end = self._original.start_s[0], self._original.end_s[-1]
+        cut_off = not start + SAME_BEAT_S < earlier.time_s < end - SAME_BEAT_S
+        return cut_off and abs(edit.time_s - earlier.time_s) <= _EDIT_REACH_S
+
     def _apply(self, edit: Edit) -> None:
         time, to = edit.time_s, edit.to_s
         if edit.kind == "exclude":
-            if to is None or not time < to:
-                raise UserError("cleaning.bad_span", time=time)
-            self._exclude(time, to)
-        elif not self._original.start_s[0] - SAME_BEAT_S <= time <= self._original.end_s[-1] + SAME_BEAT_S:
-            return
+            self._exclude(*_span(edit))
         elif edit.kind == "add":
             self._add(time)
         elif edit.kind == "delete":
@@ -139,6 +160,20 @@ class EditedBeats:
             morphology=now.morphology and now.morphology[like],
         )
         self.origin = np.concatenate([self.origin[head], np.full(count, _EDITED), self.origin[tail]])
+
+
+def refuse_outside(stage: Intervals, edits: Sequence[Edit], *, stored: Sequence[Edit] = ()) -> None:
+    """A new edit must bear on the stage. A `stored` one may lie outside a range that was corrected after it."""
+    for edit in EditedBeats(stage, edits).passed_over:
+        if edit not in stored:
+            start, end = (float(stage.start_s[0]), float(stage.end_s[-1])) if len(stage) else (0.0, 0.0)
+            raise UserError("edits.outside_stage", time=edit.time_s, start=start, end=end)
+
+
+def _span(edit: Edit) -> tuple[float, float]:
+    if edit.to_s is None or not edit.time_s < edit.to_s:
+        raise UserError("cleaning.bad_span", time=edit.time_s)
+    return edit.time_s, edit.to_s
 
 
 def _overlapping(intervals: Intervals, from_s: float, to_s: float) -> Flags:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 import numpy as np
+from pydantic import Field
 
 from norms.comparing import Move, flagged_shares, state_at_longest, transitions
 from norms.messages import Message, UserError, say
@@ -11,6 +12,7 @@ from norms.model import Model
 from norms.sets import NormSet
 from norms.states import FACTORS, Factor, State
 from screening.assess.norm_choice import Sets, pick_norms
+from screening.cohort.forecast import Forecast
 from screening.cohort.members import FACTOR_COLUMNS, Cohort, LeftOut, Member
 from screening.protocol import STAGES, Stage
 from screening.support.folding import fold
@@ -54,6 +56,12 @@ class Comparison(Model):
     histograms: dict[Factor, Histogram]  # at the new set's longest window
     left_out: list[LeftOut]
     warnings: list[Message]
+    # The fields above put everyone on `new`. These say what each way of using it would do to the lab's archive.
+    forecasts: list[Forecast] = Field(default_factory=list)
+
+    @property
+    def shown_forecasts(self) -> list[Forecast]:
+        return [forecast for forecast in self.forecasts if forecast.screenings]
 
 
 def compare_sets(cohort: Cohort, old: Sets, new: NormSet) -> Comparison:

@@ -29,5 +29,6 @@ class Outcome(Model):
 class Forecast(Model):
     alongside: bool  # the new sets would be for their own groups only
     made_under: str  # the `choice_mark` of the sets in use
+    with_simulated: bool  # simulated people's screenings are among them
     in_use: list[str]  # after the choice
     screenings: list[Outcome]

@@ -58,3 +58,18 @@ def test_a_bundle_holds_each_report_as_it_is_starting_on_a_sheet_of_its_own(scre
     marks = {item.title.split()[0]: reader.get_destination_page_number(item) for item in reader.outline}
     assert marks == {"Anna": 0, "Boris": 2, "Clara": 6}
     assert len(joined) < 0.8 * sum(map(len, reports))
+
+
+def test_a_person_counts_once_by_their_latest_screening(screening):
+    later = with_stages(screening, supine={"state": "FS8"})
+    group = [of(screening, "Anna", 2), of(later, "Anna", 9), of(screening, "Anna", 3), of(later, "Boris")]
+    whole = " ".join(" ".join(pages(group_report(group, [], "en"))).split())
+    assert "2 people · 4 screenings" in whole and "by their latest screening" in whole
+    assert whole.count("2 (100 %)") == 3 and "(50 %)" not in whole
+    assert "Anna * 2026-03-02" in whole and "Anna * 2026-03-03" in whole and "Anna 2026-03-09" in whole
+
+
+def test_a_group_keeps_its_name_whatever_the_letter_case(screening):
+    group = [of(screening, "Anna", group="SPRING"), *(of(screening, name, group="Spring") for name in ("Bo", "Cy"))]
+    assert "Spring" in pages(group_report(group, [], "en"))[0]
+    assert "Spring" not in pages(group_report([*group, of(screening, "Di", group="May")], [], "en"))[0]

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Depends, Form, Response
 
 from fscreen.lab import cohorts
 from fscreen.lab.cohorts import Build, CohortSource, Comparison, Selection
-from fscreen.lab.norm_sets import lab_sets, sets_in_use, use_earlier_sets, use_sets
+from fscreen.lab.norm_sets import choice_mark, lab_sets, present_choice, use_earlier_sets, use_sets, ways_to_use
 from fscreen.web.cohort_forms import typed_selection, without_root
 from fscreen.web.forms import typed_cuts, typed_group
 from fscreen.web.pages.cohort_jobs import SentCohort, start_job
@@ -18,7 +18,7 @@ from norms.building import checked_name
 from norms.messages import UserError
 from norms.sets import DEFAULT_CUT_PERCENTILE, NormSet
 from norms.storage import dump_norms
-from reports import cohort_tables
+from reports import cohort_forecast, cohort_tables
 from reports.pdf.sections.notes import norms_note
 from screening.support.scratch import Scratch
 from screening.support.workers import Progress
@@ -35,12 +35,13 @@ def _set_at(site: SiteDep, place: Key) -> NormSet:
 
 
 TheSet = Annotated[NormSet, Depends(_set_at)]
+Seen = Annotated[str | None, Form()]  # the sets that were in use when the form was opened
 
 
 @router.get("")
 def norms_page(site: SiteDep) -> Response:
-    sets, in_use = lab_sets(site.lab)
-    return site.page("norms.html", sets=sets, in_use=in_use, job=site.jobs.get("norms"))
+    sets, choice = lab_sets(site.lab).known, present_choice(site.lab)
+    return site.page("norms.html", sets=sets, in_use=list(choice), seen=choice_mark(choice), job=site.jobs.get("norms"))
 
 
 @router.get("/new")
@@ -77,15 +78,15 @@ def import_set(site: SiteDep, form: Posted) -> Response:
 
 
 @router.post("/back")
-def go_back(site: SiteDep) -> Response:
-    use_earlier_sets(site.lab)
+def go_back(site: SiteDep, seen: Seen = None) -> Response:
+    use_earlier_sets(site.lab, seen=seen)
     return site.go("/norms", "web_norms.norms_restored")
 
 
 @router.get("/findings")
 def findings(site: SiteDep) -> Response:
     """Of the last build or comparison."""
-    found, (sets, in_use) = _last_findings(site), lab_sets(site.lab)
+    choice, found, sets = present_choice(site.lab), _last_findings(site), lab_sets(site.lab).known
     comparison = found.comparison if isinstance(found, Build) else found
     return site.page(
         "norms_findings.html",
@@ -94,7 +95,10 @@ def findings(site: SiteDep) -> Response:
         comparison=comparison,
         norms=comparison.new,
         place=sets.index(comparison.new) + 1,
-        in_use=in_use,
+        in_use=list(choice),
+        seen=choice_mark(choice),
+        ways=ways_to_use(choice, comparison.new),
+        forecasts=cohort_forecast,
         people={person.id: person.key for person in site.lab.people()},
         tables=cohort_tables,
     )
@@ -109,8 +113,17 @@ def findings_pdf(site: SiteDep) -> Response:
 
 @router.get("/sets/{place}")
 def set_page(site: SiteDep, place: Key, norms: TheSet) -> Response:
-    caveat, in_use = norms_note(norms.summary, site.lang), sets_in_use(site.lab)
-    return site.page("norms_set.html", norms=norms, place=place, in_use=in_use, caveat=caveat, tables=cohort_tables)
+    caveat, choice = norms_note(norms.summary, site.lang), present_choice(site.lab)
+    return site.page(
+        "norms_set.html",
+        norms=norms,
+        place=place,
+        in_use=list(choice),
+        seen=choice_mark(choice),
+        ways=ways_to_use(choice, norms),
+        caveat=caveat,
+        tables=cohort_tables,
+    )
 
 
 @router.get("/sets/{place}/export")
@@ -124,8 +137,8 @@ def set_pdf(site: SiteDep, norms: TheSet) -> Response:
 
 
 @router.post("/sets/{place}/use")
-def use_set(site: SiteDep, norms: TheSet, alongside: Annotated[bool, Form()] = False) -> Response:
-    use_sets(site.lab, [norms.name], alongside=alongside)
+def use_set(site: SiteDep, norms: TheSet, alongside: Annotated[bool, Form()] = False, seen: Seen = None) -> Response:
+    use_sets(site.lab, [norms.name], alongside=alongside, seen=seen)
     return site.go("/norms", "web_norms.norms_used")
 
 
@@ -144,4 +157,4 @@ def _last_findings(site: Site) -> Build | Comparison:
     found = site.jobs.get("norms", Job()).outcome
     if not isinstance(found, Build | Comparison):
         raise UserError("web_norms.no_findings")
-    return found
+    return cohorts.still_true(site.lab, found)

@@ -13,7 +13,6 @@ from fscreen.web.transfers import Posted, download, typed_fields
 from norms.messages import UserError
 from reports.cohort_study import study_lines, study_tables
 from reports.cohort_tables import faults_table
-from reports.cohort_workbook import study_workbook
 from reports.wording import text
 from screening.support.workers import Progress
 
@@ -62,7 +61,8 @@ def tables_pdf(site: SiteDep) -> Response:
 
 @router.get("/tables.xlsx")
 def tables_workbook(site: SiteDep) -> Response:
-    return download(study_workbook(_last_study(site), site.lang), text("web_norms.study", site.lang), ".xlsx")
+    workbook = cohorts.study_xlsx(_last_study(site), site.lang, lab=site.lab)
+    return download(workbook, text("web_norms.study", site.lang), ".xlsx")
 
 
 def _set_names(site: Site) -> list[str]:

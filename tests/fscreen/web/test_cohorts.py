@@ -100,7 +100,7 @@ def test_norms_are_built_put_in_use_applied_to_an_old_screening_and_taken_back(p
     page.set_input_files("[name=folder]", cohort_folder(tmp_path / "cohort", 32))
     press(page, "Build")
     page.wait_for_url("/norms/findings", timeout=600_000)  # 96 stages and a bootstrap: minutes on a busy machine
-    expect(page.locator("main strong").first).to_contain_text("of 96 stages would change class")
+    expect(page.locator("main form")).to_contain_text("of 96 stages would change class")
     assert "Операторы" in pdf_text(downloaded(page, "Download PDF"))
     assert in_use(lab) == [builtin_norms().name]
     press(page, "Put in use")
