@@ -26,6 +26,9 @@ def titled_table(content: Titled, *, commands: Sequence[Command] = ()) -> list[F
     if not rows:
         return []
     shares = [_needed_width(title, cells) for title, *cells in zip(*content.rows, strict=True)]
+    if (excess := sum(shares) - style.WIDTH) > 0:  # the widest column wraps, so that a date or an id need not
+        widest = max(shares)
+        shares[shares.index(widest)] = max(widest - excess, min(widest, _WIDEST_HEADING))
     width, numeric = min(style.WIDTH, _MOST_STRETCH * sum(shares)), range(content.labels, len(header))
     parts: list[Flowable] = [table(header, rows, shares, width=width, numeric=numeric, padding=1.3, commands=commands)]
     if content.note:
