@@ -1,13 +1,14 @@
 """Building, comparing and importing norms, and the study: the one way for the command line and the pages."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
 from fscreen.lab import Lab
 from fscreen.lab.cohort_measuring import measure_archive, measure_visits
-from fscreen.lab.norm_sets import add_set, is_name_taken, sets_in_use
+from fscreen.lab.forecast import forecast_use, is_outdated
+from fscreen.lab.norm_sets import add_set, is_name_taken, present_choice, ways_to_use
 from norms.building import checked_cuts, checked_name
 from norms.messages import UsageError, UserError, say
 from norms.sets import CLASS_LENGTHS, Group, NormSet, Origin
@@ -15,6 +16,7 @@ from norms.states import Factor
 from norms.storage import read_norms
 from norms.typed_table import parse_table
 from reports.wording import Language
+from screening.assess.norm_choice import NormChoice
 from screening.cohort.comparison import Comparison, compare_sets
 from screening.cohort.members import Cohort, LeftOut, TooFewPeople
 from screening.cohort.reference import Build, build_reference
@@ -36,7 +38,9 @@ __all__ = [
     "import_norms",
     "norms_pdf",
     "run_study",
+    "still_true",
     "study_pdf",
+    "study_xlsx",
 ]
 
 
@@ -66,9 +70,10 @@ def build_norms(
     source, name, cuts = source or CohortSource(), checked_name(name), checked_cuts(cut_percentiles)
     if store and is_name_taken(lab, name):  # said before the long wait, not after it
         raise UserError("normsets.name_taken", name=name)
-    in_use = sets_in_use(lab)
+    in_use = present_choice(lab)
     cohort = select(_measure(lab, source, progress), source.selection)
     build = build_reference(cohort, source.selection, name=name, in_use=in_use, cut_percentiles=cuts)
+    build = build.model_copy(update={"comparison": _with_forecasts(lab, build.comparison, source, progress)})
     if store:
         add_set(lab, build.norms)
     return build
@@ -86,13 +91,24 @@ def compare_norms(
     """Sets go by name or file; without `old`, those in use. Every screening counts, not only one a person."""
     if window not in (None, *CLASS_LENGTHS):
         raise UsageError("assess.bad_window", window=window, lengths=CLASS_LENGTHS)
-    old_sets, new_set = [norms.only(window) for norms in _sets(lab, old)], lab.norms(new).only(window)
+    old_sets, new_set = _sets(lab, old).only(window), lab.norms(new).only(window)
     source = source or CohortSource()
     cohort = select(_measure(lab, source, progress), source.selection, every_screening=True)
     comparison = compare_sets(cohort, old_sets, new_set)
     if source.path and not comparison.people:  # an empty archive still leaves the cuts to compare
         raise TooFewPeople(say("cohort.nobody", file=source.path), comparison.left_out)
+    whole_archive = CohortSource(selection=Selection(simulated=source.selection.simulated), jobs=source.jobs)
+    if old is None and window is None and source == whole_archive:
+        return _with_forecasts(lab, comparison, source, progress)
     return comparison
+
+
+def still_true(lab: Lab, found: Build | Comparison) -> Build | Comparison:
+    """Findings that were kept for a while lose their forecasts once the sets in use or the screenings change."""
+    if isinstance(found, Build):
+        return found.model_copy(update={"comparison": still_true(lab, found.comparison)})
+    outdated = any(is_outdated(lab, forecast) for forecast in found.forecasts[:1])
+    return found.model_copy(update={"forecasts": []}) if outdated else found
 
 
 def run_study(
@@ -131,16 +147,43 @@ def import_norms(
 
 
 def norms_pdf(result: Build | Comparison | NormSet, lang: Language = "en", *, lab: Lab | None = None) -> bytes:
-    """Distributions, cuts with their intervals, and who would change class; for a build, its checks too."""
+    """Distributions, cuts with their intervals, and who would change class; for a build, its checks too.
+
+    Findings name people, so with `lab` they are logged as an export.
+    """
     from reports.pdf.norms_report import norms_report
 
-    return norms_report(result, lang, lab=lab.name() if lab else None)
+    pdf = norms_report(result, lang, lab=lab.name() if lab else None)
+    if lab and not isinstance(result, NormSet):
+        name = result.norms.name if isinstance(result, Build) else result.new.name
+        lab.log_export(say("forecast.export_findings", name=name))
+    return pdf
 
 
 def study_pdf(study: Study, lang: Language = "en", *, lab: Lab | None = None) -> bytes:
     from reports.pdf.study import study_report
 
-    return study_report(study, lang, lab=lab.name() if lab else None)
+    pdf = study_report(study, lang, lab=lab.name() if lab else None)
+    if lab:
+        lab.log_export(say("forecast.export_study", kind="PDF"))
+    return pdf
+
+
+def study_xlsx(study: Study, lang: Language = "en", *, lab: Lab) -> bytes:
+    from reports.cohort_workbook import study_workbook
+
+    workbook = study_workbook(study, lang)
+    lab.log_export(say("forecast.export_study", kind="xlsx"))
+    return workbook
+
+
+def _with_forecasts(lab: Lab, comparison: Comparison, source: CohortSource, progress: Progress | None) -> Comparison:
+    new, simulated = comparison.new, source.selection.simulated
+    forecasts = [
+        forecast_use(lab, [new], alongside=alongside, simulated=simulated, jobs=source.jobs, progress=progress)
+        for alongside in ways_to_use(present_choice(lab), new)
+    ]
+    return comparison.model_copy(update={"forecasts": forecasts})
 
 
 def _exported_set(file: Path) -> NormSet | None:
@@ -187,5 +230,5 @@ def _measure_files(lab: Lab, path: Path, source: CohortSource, progress: Progres
     return Cohort(measured.members, [*failures, *measured.left_out])
 
 
-def _sets(lab: Lab, name_or_file: str | None) -> Sequence[NormSet]:
-    return [lab.norms(name_or_file)] if name_or_file else sets_in_use(lab)
+def _sets(lab: Lab, name_or_file: str | None) -> NormChoice:
+    return NormChoice((lab.norms(name_or_file),)) if name_or_file else present_choice(lab)
