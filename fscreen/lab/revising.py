@@ -10,7 +10,9 @@ from screening.archive import filing, norm_sets, originals, people, screenings
 from screening.archive.database import Archive, Connection
 from screening.archive.filing import Filed
 from screening.archive.screenings import VisitRecord
+from screening.assess.loading import load_stages
 from screening.assess.norm_choice import pick_norms
+from screening.assess.stage import refuse_new_edits_outside
 from screening.assess.whole_visit import assess_visit, for_person
 from screening.beats.edits import Edit
 from screening.protocol import Part
@@ -151,7 +153,9 @@ def same_details(one: Person, other: Person) -> bool:
 def _revise(archive: Archive, facts: Facts, changes: Mapping[str, object], norms: NormSet, why: Message) -> Filed:
     screening = facts.record.screening
     with filing.stored_visit(archive, screening, changes) as visit:
-        assessed = assess_visit(visit, norms)
+        loaded = load_stages(visit.inputs)
+        refuse_new_edits_outside(loaded, facts.record.visit.inputs)
+        assessed = assess_visit(visit, norms, loaded)
     with archive.writing() as db:
         facts.refuse_if_changed(db)
         filing.change_visit(db, screening, changes)

@@ -56,9 +56,15 @@ def test_print_saves_the_conclusion_first(page, lab, tmp_path):
     screened(lab, stage_files(tmp_path, seconds=300))
     page.goto("/screenings/1")
     page.get_by_label(CONCLUSION).fill("Not saved yet.")
-    with page.context.expect_event("response", lambda response: "report.pdf" in response.url) as opened:
+
+    def as_text(route):
+        """Chromium can hang if it is closed while its PDF viewer starts."""
+        route.fulfill(content_type="text/plain", body=route.fetch().headers["content-disposition"])
+
+    page.context.route("**/report.pdf*", as_text)
+    with page.context.expect_page() as opened:
         page.get_by_role("link", name="Print", exact=True).click()
-    assert opened.value.headers["content-disposition"].startswith("inline")
+    expect(opened.value.locator("body")).to_contain_text("inline;")
     with lab.archive.reading() as db:
         ((pdf,),) = db.execute("SELECT pdf FROM reports")
     assert "Not saved yet." in pdf_text(pdf)
