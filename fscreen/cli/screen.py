@@ -127,7 +127,7 @@ def screen_person(
         check = lab.check(visit, screening)
         if not (separate or check.refusal or check.like_id):  # saving refuses those two
             ask_first(check.questions, lang)
-        filed = file_screening(lab.archive, visit, screening, norm_set, separate=separate)
+        filed = file_screening(lab.archive, visit, screening, norm_set, separate=separate, norms_named=bool(norms))
         screening = filed.assessed
         warn(
             text("cli.saved" if filed.new else "cli.saved_before", lang, key=filed.screening, folder=lab.archive.folder)

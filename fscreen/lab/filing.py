@@ -1,10 +1,12 @@
 """Filing a screening: assessing it, what to ask first, and saving it."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 
-from fscreen.lab import identity
-from fscreen.lab.person_details import store_details, store_new_person
+from fscreen.lab import identity, reimport
+from fscreen.lab.former_values import former_details
+from fscreen.lab.person_details import detail_changes, store_details, store_new_person
 from fscreen.lab.reimport import Reimport
 from fscreen.lab.revising import NewDetails, same_details
 from norms.messages import Message, UserError, say
@@ -105,11 +107,19 @@ def screening_to_complete(
 
 
 def file_screening(
-    archive: Archive, visit: Visit, assessed: Screening, norms: NormSet, *, separate: bool = False, redate: bool = False
+    archive: Archive,
+    visit: Visit,
+    assessed: Screening,
+    norms: NormSet,
+    *,
+    separate: bool = False,
+    redate: bool = False,
+    norms_named: bool = False,
 ) -> Filed:
     """Store a visit with its result. Recordings that the person's history holds already join that screening.
 
-    They change its date only with `redate`. `separate` says that this is a second screening, or another person.
+    They change its date only with `redate`, its norms only with `norms_named`, and nothing where nothing differs.
+    `separate` says that this is a second screening, or another person.
     """
     fingerprints = recordings.fingerprints(assessed)
     if not fingerprints:
@@ -119,10 +129,21 @@ def file_screening(
         joins = _joined_screening(db, who, day, fingerprints, separate=separate)
         known = people.find(db, who.id or "")
         others = [key for key in screenings.keys_of(db, known.key) if key != joins] if known else []
+        given = visit.model_copy(update={"date": visit.date if redate else None, "simulated": assessed.simulated})
+        used = norms
+        if joins and known:
+            who = who.model_copy(update={field: getattr(known, field) for field in former_details(db, known, who)})
+            current = screenings.current(db, joins)
+            if not (norms_named or current.damaged):
+                used = norm_sets.resolve(db, current.summary.norms.name)
+            differs = any(reimport.differences(db, joins, given, fingerprints, used))
+            signs = given.conclusion or given.specialist
+            if not (differs or signs or current.damaged or detail_changes(known.person, who)):
+                with suppress(UserError):  # a damaged result is made anew from the files
+                    return Filed(joins, current.key, screenings.load_result(db, current.key), new=False)
     adds_details = known is not None and not same_details(known.person, who.model_copy(update={"age": None}))
     new_details = NewDetails.prepare(archive, others if adds_details else [], who)
-    given = visit.model_copy(update={"date": visit.date if redate else None, "simulated": assessed.simulated})
-    again = Reimport.prepare(archive, joins, given, fingerprints, who, norms) if joins else None
+    again = Reimport.prepare(archive, joins, given, fingerprints, who, used) if joins else None
     with archive.writing() as db:
         if _joined_screening(db, who, day, fingerprints, separate=separate) == joins:
             new_details.refuse_if_changed(db)
@@ -131,7 +152,7 @@ def file_screening(
                 return _join(db, again, who, new_details)
             return _add(db, given.model_copy(update={"date": assessed.date}), assessed, norms, new_details, separate)
     # Another program filed or erased these recordings meanwhile.
-    return file_screening(archive, visit, assessed, norms, separate=separate, redate=redate)
+    return file_screening(archive, visit, assessed, norms, separate=separate, redate=redate, norms_named=norms_named)
 
 
 def _add(db: Connection, visit: Visit, assessed: Screening, norms: NormSet, new: NewDetails, separate: bool) -> Filed:

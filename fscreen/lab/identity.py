@@ -40,10 +40,14 @@ def completed(db: Connection, person: Person) -> Person:
     known = people.find(db, person.id) if person.id else None
     if known is None:
         return person
-    for old, new in _contradictions(known.person, person):
-        raise UserError("archive.other_person", id=known.id, known=old, given=new)
+    refuse_contradiction(known.person, person, "archive.other_person")
     newer = person.model_dump(include={"position", "department"}, exclude_none=True)
     return person.model_copy(update=known.person.model_dump(exclude_none=True) | newer)
+
+
+def refuse_contradiction(known: Person, given: Person, message: str) -> None:
+    for old, new in _contradictions(known, given):
+        raise UserError(message, id=known.id, known=old, given=new)
 
 
 def new_look_alikes(db: Connection, details: Person, own: PersonRecord | None = None) -> list[PersonRecord]:

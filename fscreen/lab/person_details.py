@@ -2,7 +2,7 @@
 
 from fscreen.lab import identity
 from fscreen.lab.identity import Separate
-from norms.messages import say
+from norms.messages import Message, say
 from screening.archive import log, people, screenings
 from screening.archive.database import Connection
 from screening.archive.people import PersonRecord
@@ -20,11 +20,7 @@ def store_details(db: Connection, known: PersonRecord, details: Person) -> Perso
     """The caller brings them into the results, with `NewDetails`."""
     for day in screenings.dates_of(db, known.key):
         details.on(day)  # refuses a birth date that a screening contradicts
-    changes = [
-        log.difference(say(f"archive.field_{field}"), _logged(known.person, field), _logged(details, field))
-        for field in people.DETAILS
-        if _logged(known.person, field) != _logged(details, field)
-    ]
+    changes = list(detail_changes(known.person, details).values())
     if not changes:
         return known
     changed = people.update(db, known.key, details)
@@ -32,7 +28,16 @@ def store_details(db: Connection, known: PersonRecord, details: Person) -> Perso
     return changed
 
 
-def _logged(person: Person, field: str) -> object:
+def detail_changes(old: Person, new: Person) -> dict[str, Message]:
+    """In words, by field."""
+    return {
+        field: log.difference(say(f"archive.field_{field}"), logged_value(old, field), logged_value(new, field))
+        for field in people.DETAILS
+        if logged_value(old, field) != logged_value(new, field)
+    }
+
+
+def logged_value(person: Person, field: str) -> object:
     value = getattr(person, field)
     if field == "pacemaker":
         return say("archive.marked" if value else "archive.unmarked")

@@ -16,3 +16,4 @@ class Roster:
     failures: list[Failure] = field(default_factory=list)
     skipped: list[Failure] = field(default_factory=list)  # files that no visit uses
     notes: list[Failure] = field(default_factory=list)  # what was taken on a likelihood, for staff to check
+    unknown_headings: list[str] = field(default_factory=list)  # for staff to match with fields

@@ -1,5 +1,6 @@
 """What a file's name says: whose recording it is, of which stage, and of which day."""
 
+import glob
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -17,6 +18,12 @@ from screening.support.typed_values import parse_date
 _WORD = re.compile(r"[^\W\d_]+")
 _TEST_WORD = re.compile(r"[\W_]*(теста|тестом|test)(?![^\W\d_])", re.IGNORECASE)  # "до теста", "pre-test"
 _DATE = re.compile(r"(?<![\d.])(20\d\d[-.]\d\d[-.]\d\d|\d\d?\.\d\d\.(20)?\d\d)(?!\.?\d)")
+# As Windows, macOS and browsers name a second file: "x - копия (2)", "x copy 2", "Копия x", "x (2)".
+_COPY_WORD = re.compile(
+    r"^(копия( \(\d+\))?|copy( \(\d+\))? of) |([ _]+([-–—] *)?\(?(копия|copy)( \d{1,2})?\)?( ?\(\d+\))?)+$",
+    re.IGNORECASE,
+)
+_COPY_NUMBER = re.compile(r"( ?\([1-9]\d?\))+$")
 _SEPARATORS = " _-.,()[]"
 _PACKED = (".gz", ".zip")
 _NEVER_RECORDINGS = (".pdf", ".png", ".jpg", ".doc", ".docx", ".ini", ".db", ".md", ".part")
@@ -33,7 +40,28 @@ class Named:
 
 
 def parse_name(path: Path) -> Named:
-    stem, day = bare_name(path), None
+    """A copy's mark is no part of an id. But in «до (2)» with no «до» beside it, the number is the id."""
+    stem = _without_copy_word(bare_name(path))
+    if numbered := _COPY_NUMBER.search(stem):
+        original = stem[: numbered.start()]
+        named = _parse_stem(path, original)
+        if named.stage and (named.person or any(path.parent.glob(f"{glob.escape(original)}.*"))):
+            return named
+    return _parse_stem(path, stem)
+
+
+def original_name(folder: Path) -> str:
+    """That of the original, if this is a copy."""
+    original = _COPY_NUMBER.sub("", name := _without_copy_word(folder.name))
+    return original if original and (folder.parent / original).is_dir() else name
+
+
+def _without_copy_word(name: str) -> str:
+    return _COPY_WORD.sub("", name) or name
+
+
+def _parse_stem(path: Path, stem: str) -> Named:
+    day = None
     if (dated := _DATE.search(stem)) and (day := day_named(dated[0])):
         stem = _without(stem, dated.start(), dated.end())
     words = list(_WORD.finditer(stem))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from norms.messages import UserError, printable, say
 from screening.protocol import STAGES, Part
-from screening.roster.file_names import Named, day_named, parse_name, recordings_among
+from screening.roster.file_names import Named, day_named, original_name, parse_name, recordings_among
 from screening.support.folding import fold
 
 
@@ -46,7 +46,8 @@ def file_sets(root: Path) -> list[FileSet]:
     for folder, paths in _folders(root):
         steps = folder.relative_to(root).parts
         day = next(filter(None, map(day_named, reversed(steps))), None)  # such a folder is nobody's id
-        undated = "/".join(step for step in steps if not day_named(step))
+        originals = [original_name(root.joinpath(*steps[: depth + 1])) for depth in range(len(steps))]
+        undated = "/".join(step for step in originals if not day_named(step))
         folder_name = undated or "/".join(steps) or root.resolve().name
         named = [replace(file, day=file.day or day) for file in map(parse_name, paths)]
         staged = [file for file in named if file.stage]

@@ -1,6 +1,6 @@
 """From a folder or a roster to visits, with an account of every row and file that gave none."""
 
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from screening.results import Person
 from screening.roster.conflicts import look_alike_ids, shared_recordings
 from screening.roster.entries import Failure, Roster
 from screening.roster.file_pairing import FileSet, file_sets
+from screening.roster.headings import NoIdColumn
 from screening.roster.matching import FilesById, ListedFiles
 from screening.roster.table import Row, Table, read_table
 from screening.support.folding import fold
@@ -19,11 +20,12 @@ _TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _LARGEST_FOUND_ROSTER = 2_000_000  # larger tables in a folder are recordings, and not worth parsing to see
 
 
-def read_roster(folder_or_table: Path) -> Roster:
-    """A faulty row or pairing becomes a failure; the rest goes on."""
+def read_roster(folder_or_table: Path, columns: Mapping[str, str] | None = None) -> Roster:
+    """A faulty row or pairing becomes a failure; the rest goes on. `columns` gives fields by heading."""
     if not folder_or_table.exists():
         raise UserError("roster.missing", file=folder_or_table)
-    roster = _of_folder(folder_or_table) if folder_or_table.is_dir() else _of_table(read_table(folder_or_table))
+    source = folder_or_table
+    roster = _of_folder(source, columns) if source.is_dir() else _of_table(read_table(source, columns))
     alike = look_alike_ids([visit.person for visit in roster.visits])
     for visit in roster.visits:
         if other := alike.get(fold(own := visit.person.id or "")):
@@ -31,11 +33,19 @@ def read_roster(folder_or_table: Path) -> Roster:
     return replace(roster, visits=[visit for visit in roster.visits if fold(visit.person.id or "") not in alike])
 
 
-def _of_folder(root: Path) -> Roster:
+def _of_folder(root: Path, columns: Mapping[str, str] | None) -> Roster:
     """A roster that lies in the folder is used, and those whom it does not list are taken as well."""
     roster, sets = Roster(), file_sets(root)
-    tables = [table for found in sets if (table := _as_roster(found, root))]
-    sets = [found for found in sets if found.files[0].path not in {table.path for table in tables}]
+    tables = []
+    for found in list(sets):
+        try:
+            if not (table := _as_roster(found, root, columns)):
+                continue
+            tables.append(table)
+        except NoIdColumn as error:
+            roster.skipped.append(Failure(printable(found.files[0].path.name), error.message))
+            roster.unknown_headings.extend(error.headings)
+        sets.remove(found)
     if len(tables) > 1:
         raise UserError("roster.several_rosters", folder=root, files=[table.path.name for table in tables])
     for table in tables:
@@ -61,14 +71,20 @@ def _of_folder(root: Path) -> Roster:
     return roster
 
 
-def _as_roster(found: FileSet, root: Path) -> Table | None:
+def _as_roster(found: FileSet, root: Path, columns: Mapping[str, str] | None) -> Table | None:
+    """Raises NoIdColumn for a list of people that lacks only that."""
     path = found.files[0].path
     if found.staged or path.parent != root or path.suffix.lower() not in _TABLE_ENDINGS:
         return None
-    with suppress(UserError, OSError):
+    try:
         if path.stat().st_size <= _LARGEST_FOUND_ROSTER and not _is_summary(path):
-            table = read_table(path)
+            table = read_table(path, columns)
             return table if table.fields & {"name", "surname", "birth_date", "recording", *STAGES} else None
+    except NoIdColumn as error:
+        if error.names_people:
+            raise
+    except (UserError, OSError):
+        pass  # it is listed with the files that tell no stage
     return None
 
 
@@ -110,7 +126,11 @@ def _add_rows(roster: Roster, table: Table, sets: list[FileSet], listed: ListedF
         faults.setdefault(number, conflict)
     roster.visits.extend(visit for number, visit in visits.items() if number not in faults)
     roster.failures.extend(table.about(row, faults[row.number]) for row in table.rows if row.number in faults)
+    if table.id_guessed:
+        guessed = say("batch.id_guessed", file=table.path, heading=table.id_guessed)
+        roster.notes.append(Failure(printable(table.path.name), guessed))
     if table.unknown_headings:
+        roster.unknown_headings.extend(table.unknown_headings)
         ignored = say("roster.unknown_columns", file=table.path, headings=table.unknown_headings)
         roster.notes.append(Failure(printable(table.path.name), ignored))
     return used

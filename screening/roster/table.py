@@ -1,7 +1,7 @@
 """A roster as staff keep it in a spreadsheet: a row per screening."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -43,15 +43,16 @@ class Table:
     rows: list[Row]
     fields: frozenset[str]
     unknown_headings: list[str]
+    id_guessed: str | None = None  # the «№» that was taken for the id
 
     def about(self, row: Row, cause: Message) -> Failure:
         label = row.person.id or row.person.name or str(row.number)
         return Failure(label, say("roster.bad_row", file=self.path, row=row.number, cause=cause))
 
 
-def read_table(path: Path) -> Table:
+def read_table(path: Path, columns: Mapping[str, str] | None = None) -> Table:
     cells = read_rows(path)
-    heading = find_heading(path, cells)
+    heading = find_heading(path, cells, columns or {})
     typed: dict[int, dict[str, str]] = {}
     seen = {tuple(cells[heading.row])}  # the heading again on each printed page, or a row pasted twice
     for number, row in enumerate(cells[heading.row + 1 :], heading.row + 2):
@@ -63,7 +64,7 @@ def read_table(path: Path) -> Table:
         raise UserError("roster.no_rows", file=path)
     day_first = day_comes_first(row.get(name, "") for row in typed.values() for name in ("date", "birth_date"))
     rows = [_row(number, filled, day_first=day_first) for number, filled in typed.items()]
-    return Table(path, rows, frozenset(heading.columns), heading.unknown)
+    return Table(path, rows, frozenset(heading.columns), heading.unknown, heading.id_guessed)
 
 
 def _cell(row: Sequence[str], places: list[int]) -> str:

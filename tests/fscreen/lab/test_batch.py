@@ -3,6 +3,7 @@ import random
 import subprocess
 import time
 import zipfile
+from datetime import date
 
 import openpyxl
 import pytest
@@ -36,7 +37,7 @@ def test_a_batch_goes_on_after_bad_files_and_lists_them(folder, tmp_path):
     source, out = folder(3), tmp_path / "out"
     (source / "p1_pre.txt").write_text("rubbish")
     (source / "p9_pre.txt").touch()
-    done = run("batch", source, "--out", out, "--jobs", 2)
+    done = run("batch", source, "--out", out, "--jobs", 2, "--date", "1.3.2025")
     assert (done.exit_code, "p1_pre.txt" in done.stderr, "p9_pre.txt" in done.stderr) == (1, True, True)
     assert sorted(pdf.stem for pdf in out.glob("*.pdf")) == ["group", "p0", "p1", "p2"]
     screenings, failures = (list(sheet.values) for sheet in openpyxl.load_workbook(out / "summary.xlsx"))
@@ -105,9 +106,9 @@ def test_a_second_run_redoes_whom_the_archive_has_changed_or_lost(folder, tmp_pa
     lab.erase_screening(erased)
     assert [outcome.resumed for outcome in run_batch(lab, source, out, jobs=1).outcomes] == [False, False, True]
     assert ("Repeat in a week." in text_of(out / "p0.pdf"), len(lab.history("p1"))) == (True, 1)
-    run("people", "lab-name", "Simulated Lab")
+    lab.edit_person("p2", Person(id="p2", name="Simulated Person"))
     run_batch(lab, source, out, jobs=1)
-    assert "Simulated Lab" in text_of(out / "p2.pdf")
+    assert "Simulated Person" in text_of(out / "p2.pdf")
 
 
 def test_a_batch_says_when_two_people_have_one_recording(folder, tmp_path):
@@ -118,13 +119,15 @@ def test_a_batch_says_when_two_people_have_one_recording(folder, tmp_path):
     assert "p1: This recording (Before the test) is filed under someone else: p0, screening 1" in done.stderr
 
 
-def test_a_batch_never_redates_a_screening(folder, tmp_path):
+def test_a_batch_redates_a_screening_only_when_told_to(folder, tmp_path):
     source, lab = folder(1), Lab()
     for day in ("3.6.2024", "2.12.2024"):
         (source / "r.csv").write_text(f"id,date\np0,{day}")
         summary = run_batch(lab, source / "r.csv", tmp_path / "out", jobs=1)
-    assert [failure.message.key for failure in summary.failures] == ["archive.other_date"]
+    assert (summary.failures, [note.message.key for note in summary.notes]) == ([], ["batch.left"])
     assert [str(found.date) for found in lab.screenings()] == ["2024-06-03"]
+    run_batch(lab, source / "r.csv", tmp_path / "out", jobs=1, update=True)
+    assert [str(found.date) for found in lab.screenings()] == ["2024-12-02"]
 
 
 def test_an_old_folder_taken_for_the_new_intake_does_not_pass_silently(folder, tmp_path):
@@ -133,7 +136,9 @@ def test_an_old_folder_taken_for_the_new_intake_does_not_pass_silently(folder, t
     run_batch(lab, source / "r.csv", tmp_path / "june", jobs=1, group="June")
     (source / "r.csv").unlink()
     summary = run_batch(lab, source, tmp_path / "december", jobs=1, group="December")
-    assert [note.message.key for note in summary.notes] == ["roster.filed_earlier", "roster.regrouped"]
+    assert [note.message.key for note in summary.notes] == ["roster.filed_earlier", "batch.left"]
+    assert lab.groups() == ["June"]
+    run_batch(lab, source, tmp_path / "december", jobs=1, group="December", update=True)
     assert [str(found.date) for found in lab.screenings()] == ["2024-06-03"]
     assert any("was June, now December" in render(change.message, "en") for change in lab.changes("p0"))
 
@@ -151,7 +156,7 @@ def test_an_id_like_one_in_the_archive_never_passes_silently(folder, tmp_path, r
     lab = Lab()
     lab.add_person(Person(id="p0", name="Ёлкина Анна"))
     (folder(1) / "r.csv").write_text(f"id,name,supine,pre,post\n{row},p0_supine,p0_pre,p0_post", encoding="utf-8")
-    summary = run_batch(lab, tmp_path / "Записи" / "r.csv", tmp_path / "out", jobs=1)
+    summary = run_batch(lab, tmp_path / "Записи" / "r.csv", tmp_path / "out", jobs=1, date=date(2025, 3, 1))
     assert [[one.message.key for one in found] for found in (summary.failures, summary.notes)] == [failures, notes]
     assert len(lab.people()) == (1 if failures else 2)
 
