@@ -67,6 +67,24 @@ class ImportPlan:
         return {status: found[status] for status in get_args(Status)}
 
     @property
+    def token(self) -> str:
+        """The same for the same forecast."""
+        return hashlib.sha256(" ".join(sorted(entry.token for entry in self.entries)).encode()).hexdigest()[:16]
+
+    @property
+    def undated(self) -> int:
+        return sum(entry.undated for entry in self.entries)
+
+    @property
+    def only_adds(self) -> bool:
+        """All that can be imported is new, and touches nothing that is stored: there is nothing to ask."""
+        return all(
+            entry.status == "failed"
+            or (entry.status == "new" and not (entry.differences or entry.additions or entry.elsewhere))
+            for entry in self.entries
+        )
+
+    @property
     def failures(self) -> list[Failure]:
         own = (Failure(entry.label, cause) for entry in self.entries for cause in entry.failures)
         return [*self.roster.failures, *own]

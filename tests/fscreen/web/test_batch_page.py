@@ -16,16 +16,18 @@ def test_a_roster_of_ids_and_names_goes_with_a_folder_and_a_group(page, lab, tmp
     page.set_input_files("[name=roster]", roster)
     page.locator("[name=group]").fill("Набор 3")
     press(page, "Start the import")
+    expect(page.locator("#preview")).to_contain_text("New: 1. Unchanged: 0. Different: 0. Cannot be imported: 1.")
+    assert lab.people() == []
+    page.get_by_label("Разряд").select_option("department")
+    press(page, "They were made today")
+    press(page, "Start the import")
     expect(page.locator("main")).to_contain_text("Screenings imported: 1")
     shown = page.locator("main").inner_text()
-    assert all(said in shown for said in ("No files were found", "p1_pre.txt: no row", "not used: Разряд"))
+    assert all(said in shown for said in ("No files were found", "p1_pre.txt: no row"))
+    assert lab.person("p0").department == "4"
     assert str(lab.archive.folder) not in shown
     assert [(row.name, row.position, row.group) for row in lab.journal()] == [("Ёлкина Анна", "оператор", "Набор 3")]
     expect(page.locator("tr", has_text="Ёлкина Анна")).to_contain_text("Needs attention")  # its stages are short
-    assert "changed since the import" not in shown
-    lab.conclude(1, "Later.")
-    page.reload()
-    expect(page.locator("main")).to_contain_text("changed since the import")
     page.get_by_role("link", name="Open in the journal").click()
     expect(page.locator("select[name=group]")).to_have_value("Набор 3")
 
@@ -39,6 +41,7 @@ def test_one_choice_settles_a_whole_batch_and_leaves_the_other_files_alone(page,
     np.savetxt(folder / "3_фон.txt", simulate_ecg(beats, rate_hz=250).samples, fmt="%.4f")
     page.goto("/batch")
     page.set_input_files("[name=folder]", folder)
+    page.locator("[name=date]").fill("1.3.2025")
     press(page, "Start the import")
     expect(page.get_by_role("alert")).to_contain_text("Nothing is imported yet")
     assert (page.locator(".doubt").count(), lab.people()) == (2, [])

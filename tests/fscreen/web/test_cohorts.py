@@ -52,6 +52,7 @@ def test_a_batch_names_its_failures_and_leaves_no_copy_that_outlives_a_person(pa
     press(page, "Start the import")
     expect(page.get_by_role("alert")).to_contain_text("No folder is chosen")
     page.set_input_files("[name=folder]", folder)
+    page.locator("[name=date]").fill("1.3.2025")
     press(page, "Start the import")
     expect(page.get_by_role("heading", name="Screenings imported: 2")).to_be_visible()
     expect(page.locator("details[open] td")).to_contain_text("Before the test: Смена 1/p1_pre.txt: ")
