@@ -22,8 +22,9 @@ def test_a_roster_of_ids_and_names_goes_with_a_folder_and_a_group(page, lab, tmp
     press(page, "They were made today")
     press(page, "Start the import")
     expect(page.locator("main")).to_contain_text("Screenings imported: 1")
+    for said in ("No files were found", "p1_pre.txt: no row"):
+        expect(page.locator("main")).to_contain_text(said)
     shown = page.locator("main").inner_text()
-    assert all(said in shown for said in ("No files were found", "p1_pre.txt: no row"))
     assert lab.person("p0").department == "4"
     assert str(lab.archive.folder) not in shown
     assert [(row.name, row.position, row.group) for row in lab.journal()] == [("Ёлкина Анна", "оператор", "Набор 3")]

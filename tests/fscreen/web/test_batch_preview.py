@@ -67,6 +67,6 @@ def test_nothing_is_served_of_people_who_are_gone(send, client, lab, tmp_path, h
     lab.set_name("Simulated Lab")
     lab.back_up(tmp_path / "backup")
     send()
-    lab.restore(tmp_path / "backup") if how == "restore" else lab.erase("1")
+    lab.restore(tmp_path / "backup", keep_current_as=tmp_path / "kept") if how == "restore" else lab.erase("1")
     assert client.get("/batch/reports.zip").status_code == 404
     assert "Screenings imported" not in client.get("/batch").text
