@@ -6,7 +6,7 @@ from fscreen.lab import identity
 from fscreen.lab.erasure import drop_folder
 from fscreen.lab.identity import Separate, Who
 from fscreen.lab.journal import unfiled_work
-from fscreen.lab.person_details import differences, store_details, store_new_person
+from fscreen.lab.person_details import detail_changes, store_details, store_new_person
 from fscreen.lab.revising import NewDetails
 from fscreen.lab.seen import SeenPerson
 from norms.messages import UserError, say
@@ -55,7 +55,9 @@ def edit(
     with archive.reading() as db:
         known = identity.named(db, who)
         keys = screenings.keys_of(db, known.key)
-    if seen and (changes := differences(seen, known.person)):  # the transaction checks that `known` still stands
+    if seen and (
+        changes := list(detail_changes(seen, known.person).values())
+    ):  # the transaction checks that `known` still stands
         raise UserError("stale.details", changes=changes)
     new_details = NewDetails.prepare(archive, keys, details)
     with archive.writing() as db:

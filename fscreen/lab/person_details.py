@@ -20,7 +20,7 @@ def store_details(db: Connection, known: PersonRecord, details: Person) -> Perso
     """The caller brings them into the results, with `NewDetails`."""
     for day in screenings.dates_of(db, known.key):
         details.on(day)  # refuses a birth date that a screening contradicts
-    changes = differences(known.person, details)
+    changes = list(detail_changes(known.person, details).values())
     if not changes:
         return known
     changed = people.update(db, known.key, details)
@@ -28,15 +28,16 @@ def store_details(db: Connection, known: PersonRecord, details: Person) -> Perso
     return changed
 
 
-def differences(old: Person, new: Person) -> list[Message]:
-    return [
-        log.difference(say(f"archive.field_{field}"), _logged(old, field), _logged(new, field))
+def detail_changes(old: Person, new: Person) -> dict[str, Message]:
+    """In words, by field."""
+    return {
+        field: log.difference(say(f"archive.field_{field}"), logged_value(old, field), logged_value(new, field))
         for field in people.DETAILS
-        if _logged(old, field) != _logged(new, field)
-    ]
+        if logged_value(old, field) != logged_value(new, field)
+    }
 
 
-def _logged(person: Person, field: str) -> object:
+def logged_value(person: Person, field: str) -> object:
     value = getattr(person, field)
     if field == "pacemaker":
         return say("archive.marked" if value else "archive.unmarked")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from fscreen.lab.person_details import differences
+from fscreen.lab.person_details import detail_changes
 from norms.messages import Message, UserError, say
 from norms.model import Model
 from screening.archive import generation, journal, log, people, screenings, settings
@@ -22,7 +22,8 @@ class SeenPerson(Model):
 
     def refuse_if_changed(self, db: Connection) -> None:
         now = people.get(db, self.key)
-        changes, keys = differences(self.details, now.person), tuple(sorted(screenings.keys_of(db, self.key)))
+        changes = list(detail_changes(self.details, now.person).values())
+        keys = tuple(sorted(screenings.keys_of(db, self.key)))
         if keys != self.screenings:
             changes.append(log.difference(say("stale.screenings"), _numbers(self.screenings), _numbers(keys)))
         if changes:
