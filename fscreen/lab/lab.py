@@ -114,14 +114,15 @@ class Lab:
 
         Args:
             visit: The files and the person, who needs an id. A new id adds a person.
-            norms: By default the set in use for this person.
+            norms: By default the set in use for this person; a screening that is stored already keeps its own.
             separate: This is another person although the id looks like a known one (0101 and 101), or a second
                 screening although the person has these recordings under another date or in other stages.
 
         Raises:
             UserError: One of those two without `separate`, no file that can be read, or as `assess`.
         """
-        return filing.file_screening(self.archive, visit, *self.assess(visit, norms=norms), separate=separate)
+        assessed, used = self.assess(visit, norms=norms)
+        return filing.file_screening(self.archive, visit, assessed, used, separate=separate, norms_named=bool(norms))
 
     def journal(self, chosen: JournalFilter | None = None, *, limit: int = -1, skip: int = 0) -> list[JournalEntry]:
         """Work that is not filed yet, then the screenings.
