@@ -1,17 +1,20 @@
 """The groups of options that several commands share."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from fscreen.cli.framework import option
-from norms.messages import UsageError
-from reports.wording import Language, default_language
+from fscreen.cli.output import warn
+from norms.messages import UsageError, say
+from reports.wording import Language, default_language, text
 
 if TYPE_CHECKING:
     from fscreen.lab import Lab
     from norms.sets import NormSet
+    from screening.protocol import Part
     from screening.recording import Reading
     from screening.visit import Settings, StageInput
 
@@ -103,6 +106,14 @@ class AnalysisOptions:
             coupling=coupling,
             detrend_lambda=self.detrend,
         )
+
+
+def warn_of_short_ranges(inputs: "Mapping[Part, StageInput]", lang: Language) -> None:
+    from screening.support.typed_values import short_range
+
+    for part, given in inputs.items():
+        if doubt := short_range(given.from_s, given.to_s):
+            warn(text("drafts.of_stage", lang, stage=say(f"terms.{part}"), said=doubt))
 
 
 def _check_positive(values: dict[str, float | None]) -> None:

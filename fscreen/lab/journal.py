@@ -51,21 +51,21 @@ def next_to_work_on(archive: Archive, chosen: JournalFilter, after: int) -> int 
 def unfiled_work(archive: Archive, person: int) -> list[tuple[Status, Message, float]]:
     """A live recording and an import that wait in the person's folder, each with when it was last written to."""
     folder, found = archive.unfiled(person), list[tuple[Status, Message, float]]()
-    if takes := _written(folder / "recording"):
+    if takes := _written(folder / "recording", "[!.]*"):
         running = any("unfinished" in name and time.time() - at < _STILL_WRITTEN_S for name, at in takes.items())
         done = [say(f"terms.{part}") for part in PARTS if f"{part}.jsonl" in takes] or say("archive.blank")
         message = say("archive.recording_now" if running else "archive.recording_left", done=done)
         found.append(("recording" if running else "unfinished", message, max(takes.values())))
-    if files := _written(folder / "import" / "files"):
+    if files := _written(folder / "import", "files*/[!.]*"):
         found.append(("unfinished", say("archive.import_left", count=len(files)), max(files.values())))
     return found
 
 
-def _written(folder: Path) -> dict[str, float]:
+def _written(folder: Path, pattern: str) -> dict[str, float]:
     times = {}
-    for file in folder.glob("[!.]*"):
+    for file in folder.glob(pattern):
         with suppress(OSError):  # renamed a moment ago
-            times[file.name] = file.stat().st_mtime
+            times[file.relative_to(folder).as_posix()] = file.stat().st_mtime
     return times
 
 

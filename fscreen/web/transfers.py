@@ -1,5 +1,6 @@
 """Files on their way in and out."""
 
+import hashlib
 import re
 import shutil
 from collections.abc import AsyncIterator
@@ -84,6 +85,14 @@ def sent_path(upload: UploadFile) -> Path:
 def is_hidden(upload: UploadFile) -> bool:
     """Such as the "._name" twins that macOS leaves in a folder."""
     return any(part.startswith((".", "~$")) for part in re.split(r"[/\\]", upload.filename or ""))
+
+
+def checksum(upload: UploadFile) -> str:
+    digest = hashlib.sha256()
+    while block := upload.file.read(_IN_MEMORY):
+        digest.update(block)
+    upload.file.seek(0)
+    return digest.hexdigest()
 
 
 def keep(upload: UploadFile, path: Path) -> Path:

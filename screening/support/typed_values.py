@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-from norms.messages import UsageError
+from norms.messages import Message, UsageError, say
 from norms.sets import Sex
 from screening.support.folding import fold
 
 OLDEST = 120
+_SHORTEST_STAGE_S = 60  # a stage lasts ten minutes, and minutes that are typed as seconds come to less than this
 
 _MONTHS = (
     ("jan", "янв"), ("feb", "фев"), ("mar", "мар"), ("apr", "апр"), ("may", "мая", "май"), ("jun", "июн"),
@@ -93,6 +94,13 @@ def parse_range(typed: str) -> tuple[float, float | None]:
         if end is None or start < end:
             return start, end
     raise UsageError("typed.bad_range", typed=typed)
+
+
+def short_range(from_s: float | None, to_s: float | None) -> Message | None:
+    """A warning for a range that was probably meant in minutes, as 0-5 is."""
+    if to_s is None or (length := to_s - (from_s or 0)) >= _SHORTEST_STAGE_S:
+        return None
+    return say("drafts.short_range", seconds=round(length, 1) if length % 1 else int(length))
 
 
 def _seconds(clock: str) -> float:

@@ -10,6 +10,7 @@ from fscreen.lab import Lab, PersonRecord, people
 from fscreen.lab.filing import check_correction
 from fscreen.web.pages import import_form
 from fscreen.web.site import Key, SiteDep, Typed
+from fscreen.web.state import form_changes
 from fscreen.web.state.correction_draft import CorrectionDraft
 from fscreen.web.state.import_plan import ImportPlan, Question, answers_to, archive_questions
 from fscreen.web.transfers import Posted, typed_fields
@@ -21,8 +22,8 @@ _MOST_SUGGESTED = 10
 router = APIRouter(prefix="/screenings/{key}/correct")
 
 
-def _draft(site: SiteDep, key: Key) -> CorrectionDraft:
-    if draft := CorrectionDraft.begun(site.lab, site.lab.current(key)):
+def _draft(site: SiteDep, key: Key, form: Posted) -> CorrectionDraft:
+    if draft := CorrectionDraft.begun(site.lab, site.lab.current(key), typed_fields(form).get("draft")):
         return draft
     raise UserError("web_import.correction_stale")
 
@@ -31,7 +32,6 @@ Draft = Annotated[CorrectionDraft, Depends(_draft)]
 
 
 def _plan(draft: Draft, form: Posted) -> ImportPlan:
-    """Another tab may have begun the draft anew, from a result that this one has not seen."""
     typed = typed_fields(form)
     if typed.get("seen") != str(draft.origin.result):
         raise UserError("web_import.correction_stale")
@@ -42,28 +42,28 @@ Plan = Annotated[ImportPlan, Depends(_plan)]
 
 
 @router.get("")
-def correction_page(site: SiteDep, key: Key) -> Response:
+def correction_page(site: SiteDep, key: Key, draft: str = "") -> Response:
+    """Starts from what is stored. Only the page itself, after an upload, asks for its `draft` again."""
     current = site.lab.current(key)
-    draft = CorrectionDraft.begun(site.lab, current) or CorrectionDraft.begin(site.lab, current)
-    person = site.lab.person(current.person)
-    return import_form.form_page(site, "correct.html", draft, person=person, current=current, typed=draft.typed())
+    resumed = CorrectionDraft.begun(site.lab, current, draft)
+    shown = resumed or CorrectionDraft.begin(site.lab, current)
+    values = {"person": site.lab.person(current.person), "current": current, "typed": shown.typed(), "resumed": resumed}
+    return import_form.form_page(site, "correct.html", shown, {"draft": shown.token, "seen": current.key}, **values)
 
 
 @router.post("/files")
 def add_files(site: SiteDep, draft: Draft, form: Posted) -> Response:
-    import_form.take_uploads(draft, form)
-    return site.go("")
+    return import_form.add_files(site, draft, form, draft.token)
 
 
 @router.post("/remove")
-def remove_file(site: SiteDep, draft: Draft, remove: Typed = "") -> Response:
-    draft.remove(remove)
-    return site.go("")
+def remove_file(site: SiteDep, draft: Draft, form: Posted) -> Response:
+    return import_form.remove_file(site, draft, form, draft.token)
 
 
 @router.post("/discard")
-def discard(site: SiteDep, key: Key) -> Response:
-    if draft := CorrectionDraft.begun(site.lab, site.lab.current(key)):
+def discard(site: SiteDep, key: Key, form: Posted) -> Response:
+    if draft := CorrectionDraft.begun(site.lab, site.lab.current(key), typed_fields(form).get("draft")):
         import_form.finish(draft)
     return site.go(f"/screenings/{key}")
 
@@ -80,6 +80,8 @@ def preview(site: SiteDep, key: Key, draft: Draft, plan: Plan) -> Response:
         questions = list(_questions(site.lab, key, draft, plan, _owner(site.lab, plan)))
     except UserError as error:
         questions = [Question("person", error.message, {})]
+    if changes := list(form_changes.corrected(site.lab.current(key), draft, plan)):
+        questions.append(Question("changes", say("drafts.will_change"), {}, items=changes))
     return import_form.preview(site, plan, questions)
 
 
@@ -93,6 +95,8 @@ def save(site: SiteDep, key: Key, draft: Draft, plan: Plan) -> Response:
         answers_to(list(_questions(lab, key, draft, plan, owner)), plan.typed)
         filed = lab.correct(key, inputs=inputs, date=day, group=plan.typed.get("group"), person=owner.key, seen=seen)
     import_form.finish(draft)
+    if filed.result != seen:
+        draft.discard_all()
     return site.go(f"/screenings/{key}", "web_import.unchanged" if filed.result == seen else "web_import.corrected")
 
 
@@ -112,6 +116,7 @@ def _questions(lab: Lab, key: int, draft: CorrectionDraft, plan: ImportPlan, own
         yield Question(f"move_{owner.key}", message, {"yes": say("web_import.do_move")})
     yield from archive_questions(check_correction(lab.archive, key, owner, plan.fingerprints), None)
     yield from plan.unused_files()
+    yield from plan.short_ranges(draft.origin.typed)
     filed = {edit for found in draft.origin.parts.values() for edit in found.given.edits}
     if not plan.mistyped and (lost := filed - {edit for given, _ in plan.loaded.values() for edit in given.edits}):
         yield Question("edits", say("web_import.edits_dropped", count=len(lost)), {})

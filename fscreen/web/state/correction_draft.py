@@ -1,6 +1,8 @@
 """A filed screening taken back into the import form: copies of its files, beside any that are uploaded to mend it."""
 
+import secrets
 import shutil
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,7 +12,7 @@ from typing import Literal, Self
 
 from fscreen.lab import Lab, ResultRecord, checksum_of, stored
 from fscreen.web.phrases import clock
-from fscreen.web.state.import_draft import ImportDraft
+from fscreen.web.state.import_draft import ImportDraft, numbered
 from norms.messages import UserError
 from norms.model import Model
 from screening.beats.edits import Edit
@@ -21,6 +23,8 @@ from screening.support.files import write_error, write_file
 from screening.visit import StageInput, Visit
 
 _OF_THE_BEATS = {"channel", "signal", "rate", "unit"}  # the reading options under which edits keep their meaning
+_KEPT_S = 24 * 3600  # a form that is left open overnight can still be saved
+_MOST_KEPT = 8  # of one screening; each holds copies of its files
 
 
 class _FiledPart(Model):
@@ -29,35 +33,39 @@ class _FiledPart(Model):
 
 
 class _Origin(Model):
-    version: Literal[1] = 1
+    version: Literal[2] = 2
     screening: int
     result: int
     parts: dict[Part, _FiledPart]
+    typed: dict[str, str]  # the form as it was opened
 
 
 @dataclass(frozen=True)
 class CorrectionDraft(ImportDraft):
+    """Each opening of the form has its own, so nothing passes from an abandoned form or another tab."""
+
     @classmethod
-    def begun(cls, lab: Lab, current: ResultRecord) -> Self | None:
-        """None if there is none for this screening, or its result has changed since."""
-        draft = cls(lab.archive.unfiled(current.person) / "correction")
-        with suppress(OSError, ValueError):
-            if (draft.origin.screening, draft.origin.result) == (current.screening, current.key):
-                return draft
+    def begun(cls, lab: Lab, current: ResultRecord, token: str | None = None) -> Self | None:
+        """The one with this token, or else the latest. None if it is gone, or the result has changed since."""
+        for folder in _latest_first(_drafts_folder(lab, current) / str(current.screening)):
+            with suppress(OSError, ValueError):
+                if token in (None, folder.name) and (draft := cls(folder)).origin.result == current.key:
+                    return draft
         return None
 
     @classmethod
     def begin(cls, lab: Lab, current: ResultRecord) -> Self:
-        draft = cls(lab.archive.unfiled(current.person) / "correction")
-        draft.discard()
+        _drop_abandoned(_drafts_folder(lab, current))
+        draft = cls(_drafts_folder(lab, current) / str(current.screening) / secrets.token_hex(4))
         with stored.visit_with_files(lab.archive, current.screening) as visit:
             try:
                 parts, typed = draft._take_files(visit)
             except OSError as error:
                 raise write_error(draft.folder, error) from error
         day = current.summary.date.strftime("%d.%m.%Y")
-        draft.remember(typed | {"date": day, "group": visit.group or "", "person": visit.person.id or ""})
-        origin = _Origin(screening=current.screening, result=current.key, parts=parts)
+        typed |= {"date": day, "group": visit.group or "", "person": visit.person.id or ""}
+        draft.remember(typed)
+        origin = _Origin(screening=current.screening, result=current.key, parts=parts, typed=typed)
         write_file(draft.folder / "origin.json", origin.model_dump_json().encode())  # last: it marks the draft whole
         return draft
 
@@ -67,6 +75,28 @@ class CorrectionDraft(ImportDraft):
 
     def files(self) -> dict[str, Path]:
         return {self.tag(path): path for path in sorted(self.folder.glob("filed/*/*"))} | super().files()
+
+    @property
+    def token(self) -> str:
+        return self.folder.name
+
+    def name(self, path: Path) -> str:
+        if self.is_upload(path):
+            return super().name(path)
+        return numbered(
+            path, [other for other in sorted(self.folder.glob("filed/*/*")) if other.name == path.name].index(path) + 1
+        )
+
+    def discard(self) -> None:
+        super().discard()
+        with suppress(OSError):  # other drafts are there
+            self.folder.parent.rmdir()
+            self.folder.parent.parent.rmdir()
+
+    def discard_all(self) -> None:
+        """Once the screening has changed, none of its drafts can be saved."""
+        for folder in _latest_first(self.folder.parent):
+            type(self)(folder).discard()
 
     def suggest_stages(self) -> None:
         """An upload named for a stage takes it, but only as it arrives, so that the user can choose otherwise."""
@@ -116,6 +146,27 @@ class CorrectionDraft(ImportDraft):
             parts[part] = _FiledPart(tag=tag, given=given)
         typed |= {f"{tag}_channel": "" for tag in self.files() if f"{tag}_channel" not in typed}
         return parts, typed | {"optical": "1" if all_optical else ""}
+
+
+def _drafts_folder(lab: Lab, current: ResultRecord) -> Path:
+    return lab.archive.unfiled(current.person) / "correction"
+
+
+def _latest_first(parent: Path) -> list[Path]:
+    return sorted(parent.glob("*/"), key=_written, reverse=True)
+
+
+def _written(folder: Path) -> float:
+    with suppress(OSError):  # discarded a moment ago
+        return folder.stat().st_mtime
+    return 0
+
+
+def _drop_abandoned(drafts: Path) -> None:
+    for screening in drafts.glob("*/"):
+        for place, folder in enumerate(_latest_first(screening), 1):
+            if place >= _MOST_KEPT or time.time() - _written(folder) > _KEPT_S:
+                shutil.rmtree(folder, ignore_errors=True)
 
 
 def _companions(path: Path) -> list[Path]:

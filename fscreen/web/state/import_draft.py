@@ -5,10 +5,11 @@ import shutil
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import Literal, Self
 
-from fscreen.lab import Lab
+from fscreen.lab import Lab, checksum_of
 from fscreen.web.forms import typed_reading
 from norms.messages import UserError
 from norms.model import Model
@@ -18,6 +19,8 @@ from screening.roster.file_names import parse_name, without_companions
 from screening.support.files import write_error, write_file
 from screening.support.typed_values import parse_range
 from screening.visit import StageInput
+
+FILES_SEEN = "files_seen"  # the field in which a form says which files it was opened on
 
 
 class _Stored(Model):
@@ -41,7 +44,34 @@ class ImportDraft:
 
     def files(self) -> dict[str, Path]:
         """By a tag that stands for the name in addresses and fields."""
-        return {self.tag(path): path for path in sorted(self.file_folder.glob("[!.]*"))}
+        return {self.tag(path): path for path in sorted(self.folder.glob("files*/[!.]*"))}
+
+    def name(self, path: Path) -> str:
+        """As the user sees it: a second rr.txt is "rr (2).txt"."""
+        return numbered(path, int(path.parent.name.partition("-")[2] or 1))
+
+    def holds(self, checksums: Mapping[str, str]) -> bool:
+        """Whether these very files, given by name, lie here together already."""
+        folders = {path.parent for path in self.files().values()}
+        return any(all(_is(folder / name, found) for name, found in checksums.items()) for folder in folders)
+
+    def folder_for(self, checksums: Mapping[str, str]) -> Path:
+        """The first where they replace no other file. They keep their names, by which a header finds its data."""
+        folders = (self.file_folder if number == 1 else self.folder / f"files-{number}" for number in count(1))
+        return next(
+            folder
+            for folder in folders
+            if all(not (folder / name).exists() or _is(folder / name, found) for name, found in checksums.items())
+        )
+
+    def stamp(self) -> str:
+        """Changes whenever a file comes or goes."""
+        found = [(tag, path.stat().st_size, path.stat().st_mtime_ns) for tag, path in self.files().items()]
+        return hashlib.sha256(repr(found).encode()).hexdigest()[:12]
+
+    def refuse_if_changed(self, typed: Mapping[str, str]) -> None:
+        if FILES_SEEN in typed and typed[FILES_SEEN] != self.stamp():
+            raise UserError("drafts.files_changed")
 
     def tag(self, path: Path) -> str:
         place = path.name if path.parent == self.file_folder else path.relative_to(self.folder).as_posix()
@@ -55,7 +85,7 @@ class ImportDraft:
         return {tag: path for tag, path in files.items() if path in kept}
 
     def is_upload(self, path: Path) -> bool:
-        return path.parent == self.file_folder
+        return path.parent.parent == self.folder
 
     def typed(self) -> dict[str, str]:
         with suppress(OSError, ValueError):
@@ -64,7 +94,7 @@ class ImportDraft:
 
     def remember(self, typed: Mapping[str, str]) -> None:
         if self.files():  # a late request must not bring back a draft that was filed
-            kept = {name: value for name, value in typed.items() if not name.startswith("answer_")}
+            kept = {name: value for name, value in typed.items() if not name.startswith(("answer_", FILES_SEEN))}
             write_file(self.folder / "form.json", _Stored(typed=kept).model_dump_json().encode())
 
     def suggest_stages(self) -> None:
@@ -95,7 +125,7 @@ class ImportDraft:
         span = typed.get(f"{part}_range", "").strip()
         from_s, to_s = parse_range(span) if span else (None, None)
         reading = self.reading(tag, typed)
-        return StageInput(file=files[tag], name=files[tag].name, reading=reading, from_s=from_s, to_s=to_s)
+        return StageInput(file=files[tag], name=self.name(files[tag]), reading=reading, from_s=from_s, to_s=to_s)
 
     def unused(self, typed: Mapping[str, str]) -> dict[str, Path]:
         """The uploads that no stage takes, for its beats or its respiration."""
@@ -122,3 +152,11 @@ class ImportDraft:
 
     def discard(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)  # what is locked now goes with the person at the latest
+
+
+def numbered(path: Path, number: int) -> str:
+    return path.name if number == 1 else f"{path.stem} ({number}){path.suffix}"
+
+
+def _is(path: Path, checksum: str) -> bool:
+    return path.is_file() and checksum_of(path) == checksum

@@ -1,6 +1,7 @@
 """What an import form would file as it stands, and what must be asked first."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -13,6 +14,7 @@ from norms.messages import Message, UserError, say
 from screening.assess.loading import Loaded, load_parts
 from screening.protocol import PARTS, Part, Stage
 from screening.recording import Reading, Recording
+from screening.support.typed_values import parse_date, short_range
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Question:
     message: Message
     answers: Mapping[str, Message]  # none for what the user only needs to know
     links: Sequence[tuple[str, str]] = ()  # address, catalogue key
+    items: Sequence[Message] = ()  # listed under the message
 
     def answer(self, typed: Mapping[str, str]) -> str | None:
         given = typed.get(f"answer_{self.name}")
@@ -38,6 +41,7 @@ class ImportPlan:
 
     @classmethod
     def of(cls, draft: ImportDraft, typed: Mapping[str, str]) -> "ImportPlan":
+        draft.refuse_if_changed(typed)
         inputs, mistyped = {}, {}
         for part in PARTS:
             try:
@@ -55,9 +59,30 @@ class ImportPlan:
             if isinstance(found, Recording)
         }
 
+    @property
+    def day(self) -> date | None:
+        with suppress(UserError):  # saving says what is wrong with it
+            return parse_date(self.typed.get("date"))
+        return None
+
+    @property
+    def group(self) -> str | None:
+        return " ".join(self.typed.get("group", "").split()) or None
+
+    def short_ranges(self, accepted: Mapping[str, str]) -> Iterator[Question]:
+        """`accepted` is a form whose ranges need no asking."""
+        for part, (given, _) in self.loaded.items():
+            typed = self.typed.get(f"{part}_range", "").strip()
+            if typed not in ("", accepted.get(f"{part}_range")) and (doubt := short_range(given.from_s, given.to_s)):
+                message = say("drafts.of_stage", stage=say(f"terms.{part}"), said=doubt)
+                yield Question(
+                    f"short_{part}_{given.from_s}_{given.to_s}", message, {"yes": say("drafts.seconds_meant")}
+                )
+
     def unused_files(self) -> Iterator[Question]:
         if self.loaded and (unused := self.draft.unused(self.typed)):
-            message = say("web_import.unused_files", files=[path.name for path in unused.values()], count=len(unused))
+            names = [self.draft.name(path) for path in unused.values()]
+            message = say("web_import.unused_files", files=names, count=len(unused))
             yield Question("_".join(unused), message, {"yes": say("web_import.go_without", count=len(unused))})
 
 
@@ -79,8 +104,6 @@ def archive_questions(check: FilingCheck, day: date | None) -> Iterator[Question
             }
             filed = say("web_import.filed_on_other_date", typed=day_in_words(day), **stored)
             yield Question(f"date_{joins.screening}_{day}", filed, answers, links_to(joins.screening)[:1])
-        else:
-            yield Question("joins", say("web_import.filed_already", **stored), {}, links_to(joins.screening)[:1])
 
 
 def answers_to(questions: Sequence[Question], typed: Mapping[str, str]) -> set[str | None]:

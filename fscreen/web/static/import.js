@@ -81,7 +81,7 @@ function showQuestions(html) {
   for (const answer of place.querySelectorAll("input")) answer.checked = answers.get(answer.name) === answer.value;
 }
 
-/** Fill in the file's reading options as the pressed choice says, and those of the files that offer the same. */
+/** Fill in the file's reading options as the pressed choice says, and those of the files that offer the same. Undoing is a choice too. */
 function choose(button) {
   const rate = button.closest(".choice")?.querySelector("[data-rate]");
   if (rate && !rate.value.trim()) return rate.focus();
@@ -142,6 +142,10 @@ function mark(from, to) {
 
 acceptFiles();
 if (plan) {
+  // The page loads again after these two, and must come back with this tab's input, not another's.
+  for (const form of [upload, document.getElementById("removal")]) {
+    form.addEventListener("formdata", ({ formData }) => new FormData(plan).forEach((value, name) => formData.set(name, value)));
+  }
   plan.addEventListener("change", ({ target: { name } }) => {
     if (name === "charted") drawChart();
     else if (name && !name.startsWith("answer_")) preview();

@@ -19,8 +19,8 @@ def classes(lab):
     return [stage.state for stage in lab.current(1).summary.stages.values()]
 
 
-def opened(client, lab):
-    client.get(HERE).raise_for_status()
+def opened(client, lab, query=""):
+    client.get(HERE + query).raise_for_status()
     current = lab.current(1)
     return CorrectionDraft.begun(lab, current).typed() | {"seen": current.key}
 
@@ -99,8 +99,8 @@ def test_a_wrong_file_gives_way_to_an_upload_of_the_same_name(client, lab, tmp_p
     files["pre"].write_bytes(stage_files(tmp_path, "other", seed=4)["supine"].read_bytes())
     screened(lab, files)
     opened(client, lab)
-    client.post(f"{HERE}/files", files=[("files", (files["pre"].name, right))]).raise_for_status()
-    client.post(HERE, data=opened(client, lab)).raise_for_status()
+    again = client.post(f"{HERE}/files", files=[("files", (files["pre"].name, right))]).json()["go"]
+    client.post(HERE, data=opened(client, lab, again)).raise_for_status()
     assert (classes(lab), len(lab.history(1))) == (["FS1", "FS4", "FS3"], 1)
 
 

@@ -75,6 +75,7 @@ def test_the_stages_of_one_long_file_are_dragged_on_the_chart_or_typed(page, lab
     press(page, "Assess and save")
     expect(page.get_by_role("alert")).to_contain_text("overlap")
     page.locator("[name=post_range]").fill("20:10-29:00")
+    page.get_by_label("The screening was today").check()
     press(page, "Assess and save")
     expect(page.locator(".code strong")).to_have_text(["FS1", "FS4", "FS3"])
     ranges = [(stage.from_s, stage.to_s) for stage in lab.history(1)[0].summary.stages.values()]
@@ -94,6 +95,7 @@ def test_a_file_that_asks_for_its_rate_opens_the_field_and_the_answer_outlives_t
     expect(status).to_contain_text(f"{len(rr_ms) - 1} intervals")
     page.goto("/people/1")
     follow(page, "Continue")
+    page.get_by_label("The screening was today").check()
     press(page, "Assess and save")
     expect(page.locator("[data-stage=supine]")).to_contain_text("FS1")
     expect(page.locator("[data-stage=pre]")).to_contain_text("not recorded")

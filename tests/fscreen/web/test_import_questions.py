@@ -44,6 +44,7 @@ def test_each_file_shows_what_was_read_and_an_unused_one_is_asked_about(page, la
     press(page, "Assess and save")
     expect(page.get_by_role("alert")).to_contain_text("No stage uses 2.txt")
     page.get_by_label("Save without this file").check()
+    page.get_by_label("The screening was today").check()
     press(page, "Assess and save")
     expect(page.locator("[data-stage=supine]")).to_contain_text("FS1")
 
@@ -57,9 +58,15 @@ def test_a_pictured_choice_settles_every_file_with_the_same_doubt(page, lab, tmp
     page.locator(".choice", has_text="RR B").first.get_by_role("button").click()
     expect(page.locator(".what-was-read", has_text="RR B")).to_have_count(3)
     page.get_by_role("button", name="Choose again").first.click()
+    expect(page.locator(".choice")).to_have_count(6)
+    page.locator(".choice", has_text="RR B").first.get_by_role("button").click()
+    expect(page.locator(".what-was-read", has_text="RR B")).to_have_count(3)
+    page.get_by_label("for all the files that are read so").first.uncheck()
+    page.get_by_role("button", name="Choose again").first.click()
     expect(page.locator(".choice")).to_have_count(2)
     page.locator(".choice", has_text="RR B").get_by_role("button").click()
     expect(page.locator(".choice")).to_have_count(0)
+    page.get_by_label("The screening was today").check()
     press(page, "Assess and save")
     page.wait_for_url("/screenings/1")
     means = [stage.indices["mean_nn"] for stage in lab.current(1).summary.stages.values()]
@@ -116,6 +123,7 @@ def test_the_group_is_saved_and_the_sensor_is_remembered(page, lab, files):
     bring(page, enrolled(lab), files.values())
     page.get_by_role("radio", name="Optical").check()
     page.get_by_label("Group").fill(" Набор  3")
+    page.get_by_label("The screening was today").check()
     press(page, "Assess and save")
     page.wait_for_url("/screenings/1")
     saved = lab.current(1).summary
