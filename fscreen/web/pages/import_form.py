@@ -83,7 +83,7 @@ def _this_form(token: str | None) -> str:
 
 
 def _records(sent: Sequence[UploadFile]) -> list[dict[str, UploadFile]]:
-    """Files that differ in their ending alone stay together, as a WFDB record's must. A repeated name starts another."""
+    """Files of one stem stay together, as a WFDB record's must. A repeated name starts another."""
     by_stem: dict[Path, list[dict[str, UploadFile]]] = {}
     for upload in sent:
         path = sent_path(upload)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Literal, Self
 
 from fscreen.lab import Lab, ResultRecord, checksum_of, stored
@@ -83,9 +83,10 @@ class CorrectionDraft(ImportDraft):
     def name(self, path: Path) -> str:
         if self.is_upload(path):
             return super().name(path)
-        return numbered(
-            path, [other for other in sorted(self.folder.glob("filed/*/*")) if other.name == path.name].index(path) + 1
-        )
+        filed = {found.tag: PureWindowsPath(found.given.shown).name for found in self.origin.parts.values()}
+        names = {file: filed.get(tag, file.name) for tag, file in self.files().items() if not self.is_upload(file)}
+        namesakes = [file for file, name in names.items() if name == names[path]]
+        return numbered(Path(names[path]), namesakes.index(path) + 1)
 
     def discard(self) -> None:
         super().discard()

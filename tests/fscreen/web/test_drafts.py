@@ -72,7 +72,8 @@ def test_files_of_one_name_are_all_kept_and_told_apart(importing, client, lab, n
     importing.upload(namesakes[1])
     names = ["rr.txt", "rr (2).txt", "rr (3).txt"]
     assert list(importing.files.values()) == names
-    importing.type(date="3.6.2024", **dict(zip(("supine_file", "pre_file", "post_file"), importing.files, strict=True)))
+    names, namesakes = names[::-1], namesakes[::-1]
+    importing.type(date="3.6.2024", **dict(zip(("post_file", "pre_file", "supine_file"), importing.files, strict=True)))
     importing.save()
     with lab.stored_inputs(1) as kept:
         assert [given.file.read_bytes() for given in kept.values()] == [file.read_bytes() for file in namesakes]
