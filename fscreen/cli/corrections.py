@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from fscreen.cli.framework import argument, command, group, option
-from fscreen.cli.options import AsJson, Common, PdfOption, ReadingOptions
+from fscreen.cli.options import AsJson, Common, PdfOption, ReadingOptions, warn_of_short_ranges
 from fscreen.cli.output import warn
 from fscreen.cli.people import PersonId, show_people
 from fscreen.cli.screen import StageOptions
@@ -39,6 +39,7 @@ def correct(
     lab, current = common.lab, chosen_screening(common, person_id, screening)
     with lab.stored_inputs(current.screening) as kept:
         inputs = _with_files(_rearranged(kept, swap, drop), stages, reading)
+        warn_of_short_ranges(inputs, common.lang)
         filed = lab.correct(current.screening, inputs=inputs, date=parse_date(day), group=group_name, person=owner)
     if filed.result == current.key:
         warn(text("journal.nothing_changed", common.lang))

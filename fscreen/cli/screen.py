@@ -19,6 +19,7 @@ from fscreen.cli.options import (
     PdfOption,
     ReadingOptions,
     SexOption,
+    warn_of_short_ranges,
 )
 from fscreen.cli.output import show_json, warn
 from fscreen.cli.questions import Separate, ask_first
@@ -119,6 +120,7 @@ def screen_person(
         specialist=specialist,
         conclusion=conclusion,
     )
+    warn_of_short_ranges(visit.inputs, lang)
     refuse_inputs([reading.resp_file, *(given.file for given in visit.inputs.values())], pdf, windows_csv)
     screening, norm_set = lab.assess(visit, norms=common.named_norms(norms))
     readable = screening.readable
