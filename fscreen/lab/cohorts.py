@@ -16,12 +16,12 @@ from norms.states import Factor
 from norms.storage import read_norms
 from norms.typed_table import parse_table
 from reports.wording import Language
-from screening.assess.norm_choice import NormChoice
 from screening.cohort.comparison import Comparison, compare_sets
 from screening.cohort.members import Cohort, LeftOut, TooFewPeople
 from screening.cohort.reference import Build, build_reference
 from screening.cohort.selection import Selection, select
 from screening.cohort.study import Study, study_cohort
+from screening.norm_choice import NormChoice
 from screening.recording import Reading
 from screening.support.workers import Progress
 from screening.version import VERSION

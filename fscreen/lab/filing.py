@@ -18,8 +18,8 @@ from screening.archive.people import PersonRecord
 from screening.archive.recordings import Fingerprints, Holder
 from screening.archive.screenings import ResultRecord
 from screening.assess.loading import load_stages
-from screening.assess.norm_choice import pick_norms
 from screening.assess.whole_visit import assess_visit, visit_date
+from screening.norm_choice import pick_norms
 from screening.protocol import STAGES, Part
 from screening.results import Person, Screening
 from screening.visit import Day, Visit
@@ -66,7 +66,7 @@ class FilingCheck:
 def assess(archive: Archive, visit: Visit, norms: NormSet | None) -> tuple[Screening, NormSet]:
     with archive.reading() as db:
         visit = visit.model_copy(update={"person": identity.completed(db, visit.person)})
-        lab_name, in_use = settings.lab_name(db), [] if norms else norm_sets.in_use(db)
+        lab_name, in_use = settings.lab_name(db), () if norms else norm_sets.in_use(db)
     loaded = load_stages(visit.inputs)
     norms = norms or pick_norms(in_use, visit.person.on(visit_date(visit, loaded)))
     return assess_visit(visit, norms, loaded).model_copy(update={"lab": lab_name}), norms

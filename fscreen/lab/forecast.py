@@ -10,9 +10,9 @@ from norms.sets import CLASS_LENGTHS, NormSet
 from screening.archive import filing, people, screenings
 from screening.archive.database import Archive
 from screening.archive.screenings import ResultRecord
-from screening.assess.norm_choice import NormChoice, pick_norms
 from screening.assess.whole_visit import assess_visit
 from screening.cohort.forecast import Classes, Forecast, Outcome
+from screening.norm_choice import NormChoice, pick_norms
 from screening.protocol import STAGES
 from screening.results import Person, Screening
 from screening.support.workers import SCREENINGS_WORTH_A_WORKER, Progress, core_count, map_in_order

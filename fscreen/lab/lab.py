@@ -22,8 +22,8 @@ from screening.archive.journal import JournalEntry, JournalFilter
 from screening.archive.log import Change
 from screening.archive.people import PersonRecord
 from screening.archive.screenings import ResultRecord
-from screening.assess.norm_choice import pick_norms
 from screening.beats.edits import Edit
+from screening.norm_choice import pick_norms
 from screening.protocol import Part
 from screening.results import Person, Screening
 from screening.visit import StageInput, Visit

@@ -9,7 +9,7 @@ from norms.messages import UserError
 from norms.sets import Group, NormSet
 from screening.archive import norm_sets
 from screening.archive.database import Connection
-from screening.assess.norm_choice import NormChoice
+from screening.norm_choice import NormChoice
 
 
 class LabSets(NamedTuple):

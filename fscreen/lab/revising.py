@@ -11,10 +11,10 @@ from screening.archive.database import Archive, Connection
 from screening.archive.filing import Filed
 from screening.archive.screenings import VisitRecord
 from screening.assess.loading import load_stages
-from screening.assess.norm_choice import pick_norms
 from screening.assess.stage import refuse_new_edits_outside
 from screening.assess.whole_visit import assess_visit, for_person
 from screening.beats.edits import Edit
+from screening.norm_choice import pick_norms
 from screening.protocol import Part
 from screening.results import Person, Screening
 

@@ -10,7 +10,7 @@ from fscreen.lab.revising import revise
 from norms.messages import Message, UserError, say
 from screening.archive import backup, norm_sets, restoring, salvage, screenings
 from screening.archive.database import Archive, Connection
-from screening.assess.norm_choice import pick_norms
+from screening.norm_choice import pick_norms
 from screening.support.files import write_error
 from screening.support.scratch import Scratch
 

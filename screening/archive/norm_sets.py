@@ -10,7 +10,7 @@ from norms.sets import NormSet
 from norms.storage import BUILTIN_NAME, EARLIER_BUILTIN_NAMES, builtin_norms, dump_norms, parse_norms, read_norms
 from screening.archive import log
 from screening.archive.database import Connection
-from screening.assess.norm_choice import NormChoice
+from screening.norm_choice import NormChoice
 from screening.support.folding import fold
 
 _BUILTIN = {fold(name): name for name in (BUILTIN_NAME, *EARLIER_BUILTIN_NAMES)}

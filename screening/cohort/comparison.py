@@ -11,9 +11,9 @@ from norms.messages import Message, UserError, say
 from norms.model import Model
 from norms.sets import NormSet
 from norms.states import FACTORS, Factor, State
-from screening.assess.norm_choice import Sets, pick_norms
 from screening.cohort.forecast import Forecast
 from screening.cohort.members import FACTOR_COLUMNS, Cohort, LeftOut, Member
+from screening.norm_choice import Sets, pick_norms
 from screening.protocol import STAGES, Stage
 from screening.support.folding import fold
 

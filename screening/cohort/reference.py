@@ -8,12 +8,12 @@ from norms.messages import Message, UserError, say
 from norms.model import Model
 from norms.sets import NormSet, Origin
 from norms.states import Factor
-from screening.assess.norm_choice import Sets
 from screening.cohort.comparison import Comparison, compare_sets
 from screening.cohort.members import Cohort, LeftOut, TooFewPeople
 from screening.cohort.outliers import Suspect, find_suspects
 from screening.cohort.selection import Selection, described_group
 from screening.cohort.structure import Structure, factor_structure
+from screening.norm_choice import Sets
 from screening.version import VERSION
 
 

@@ -10,13 +10,13 @@ from norms.messages import Message, say
 from norms.model import Model
 from norms.sets import WINDOW_LENGTHS, NormSet, NormsSummary
 from norms.states import STATES, State
-from screening.assess.norm_choice import Sets
 from screening.cohort.comparison import outside_group, with_own_sets
 from screening.cohort.members import Cohort, LeftOut, StageIndices, TooFewPeople, factors_of
 from screening.cohort.repeats import Agreement, repeat_agreement
 from screening.cohort.significance import ChiSquared, chi_squared, wilcoxon_p
 from screening.hrv.indices import INDICES
 from screening.hrv.windows import BASE_LENGTH
+from screening.norm_choice import Sets
 from screening.protocol import STAGES, Stage
 from screening.support.arrays import Floats
 
