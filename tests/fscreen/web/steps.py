@@ -48,6 +48,7 @@ def cohort_folder(folder, count):
 
 def press(page, name):
     """Returns once the answer or a job's progress is in view, so that the next step never meets the old page."""
+    expect(page.locator("form.reading")).to_have_count(0)  # a preview's answer may move the button
     page.get_by_role("button", name=name, exact=True).click()
     expect(page.locator("form[aria-busy=true]:not(:has(.job))")).to_have_count(0)
     ready(page)
