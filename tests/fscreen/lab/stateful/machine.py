@@ -14,10 +14,11 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from fscreen import StageInput, UserError
-from fscreen.lab.norm_sets import sets_in_use, use_sets
+from fscreen.lab.forecast import forecast_use
+from fscreen.lab.norm_sets import use_sets
 from tests.fscreen.lab.stateful.disk import full_at
 from tests.fscreen.lab.stateful.materials import RECORDINGS, content, exclusions, person
-from tests.fscreen.lab.stateful.model import SEX_OF_SET, UNREADABLE, Details, Facts, Held, Refused
+from tests.fscreen.lab.stateful.model import BUILTIN, SEX_OF_SET, UNREADABLE, Details, Facts, Held, Refused
 
 STAGES = ("supine", "pre", "post")
 NEW = 10**9  # the model's number for a screening until the lab has given one
@@ -27,6 +28,7 @@ days = st.sampled_from([date(2025, 12, 1), date(2025, 6, 1), date(2025, 9, 1)])
 groups = st.sampled_from([None, "A", "B"])
 stages = st.sampled_from(STAGES)
 set_names = st.sampled_from(list(SEX_OF_SET))
+choices = st.sampled_from([["anyone"], ["men"], ["women"], [BUILTIN], ["men", "women"], ["anyone", "women"]])
 files = st.sampled_from(
     [
         {"supine": "supineA"},
@@ -75,7 +77,7 @@ class LabMachine(RuleBasedStateMachine):
         shutil.rmtree(self.folder)
 
     def step(self, name, act, change, disk=None):
-        """`act` works on the lab and `change` on a copy of the facts. Returns the lab's answer, or None if it failed."""
+        """`act` works on the lab and `change` on a copy of the facts. Returns the lab's answer, None on failure."""
         facts, before, refusal = self.facts.copy(), self.lab.archive.file.read_bytes(), None
         try:
             change(facts)
@@ -192,26 +194,37 @@ class LabMachine(RuleBasedStateMachine):
 
         self.step("conclude late", lambda: self.lab.conclude(number, "Simulated: late.", seen=seen), change)
 
-    @rule(names=st.lists(set_names, min_size=1, max_size=2, unique=True), alongside=st.booleans(), disk=disks)
-    def change_norms(self, names, alongside, disk):
+    @rule(names=choices, alongside=st.booleans(), apply=st.booleans(), disk=disks)
+    def change_norms(self, names, alongside, apply, disk):
+        """With `apply`, every screening is then reassessed, and must come out as the forecast said."""
         real = [self.materials.norms[name].name for name in names]
-        self.step(
+        alongside = alongside and BUILTIN not in names  # its group has ages too, which the model leaves out
+        before = self.lab.archive.file.read_bytes()
+        forecast = forecast_use(self.lab, real, alongside=alongside, jobs=1)
+        assert self.lab.archive.file.read_bytes() == before, "a forecast changed the archive"
+        assert {found.screening: (found.norms_before, found.before) for found in forecast.screenings} == self._classes()
+        used = self.step(
             "change norms",
             lambda: use_sets(self.lab, real, alongside=alongside),
             lambda facts: facts.use_norms(names, alongside=alongside),
             disk,
         )
+        if not used:
+            return
+        assert [norms.name for norms in used] == forecast.in_use
+        if apply:
+            for found in forecast.screenings:
+                assert bool(self._reassess(found.screening, None, None)) != bool(found.refusal)
+                self._read_reports()
+            foreseen = {found.screening: (found.norms_after, found.after) for found in forecast.screenings}
+            assert foreseen == self._classes(), "the forecast is not what happened"
+            if any(found.before != found.after for found in forecast.screenings):
+                self.events.add("a forecast of other classes")
 
     @with_screenings
     @rule(place=places, norms=st.none() | set_names, disk=disks)
     def reassess(self, place, norms, disk):
-        number = pick(self.facts.screenings, place)
-        self.step(
-            "reassess",
-            lambda: self.lab.reassess(number, norms=self.materials.norms.get(norms)),
-            lambda facts: facts.reassess(number, norms),
-            disk,
-        )
+        self._reassess(pick(self.facts.screenings, place), norms, disk)
 
     @precondition(lambda self: len(self.facts.screenings) > 1)
     @rule(place=places, whole_person=st.booleans(), disk=disks)
@@ -230,6 +243,7 @@ class LabMachine(RuleBasedStateMachine):
         if record:
             assert (record.person.id, record.dates, record.results) == (who, dates, versions)
 
+    @precondition(lambda self: all(then != self.facts for _, then in self.backups))
     @rule()
     def back_up(self):
         file = self._new_file()
@@ -271,8 +285,6 @@ class LabMachine(RuleBasedStateMachine):
         assert entries.keys() == facts.screenings.keys()
         counts = {found.id: found.screenings for found in self.lab.people()}
         assert counts == {who: len(facts.by_date(who)) for who in facts.people}
-        in_use = {norms.name for norms in sets_in_use(self.lab)}
-        assert in_use == {self.materials.norms[name].name for name in facts.in_use}
         old, self.reports = self.reports, {}
         for number, entry in entries.items():
             same = self.results.get(number) == entry.result
@@ -310,7 +322,7 @@ class LabMachine(RuleBasedStateMachine):
             "two screenings on one day": any(facts.screenings[key].day == held.day for key in earlier),
             "a recording under two people": sharing - {held.person},
             "a recording twice under one": held.person in sharing,
-            "a screening on norms out of use": held.norms not in facts.in_use,
+            "a screening on norms out of use": held.norms != facts.norms_for(facts.people[held.person]),
             "a class": any(found.state for found in report.stages.values()),
         }
         self.events.update(name for name, holds in states.items() if holds)
@@ -382,6 +394,20 @@ class LabMachine(RuleBasedStateMachine):
             lambda facts: facts.conclude(number, words, content(self.reports[number])),
             disk,
         )
+
+    def _reassess(self, number, norms, disk):
+        return self.step(
+            "reassess",
+            lambda: self.lab.reassess(number, norms=self.materials.norms.get(norms)),
+            lambda facts: facts.reassess(number, norms),
+            disk,
+        )
+
+    def _classes(self):
+        return {
+            number: (report.norms.name, {stage: found.state for stage, found in report.stages.items()})
+            for number, report in self.reports.items()
+        }
 
     def _withheld(self):
         return [number for number in self.facts.conclusions if not self.reports[number].conclusion]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 BUILTIN = "builtin"
-SEX_OF_SET = {BUILTIN: None, "strict": None, "men": "m", "women": "f"}  # None describes anyone
+SEX_OF_SET = {BUILTIN: "m", "anyone": None, "men": "m", "women": "f"}
 UNREADABLE = "rubbish"
 
 
@@ -63,10 +63,11 @@ class Facts:
     people: dict = field(default_factory=dict)  # id: Details
     screenings: dict = field(default_factory=dict)  # number: Held
     conclusions: dict = field(default_factory=dict)  # number: Conclusion
-    in_use: tuple = (BUILTIN,)
+    in_use: tuple = (BUILTIN,)  # the sets that between them take everyone
+    added: tuple = ()  # those added since for their own groups only, the latest first
 
     def copy(self):
-        return Facts(dict(self.people), dict(self.screenings), dict(self.conclusions), self.in_use)
+        return Facts(dict(self.people), dict(self.screenings), dict(self.conclusions), self.in_use, self.added)
 
     # What follows from the facts
 
@@ -84,13 +85,11 @@ class Facts:
         return {other.person for key, other in self.screenings.items() if key != number and other.shares_with(held)}
 
     def norms_for(self, details):
-        for sex in (details.sex, None):
-            for name in self.in_use:
-                if SEX_OF_SET[name] == sex:
-                    return name
-        if len(self.in_use) > 1:
-            raise Refused("the sex is needed to choose the norms")
-        return self.in_use[0]
+        """None where an unknown sex would decide."""
+        for name in (*self.added, *self.in_use):
+            if SEX_OF_SET[name] in (details.sex, None):
+                return name
+        return self.in_use[0] if details.sex or len({*self.in_use, *self.added}) == 1 else None
 
     def joined_by(self, given):
         """The person's screening of that day to which these recordings belong."""
@@ -114,7 +113,8 @@ class Facts:
             return False
         if not separate and any(self.screenings[own].shares_with(given) for own in self.by_date(given.person)):
             raise Refused("the person has these recordings on another day or in other stages")
-        self.screenings[number] = replace(given, norms=self.norms_for(details))
+        self.screenings[number] = given
+        self.reassess(number)
         return True
 
     def correct(self, number, *, day=None, group=None, files=None):
@@ -157,13 +157,17 @@ class Facts:
             self.conclusions[number] = Conclusion(words, content)
 
     def use_norms(self, names, *, alongside=False):
-        groups = [SEX_OF_SET[name] for name in names]
-        if len(set(groups)) < len(groups):
-            raise Refused("two sets for one group")
-        self.in_use = (*(name for name in self.in_use if alongside and SEX_OF_SET[name] not in groups), *names)
+        narrow_first = tuple(sorted(names, key=lambda name: SEX_OF_SET[name] is None))
+        if alongside:
+            self.added = narrow_first + self.added
+        else:
+            self.in_use, self.added = narrow_first, ()
 
     def reassess(self, number, norms=None):
-        self._change(number, norms=norms or self.norms_for(self.people[self.screenings[number].person]))
+        norms = norms or self.norms_for(self.people[self.screenings[number].person])
+        if norms is None:
+            raise Refused("the sex is needed to choose the norms")
+        self._change(number, norms=norms)
 
     def erase_screening(self, number):
         del self.screenings[number]
