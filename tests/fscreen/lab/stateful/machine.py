@@ -14,7 +14,9 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from fscreen import StageInput, UserError
+from fscreen.lab.batch import run_batch
 from fscreen.lab.forecast import forecast_use
+from fscreen.lab.import_plan import plan_import
 from fscreen.lab.norm_sets import use_sets
 from tests.fscreen.lab.stateful.disk import full_at
 from tests.fscreen.lab.stateful.materials import RECORDINGS, content, exclusions, person
@@ -70,7 +72,8 @@ class LabMachine(RuleBasedStateMachine):
         self.backups, self.names = [], count()
         self.results = {}  # number: the key of its current result
         self.reports = {}  # number: that result
-        self.fresh_for, self.fresh = None, {}
+        self.contents = {}  # number: what it says
+        self.former = set()  # (what, value) that someone had and lost
 
     def teardown(self):
         self.reached.update(self.events)
@@ -92,6 +95,7 @@ class LabMachine(RuleBasedStateMachine):
             self.events.add("a full disk" if failed else f"{name}: refused")
             return None
         assert not refusal, f"not refused: {refusal}"
+        self.former |= {(what, value) for _, what, value in self.facts.values() - facts.values()}
         self.facts = facts
         self.events.add(name)
         return answer
@@ -103,7 +107,7 @@ class LabMachine(RuleBasedStateMachine):
         for who, day, recordings in visits:
             self.file(who, Details(), day, recordings, None, separate=True, disk=None)
         if concluded:
-            self.the_record_is_true()
+            self._read_reports()
             self.conclude(0, "Simulated: calm.", disk=None)
 
     @rule(who=ids, told=details, day=days, recordings=files, group=groups, separate=st.booleans(), disk=disks)
@@ -114,6 +118,35 @@ class LabMachine(RuleBasedStateMachine):
     @rule(place=places, told=details, more=st.sampled_from([None, *STAGES]), group=groups, disk=disks)
     def import_again(self, place, told, more, group, disk):
         self._file("import again", self._again(place, more, group), told, disk)
+
+    @with_screenings
+    @rule(
+        place=places,
+        told=details,
+        more=st.sampled_from([None, None, *STAGES]),
+        group=groups,
+        other=st.tuples(ids, days, files),
+        update=st.booleans(),
+    )
+    def import_a_roster(self, place, told, more, group, other, update):
+        """A stored screening, and perhaps a new one of another person."""
+        again, new = self._again(place, more, group), Held(*other)
+        rows = [self._without_former(again, told)]
+        taken = [again, *(self.facts.screenings[number] for number in self.facts.by_date(new.person))]
+        if new.person != again.person and not any(map(new.shares_with, taken)):
+            rows.append((new, Details()))
+        self._import(rows, update, lambda facts: [facts.import_row(*row, NEW, update=update) for row in rows])
+
+    @with_screenings
+    @rule(place=places)
+    def import_a_roster_whose_position_was_corrected(self, place):
+        held = self._again(place, None, None)
+        for position in ("Fitter", "Shunter"):
+            self._edit_person(
+                held.person, held.person, replace(self.facts.people[held.person], position=position), None
+            )
+        rows = [(held, Details(position="Fitter"))]
+        self._import(rows, True, lambda facts: [facts.import_row(held, Details(), NEW, update=True)])
 
     @with_screenings
     @rule(place=places, day=days, group=st.sampled_from([None, "", "A"]), swap=st.booleans(), disk=disks)
@@ -134,12 +167,7 @@ class LabMachine(RuleBasedStateMachine):
     @rule(place=places, new_id=st.none() | ids, told=details, disk=disks)
     def correct_details(self, place, new_id, told, disk):
         who = pick(self.facts.people, place)
-        self.step(
-            "correct details",
-            lambda: self.lab.edit_person(who, person(new_id or who, told)),
-            lambda facts: facts.edit_person(who, new_id or who, told),
-            disk,
-        )
+        self._edit_person(who, new_id or who, told, disk)
 
     @with_screenings
     @rule(place=places, to=ids, disk=disks)
@@ -183,12 +211,12 @@ class LabMachine(RuleBasedStateMachine):
     def conclude_after_another_tab(self, place, day):
         """The specialist reads a report, and the date of one of the person's screenings is corrected meanwhile."""
         number = pick(self.facts.screenings, place)
-        seen, read = self.results[number], content(self.reports[number])
+        seen, read = self.results[number], self.contents[number]
         self._correct(self.facts.by_date(self.facts.screenings[number].person)[0], None, day, None, None)
-        self.the_record_is_true()
+        self._read_reports()
 
         def change(facts):
-            if content(self.reports[number]) != read:
+            if self.contents[number] != read:
                 raise Refused("the specialist has not read this")
             facts.conclude(number, "Simulated: late.", read)
 
@@ -293,6 +321,8 @@ class LabMachine(RuleBasedStateMachine):
             assert listed == (report.person.id, report.person.name, report.date, report.group)
             assert all(found.state == report.stages[stage].state for stage, found in entry.stages.items())
             assert (entry.state == "concluded") == bool(report.conclusion)
+            if not same:
+                self.contents[number] = content(report)
             if not same and number in self.results:
                 assert report.model_copy(update={"revision": old[number].revision}) != old[number], "a needless version"
         self.results = {number: entry.result for number, entry in entries.items()}
@@ -328,22 +358,21 @@ class LabMachine(RuleBasedStateMachine):
         self.events.update(name for name, holds in states.items() if holds)
 
     def _equals_a_fresh_archive(self):
-        if self.fresh_for != (self.facts.people, self.facts.screenings):
-            self.fresh_for = dict(self.facts.people), dict(self.facts.screenings)
-            self.fresh = {number: content(found) for number, found in self.materials.fresh_reports(self.facts).items()}
-        for number, report in self.reports.items():
-            if content(report) != self.fresh[number]:  # parsed, so that the failure names the field
-                assert json.loads(content(report)) == json.loads(self.fresh[number]), "a fresh archive says otherwise"
+        for number, fresh in self.materials.fresh_contents(self.facts).items():
+            if self.contents[number] != fresh:
+                said, expected = json.loads(self.contents[number]), json.loads(fresh)
+                differing = {field: (said[field], expected[field]) for field in said if said[field] != expected[field]}
+                assert not differing, f"a fresh archive says otherwise: {differing}"
 
     def _prints_only_its_own_conclusion(self, number, report):
         written = self.facts.conclusions.get(number)
         if written is None:
             assert report.conclusion is None
             return
-        holds = written.written_for == self.fresh[number]
+        holds = written.written_for == self.contents[number]
         if report.conclusion is not None:
             assert (report.conclusion, holds) == (written.words, True), "a conclusion outlives what it was written for"
-        elif not written.moved:
+        elif not written.at_risk:
             assert not holds, "a conclusion is needlessly withheld"
             assert self.lab.withheld_conclusion(number) == written.words
         self.events.add("a conclusion printed" if report.conclusion else "a conclusion withheld")
@@ -351,6 +380,8 @@ class LabMachine(RuleBasedStateMachine):
     # Shared by the rules
 
     def _file(self, name, given, told, disk, *, separate=False):
+        if self.facts.joined_by(given):
+            given, told = self._without_former(given, told)
         visit = self.materials.visit(given, told)
         filed = self.step(
             name,
@@ -363,6 +394,35 @@ class LabMachine(RuleBasedStateMachine):
             if filed.new:
                 assert filed.screening not in self.facts.screenings
                 self.facts.screenings[filed.screening] = self.facts.screenings.pop(NEW)
+
+    def _import(self, rows, update, change):
+        roster = self.materials.write_roster(self.folder / "roster.csv", rows)
+        before = self.lab.archive.file.read_bytes()
+        plan, statuses = plan_import(self.lab, roster, jobs=1), change(self.facts.copy())
+        assert self.lab.archive.file.read_bytes() == before, "a preview changed the archive"
+        assert +Counter(plan.counts) == Counter(statuses), f"the preview is wrong: {plan}"
+        out = self.folder / "out"  # the same each time, so that a run may pass over what an earlier one did
+        done = self.step("import a roster", lambda: run_batch(self.lab, roster, out, update=update, jobs=1), change)
+        different = "changed" if update else "left"
+        assert +Counter(done.counts) == Counter(different if status == "different" else status for status in statuses)
+        for outcome in done.outcomes:
+            if outcome.status == "new":
+                self.facts.screenings[outcome.key] = self.facts.screenings.pop(NEW)
+            self.events.add(f"import a roster: {outcome.status}")
+
+    def _without_former(self, given, told):
+        """An import passes over a value that was corrected. One rule checks that, and the others keep clear of it."""
+        told = Details(**{what: value for what, value in vars(told).items() if (what, value) not in self.former})
+        return replace(given, group=None if ("group", given.group) in self.former else given.group), told
+
+    def _edit_person(self, who, new_id, told, disk):
+        self.step(
+            "correct details",
+            lambda: self.lab.edit_person(who, person(new_id, told)),
+            lambda facts: facts.edit_person(who, new_id, told),
+            disk,
+        )
+        self._read_reports()
 
     def _again(self, place, more, group):
         """A screening as its roster would give it, perhaps with one more stage."""
@@ -391,7 +451,7 @@ class LabMachine(RuleBasedStateMachine):
         self.step(
             name,
             lambda: self.lab.conclude(number, words, specialist="Simulated Specialist", seen=self.results[number]),
-            lambda facts: facts.conclude(number, words, content(self.reports[number])),
+            lambda facts: facts.conclude(number, words, self.contents[number]),
             disk,
         )
 

@@ -13,11 +13,13 @@ from tests.simulated import STAGE_FACTORS, stricter_norms, write_rr
 SECONDS = 130  # short, since every version stores the curves, yet enough for a class
 # Two recordings of each kind, so that a file can be replaced while the class stays.
 RECORDINGS = {f"{stage}{take}": factors for stage, factors in STAGE_FACTORS.items() for take in "AB"}
+_REMEMBERED = 1000  # circles, at about 100 kB each
 
 
 class Materials:
     def __init__(self, folder):
         self.folder = folder
+        self._contents = {}
         for seed, (name, factors) in enumerate(RECORDINGS.items()):
             write_rr(self.path(name), simulate_rr(**factors, seconds=SECONDS, seed=seed))
         self.path(UNREADABLE).write_text("rubbish")
@@ -41,8 +43,29 @@ class Materials:
         }
         return Visit(inputs=inputs, person=person(held.person, details), date=held.day, group=held.group)
 
-    def fresh_reports(self, facts):
-        """Each screening's report in an archive where it was filed once, rightly, in the order of the dates."""
+    def write_roster(self, file, rows):
+        lines = [["id", "name", "sex", "birth date", "position", "pacemaker", "date", "group", *STAGE_FACTORS]]
+        for held, told in rows:
+            paths = [stage in held.files and self.path(held.files[stage]) for stage in STAGE_FACTORS]
+            about = [told.name, told.sex, told.birth_date, told.position, told.pacemaker and "yes"]
+            lines.append([held.person, *about, held.day, held.group, *paths])
+        file.write_text("\n".join(",".join(str(cell or "") for cell in line) for line in lines), encoding="utf-8")
+        return file
+
+    def fresh_contents(self, facts):
+        """What each report says in an archive where each screening was filed once, rightly, in the order of dates."""
+        contents = {}
+        for circle in facts.circles():
+            numbers = circle.by_date()
+            key = repr([(circle.screenings[n], circle.people[circle.screenings[n].person]) for n in numbers])
+            if key not in self._contents:
+                if len(self._contents) == _REMEMBERED:
+                    self._contents.clear()
+                self._contents[key] = self._filed_afresh(circle)
+            contents |= zip(numbers, self._contents[key], strict=True)
+        return contents
+
+    def _filed_afresh(self, facts):
         lab, numbers = self.new_lab(self.folder / "fresh"), {}
         for number in facts.by_date():
             held = facts.screenings[number]
@@ -53,8 +76,7 @@ class Materials:
             numbers[number] = lab.screen(given, norms=norms, separate=True).screening
             if twin:
                 lab.correct(numbers[number], date=held.day)
-        results = {entry.screening: entry.result for entry in lab.journal()}
-        return {number: lab.result(results[key]) for number, key in numbers.items()}
+        return [content(lab.result(lab.versions(key)[-1].key)) for key in numbers.values()]
 
 
 def person(person_id, details):

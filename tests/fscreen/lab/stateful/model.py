@@ -55,7 +55,7 @@ class Held:
 class Conclusion:
     words: str
     written_for: str  # the content of the report that the specialist read
-    moved: bool = False  # since then, so it may wait or be erased even if the screening has come back
+    at_risk: bool = False  # a person was erased since, perhaps with the version that it was written for
 
 
 @dataclass
@@ -84,6 +84,26 @@ class Facts:
         held = self.screenings[number]
         return {other.person for key, other in self.screenings.items() if key != number and other.shares_with(held)}
 
+    def circles(self):
+        """Parts of the lab that have no person and no recording in common, and so cannot bear on each other."""
+        circles = []
+        for number in self.by_date():
+            held = self.screenings[number]
+            near = {
+                key for key, other in self.screenings.items() if other.person == held.person or other.shares_with(held)
+            }
+            circles = [circle for circle in circles if not circle & near] + [
+                near.union(*(circle for circle in circles if circle & near))
+            ]
+        for circle in circles:
+            screenings = {number: self.screenings[number] for number in sorted(circle)}
+            yield Facts({held.person: self.people[held.person] for held in screenings.values()}, screenings)
+
+    def values(self):
+        """What a roster could say, as (whose, what, value)."""
+        told = {(who, *pair) for who, details in self.people.items() for pair in vars(details).items()}
+        return told | {(number, "group", held.group) for number, held in self.screenings.items()}
+
     def norms_for(self, details):
         """None where an unknown sex would decide."""
         for name in (*self.added, *self.in_use):
@@ -107,15 +127,28 @@ class Facts:
             raise Refused("nothing to save")
         details = replace(known.filled_from(details), position=details.position or known.position)
         self.people[given.person] = details
+        if (norms := self.norms_for(details)) is None:
+            raise Refused("the sex is needed to choose the norms")
         if joined := self.joined_by(given):
             held = self.screenings[joined]
             self._change(joined, files=held.files | given.files, group=given.group or held.group)
             return False
         if not separate and any(self.screenings[own].shares_with(given) for own in self.by_date(given.person)):
             raise Refused("the person has these recordings on another day or in other stages")
-        self.screenings[number] = given
-        self.reassess(number)
+        self.screenings[number] = replace(given, norms=norms)
         return True
+
+    def import_row(self, given, details, number, *, update):
+        """Returns what the preview calls the row. What is stored changes only with `update`."""
+        after = self.copy()
+        try:
+            new = after.file(given, details, number)
+        except Refused:
+            return "failed"
+        status = "new" if new else "unchanged" if after == self else "different"
+        if new or update:
+            self.become(after)
+        return status
 
     def correct(self, number, *, day=None, group=None, files=None):
         """Edits go with their recording."""
@@ -131,8 +164,6 @@ class Facts:
     def move(self, number, person):
         if person not in self.people:
             raise Refused("no such person")
-        if person != self.screenings[number].person and number in self.conclusions:
-            self.conclusions[number] = replace(self.conclusions[number], moved=True)
         self._change(number, person=person)
 
     def edit_person(self, person, new_id, details):
@@ -177,6 +208,7 @@ class Facts:
         for number in self.by_date(person):
             self.erase_screening(number)
         del self.people[person]
+        self.conclusions = {number: replace(kept, at_risk=True) for number, kept in self.conclusions.items()}
 
     def become(self, other):
         vars(self).update(vars(other.copy()))

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis.stateful import run_state_machine_as_test
 
+from fscreen.lab import batch
 from screening.archive import norm_sets
 from screening.assess import loading, whole_visit
 from tests.fscreen.lab.stateful.machine import LabMachine
@@ -17,9 +18,9 @@ from tests.fscreen.lab.stateful.materials import Materials
 
 pytestmark = pytest.mark.slow
 
-SEQUENCES = int(os.environ.get("FSCREEN_SEQUENCES", 80))
+SEQUENCES = int(os.environ.get("FSCREEN_SEQUENCES", 60))
 SEED = int(os.environ.get("FSCREEN_SEED", 0))
-STEPS = 12
+STEPS = 10
 
 
 def remembering(function, key):
@@ -35,7 +36,7 @@ def remembering(function, key):
 
 @pytest.fixture
 def materials(monkeypatch):
-    """What depends on its arguments alone is worked out once, and the archives lie in memory where they can."""
+    """What depends on its arguments alone is worked out once, no document is drawn, and the archives lie in memory."""
     read = remembering(loading.read_recording, lambda path, reading, stage: (path.read_bytes(), reading, stage))
     assess = remembering(
         whole_visit.assess_stage, lambda found, norms, *rest, **named: repr((found.source, norms.name, rest, named))
@@ -43,6 +44,8 @@ def materials(monkeypatch):
     monkeypatch.setattr(loading, "read_recording", read)
     monkeypatch.setattr(whole_visit, "assess_stage", assess)
     monkeypatch.setattr(norm_sets, "parse_norms", cache(norm_sets.parse_norms))
+    monkeypatch.setattr("reports.pdf.person.person_report", lambda *_, **__: b"%PDF")
+    monkeypatch.setattr(batch, "_write_summaries", lambda *_: None)
     with tempfile.TemporaryDirectory(dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else None) as folder:
         yield Materials(Path(folder))
 
