@@ -176,9 +176,10 @@ class LabMachine(RuleBasedStateMachine):
         self.step("move", lambda: self.lab.correct(number, person=to), lambda facts: facts.move(number, to), disk)
 
     @precondition(lambda self: len(self.facts.people) > 1)
-    @rule(place=places, further=st.sampled_from([1, 2]), disk=disks)
-    def merge(self, place, further, disk):
-        duplicate, into = pick(self.facts.people, place), pick(self.facts.people, place + further)
+    @rule(place=places, other=st.sampled_from([1, 2]), disk=disks)
+    def merge(self, place, other, disk):
+        duplicate = pick(self.facts.people, place)
+        into = pick([who for who in self.facts.people if who != duplicate], other)
         self.step(
             "merge", lambda: self.lab.merge_people(duplicate, into=into), lambda f: f.merge(duplicate, into), disk
         )
