@@ -225,7 +225,7 @@ class LabMachine(RuleBasedStateMachine):
 
     @rule(names=choices, alongside=st.booleans(), apply=st.booleans(), disk=disks)
     def change_norms(self, names, alongside, apply, disk):
-        """With `apply`, every screening is then reassessed, and must come out as the forecast said."""
+        """Then all are reassessed and must come out as forecast, or one is imported again and must keep its norms."""
         real = [self.materials.norms[name].name for name in names]
         alongside = alongside and BUILTIN not in names  # its group has ages too, which the model leaves out
         before = self.lab.archive.file.read_bytes()
@@ -249,6 +249,8 @@ class LabMachine(RuleBasedStateMachine):
             assert foreseen == self._classes(), "the forecast is not what happened"
             if any(found.before != found.after for found in forecast.screenings):
                 self.events.add("a forecast of other classes")
+        elif self.facts.screenings:
+            self.import_again(0, Details(), None, None, disk=None)
 
     @with_screenings
     @rule(place=places, norms=st.none() | set_names, disk=disks)

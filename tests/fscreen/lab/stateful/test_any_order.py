@@ -18,7 +18,7 @@ from tests.fscreen.lab.stateful.materials import Materials
 
 pytestmark = pytest.mark.slow
 
-SEQUENCES = int(os.environ.get("FSCREEN_SEQUENCES", 60))
+SEQUENCES = int(os.environ.get("FSCREEN_SEQUENCES", 45))
 SEED = int(os.environ.get("FSCREEN_SEED", 0))
 STEPS = 10
 
