@@ -87,9 +87,10 @@ def _assessed(
 ) -> Screening:
     if new_files:
         assessed = assess_visit(visit, norms)
-        for part in visit.inputs:  # a file that cannot be read must not take the place of one that could
+        for part in visit.inputs:  # a file that cannot be read may stay only where the stage had one like it
             found, before = assessed.parts[part], old.parts.get(part)
-            if found.reason and not found.source and (not before or before.source or not assessed.readable):
+            was_unreadable = before and before.file and not before.source
+            if found.reason and not found.source and not (was_unreadable and assessed.readable):
                 raise UserError(found.reason)
         return assessed
     if bool(visit.person.pacemaker) != bool(old.person.pacemaker):
