@@ -52,7 +52,7 @@ _DIP = _Limit(5, 0.1, 0.3)  # an early beat with no pause
 _SHIFT = _Limit(4.25, 0.07, 0.22)  # a beat moved between two others
 _LEAST_DROP, _LEAST_EARLY_SHARE = 0.04, 0.2
 _OBVIOUSLY_EARLY = 0.17
-_VAGAL_MOST_LEFT, _VAGAL_LINGERS = 0.55, 0.45  # what the next interval keeps: at most, and as a share of the rise
+_VAGAL_LINGERS = 0.45  # the share of the rise that the next interval keeps
 # More than any sinus node slows from one beat to the next, and for one beat alone.
 _NEARLY_DOUBLE, _LONE_SPIKE = 0.64, 0.43
 
@@ -121,7 +121,7 @@ def _vagal_slowing(series: Floats, around: Floats) -> Flags:
     """The vagus slows a heart within one beat and lets go over several. A missed beat leaves no such tail."""
     before = np.maximum(shifted(series, -1), shifted(around, -2))
     rise, left, later = series - before, shifted(series, 1) - before, shifted(series, 2) - before
-    lingers = (left > _VAGAL_LINGERS * rise) & (left < np.minimum(rise, _VAGAL_MOST_LEFT)) & (later > 0)
+    lingers = (left > _VAGAL_LINGERS * rise) & (left < rise) & (later > 0)
     return _with_next(lingers & (rise > _TOO_LONG.least) & (rise < _NEARLY_DOUBLE))
 
 

@@ -30,6 +30,7 @@ def record(page, *stages):
 def import_files(page, files):
     follow(page, "Import files")
     page.locator("[type=file]").set_input_files(list(files.values()))
+    page.get_by_label("The screening was today").check()
     press(page, "Assess and save")
     page.wait_for_url(re.compile(r"/screenings/\d+$"))
 
@@ -103,7 +104,9 @@ def test_three_people_are_put_right_concluded_and_printed_together(page, lab, tm
         expect(page.locator(".facts")).to_contain_text(name)
         expect(page.get_by_label("Specialist", exact=True)).to_have_value("Dr Simulated")
         page.get_by_label("Specialist’s conclusion").fill(f"{name} recovered.")
-        page.get_by_role("link", name="On to the next").click()
+        if name == SWAPPED:  # a withheld conclusion is saved by its own button alone
+            press(page, "Confirm the conclusion")
+        page.get_by_role("link", name="Next" if name == SWAPPED else "On to the next", exact=True).click()
     expect(page.locator("tbody .state")).to_have_text(["Concluded"] * 3)
     press(page, "Print the reports")
     page.wait_for_url("**/selection")

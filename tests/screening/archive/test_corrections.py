@@ -85,3 +85,13 @@ def test_a_file_with_an_undecodable_name_is_filed(lab, visit, tmp_path):
         pytest.skip("this system has no such names")
     filed = lab.screen(Visit(inputs={"pre": StageInput(file=file)}, person=Person(id="17")))
     assert lab.reassess(filed.screening).result == filed.result
+
+
+def test_an_unreadable_file_is_refused_for_a_stage_that_was_missing_too(lab, visit, tmp_path):
+    whole, rubbish = visit(), tmp_path / "notes.txt"
+    supine = {"supine": whole.inputs["supine"]}
+    filed = lab.screen(whole.model_copy(update={"inputs": supine}))
+    rubbish.write_text("no intervals here")
+    with pytest.raises(UserError, match=r"notes\.txt"):
+        lab.correct(filed.screening, inputs=supine | {"post": StageInput(file=rubbish)})
+    assert lab.current(filed.screening).key == filed.result
