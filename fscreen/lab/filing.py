@@ -124,9 +124,9 @@ def file_screening(
     fingerprints = recordings.fingerprints(assessed)
     if not fingerprints:
         raise UserError("archive.nothing_to_save")
-    who, day = assessed.person, None if redate else visit.date
+    who, day = assessed.person, visit.date
     with archive.reading() as db:
-        joins = _joined_screening(db, who, day, fingerprints, separate=separate)
+        joins = _joined_screening(db, who, day, fingerprints, separate=separate, redate=redate)
         known = people.find(db, who.id or "")
         others = [key for key in screenings.keys_of(db, known.key) if key != joins] if known else []
         given = visit.model_copy(update={"date": visit.date if redate else None, "simulated": assessed.simulated})
@@ -145,7 +145,7 @@ def file_screening(
     new_details = NewDetails.prepare(archive, others if adds_details else [], who)
     again = Reimport.prepare(archive, joins, given, fingerprints, who, used) if joins else None
     with archive.writing() as db:
-        if _joined_screening(db, who, day, fingerprints, separate=separate) == joins:
+        if _joined_screening(db, who, day, fingerprints, separate=separate, redate=redate) == joins:
             new_details.refuse_if_changed(db)
             if again:
                 again.facts.refuse_if_changed(db)
@@ -192,9 +192,11 @@ def _enrol(db: Connection, who: Person, *, separate: bool) -> tuple[PersonRecord
 
 
 def _joined_screening(
-    db: Connection, who: Person, day: Day | None, fingerprints: Fingerprints, *, separate: bool
+    db: Connection, who: Person, day: Day | None, fingerprints: Fingerprints, *, separate: bool, redate: bool
 ) -> int | None:
     check = _check(db, who, day, fingerprints)
+    if check.joins and redate:
+        return check.joins.screening
     if check.refusal and not separate:
         raise UserError(check.refusal)
     return check.joins.screening if check.joins and not check.refusal else None

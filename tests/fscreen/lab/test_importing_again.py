@@ -118,3 +118,14 @@ def test_a_stopped_batch_counts_all_that_its_workers_stored(tmp_path):
 
     summary = run_batch(Lab(), tmp_path / "in", tmp_path / "out", jobs=2, progress=stop)
     assert 1 < summary.counts["new"] == len(Lab().select()) == 12 - summary.not_reached < 12
+
+
+def test_of_two_screenings_with_the_same_recordings_an_update_goes_to_the_one_of_its_date(batch, tmp_path):
+    batch()
+    lab = Lab()
+    lab.screen(visit_again(tmp_path).model_copy(update={"date": date(2025, 9, 1)}), separate=True)
+    batch(ROSTER.replace("1.3.2025", "1.9.2025"), "--update", "--group", "B")
+    assert [(found.date, found.group) for found in lab.screenings()] == [
+        (date(2025, 3, 1), None),
+        (date(2025, 9, 1), "B"),
+    ]
