@@ -1,9 +1,9 @@
 """A lab's backups: the daily ones, finding them all, restoring one, and salvage."""
 
 import os
-import re
+import secrets
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
 
@@ -11,13 +11,16 @@ from fscreen.lab.salvage import Salvaged, salvage_archive
 from norms.messages import Message, UserError, say
 from screening.archive import backup, known_labs, log, people, restoring
 from screening.archive.backup import Backup
+from screening.archive.backup_folder import KEPT, BackupFolder
 from screening.archive.database import LOST, Archive
-from screening.archive.lab_card import LabCard, change_card, read_card
-from screening.support.files import drop_drafts, write_file
+from screening.archive.lab_card import LabCard, change_card, forget_copies, note_copies, read_card
+from screening.archive.people import PersonRecord
+from screening.support.files import may_exist, write_file
 
-KEPT = 7
-_REFRESH_S = 3600  # today's backup follows the day's work this closely
-_ABANDONED_S = 24 * 3600
+__all__ = ["KEPT", "Backups"]
+
+_REFRESH_S = 3600  # the backups follow the day's work this closely
+_unwritten_failures: dict[Path, Message] = {}  # by lab folder, where the card could not take them, as on a full disk
 
 
 class Backups:
@@ -34,7 +37,7 @@ class Backups:
     @property
     def failure(self) -> Message | None:
         """Why the last daily backup was not made."""
-        return self._card().failure
+        return _unwritten_failures.get(self._archive.folder) or self._card().failure
 
     @property
     def has_archive(self) -> bool:
@@ -71,15 +74,19 @@ class Backups:
         backup.refuse_inside(self._archive, folder)
         trial = folder / f"fscreen-{os.getpid()}.trial"
         write_file(trial, b"")
-        trial.unlink()
+        with suppress(OSError):
+            trial.unlink()
         with self._archive.writing() as db:
             log.record(db, say("backups.log_folder_chosen"))
-        copies = tuple(map(str, self.files()))
-        card = change_card(self._archive.folder, backup_folder=str(folder), copies=copies, failure=None)
+        note_copies(self._archive.folder, self.files())
+        card = change_card(self._archive.folder, backup_folder=str(folder), failure=None)
+        _unwritten_failures.pop(self._archive.folder, None)
         known_labs.note(self._archive.folder, card)
 
     def make(self) -> Path:
-        """Make today's backup. Once it is verified, all but the last seven daily ones are deleted.
+        """Make a backup as a new file. Once it is verified, older ones are thinned.
+
+        The newest three stay, the last of each of seven days, and any with a screening that the next kept one lacks.
 
         Returns:
             Its file.
@@ -87,23 +94,29 @@ class Backups:
         Raises:
             UserError: No folder is chosen, it is away or full, or the archive is damaged. `failure` keeps the reason.
         """
-        if (folder := self.folder) is None:
+        if (folder := self._chosen()) is None:
             raise UserError("backups.no_folder")
-        file = folder / f"fscreen-{self._card().lab}-{date.today()}.sqlite"
+        file = folder.new_file()
         try:
-            if not folder.is_dir():  # making it would put the backups on another disk than the chosen one
-                raise UserError("backups.folder_away", folder=folder)
-            drop_drafts(folder, older_than=datetime.now().timestamp() - _ABANDONED_S)
-            backup.back_up(self._archive, file, remember=False)
+            if not folder.can_be_listed():  # making it would put the backups on another disk than the chosen one
+                raise UserError("backups.folder_away", folder=folder.path)
+            backup.back_up(self._archive, file)
         except UserError as error:
-            if read_card(self._archive.folder):
-                change_card(self._archive.folder, failure=error.message)
+            self._note_outcome(error.message, gone=[] if may_exist(file) else [file])
             raise
-        change_card(self._archive.folder, failure=None)
-        for old in [other for other in self._daily() if other != file][: 1 - KEPT]:
-            with suppress(OSError):
-                old.unlink()
+        self._note_outcome(None, gone=folder.thin(file))
         return file
+
+    def _note_outcome(self, failure: Message | None, *, gone: list[Path]) -> None:
+        lab_folder = self._archive.folder
+        _unwritten_failures.pop(lab_folder, None)
+        try:
+            if read_card(lab_folder):
+                change_card(lab_folder, failure=failure)
+                forget_copies(lab_folder, gone)
+        except UserError:
+            if failure:
+                _unwritten_failures[lab_folder] = failure
 
     def make_if_behind(self) -> None:
         """`make`, if the archive has changed since the last backup."""
@@ -125,25 +138,31 @@ class Backups:
 
     @property
     def behind(self) -> bool:
-        """Whether the archive has changed since the last backup. Idle days must push no older backup out."""
-        return self._changed_since(self.last_made)
+        """Whether no backup holds the archive as it is. Idle days must push no older backup out."""
+        if (folder := self._chosen()) is None:
+            return False
+        try:
+            if not self._archive.exists():
+                return False
+            with self._archive.reading() as db:
+                state = backup.state(db)
+        except UserError as error:  # `make` reports it, unless there is no file to back up
+            return error.message.key not in ("backups.archive_missing", "backups.drive_away")
+        return not any(backup.has_state(file, state) for file in reversed(folder.own()))
 
     @property
     def due(self) -> bool:
         """Whether the archive has changed since the last backup, and that is from another day or over an hour old."""
-        last = self.last_made
-        fresh = last and last.date() == date.today() and abs(datetime.now().timestamp() - last.timestamp()) < _REFRESH_S
-        return not fresh and self._changed_since(last)
-
-    def _changed_since(self, last: datetime | None) -> bool:
-        if self.folder is None or not self._archive.file.exists():
-            return False
-        return last is None or self._archive.file.stat().st_mtime >= last.timestamp() - 1
+        now, folder = datetime.now(), self._chosen()
+        times = folder.own().values() if folder else ()
+        fresh = any(made.date() == now.date() and abs((now - made).total_seconds()) < _REFRESH_S for made in times)
+        return not fresh and self.behind
 
     @property
     def last_made(self) -> datetime | None:
         """The time of the newest daily backup that can be opened."""
-        for file in reversed(self._daily()):
+        folder = self._chosen()
+        for file in reversed(folder.daily() if folder else []):
             with suppress(UserError):
                 return backup.describe(file).made
         return None
@@ -153,35 +172,41 @@ class Backups:
         found = []
         for file in self.files():
             with suppress(UserError):
-                found.append(backup.describe(file))
-        return sorted(found, key=lambda one: one.made, reverse=True)
+                if not backup.is_draft(file):
+                    found.append(backup.describe(file))
+        return sorted(found, key=lambda one: (one.made, one.file.name), reverse=True)
 
     def files(self) -> list[Path]:
-        """Every copy that the lab has made and that may still exist, as one on a drive that is not plugged in may."""
-        copies = [file for file in map(Path, self._card().copies) if file.exists() or not file.parent.exists()]
-        return list(dict.fromkeys([*self._daily(), *copies]))
+        """Every copy that the lab has begun and that may still exist, as one on an unplugged drive may. Drafts too."""
+        noted = sorted(map(Path, self._card().copies), key=backup.is_draft, reverse=True)
+        copies = list(filter(may_exist, noted))  # drafts first, so that one renamed meanwhile is found by either name
+        folder = self._chosen()
+        return list(dict.fromkeys([*folder.daily(), *copies, *folder.drafts()] if folder else copies))
 
-    def holding(self, person: int | str) -> list[Path]:
+    def holding(self, person: int | str | PersonRecord) -> list[Path]:
         """The copies that hold the person, and the places that cannot be looked into now.
 
+        An unfinished copy is given both as its draft and by the name that it is to get.
+
         Args:
-            person: The lab's id (text) or the key (a number).
+            person: The lab's id (text), the key (a number), or the record of someone who may be erased already.
 
         Raises:
             UserError: The archive has no such person.
         """
-        with self._archive.reading() as db:
-            known = people.get(db, person)
-        away = [self.folder] if self.folder and not self.folder.is_dir() else []
-        return [file for file in self.files() if backup.may_hold(file, known)] + away
+        if not isinstance(person, PersonRecord):
+            with self._archive.reading() as db:
+                person = people.get(db, person)
+        found = [file for file in self.files() if backup.may_hold(file, person)]
+        folder = self._chosen()
+        away = [folder.path] if folder and not folder.can_be_listed() else []
+        return list(dict.fromkeys([*found, *map(backup.finished_name, found), *away]))
 
     def place_to_keep_current(self) -> Path:
         """A new name outside the lab folder for an archive that is about to be replaced."""
-        lab = self._archive.folder.absolute()
-        folder = self.folder if self.folder and self.folder.is_dir() else lab.with_name(f"{lab.name}-replaced")
-        stem = f"fscreen-replaced-{datetime.now():%Y-%m-%d-%H%M%S}"
-        names = (folder / f"{stem}{f'-{number}' if number else ''}.sqlite" for number in range(1000))
-        return next(name for name in names if not name.exists())
+        lab, chosen = self._archive.folder.absolute(), self._chosen()
+        folder = chosen.path if chosen and chosen.can_be_listed() else lab.with_name(f"{lab.name}-replaced")
+        return folder / f"fscreen-replaced-{datetime.now():%Y-%m-%d-%H%M%S}-{secrets.token_hex(3)}.sqlite"
 
     def restore(self, file: str | PathLike[str], *, keep_current_as: str | PathLike[str] | None = None) -> None:
         """Verify a backup and put it in the archive's place. Anyone who was erased after it was made is back.
@@ -196,7 +221,8 @@ class Backups:
         remembered = self._card()
         restoring.restore(self._archive, Path(file), keep_current_as=Path(keep_current_as) if keep_current_as else None)
         if remembered.backup_folder and self.folder is None:  # the whole lab folder was lost
-            change_card(self._archive.folder, **remembered.model_dump(include={"lab", "backup_folder", "copies"}))
+            change_card(self._archive.folder, lab=remembered.lab, backup_folder=remembered.backup_folder)
+            note_copies(self._archive.folder, map(Path, remembered.copies))
 
     def salvage(self, *, keep_current_as: str | PathLike[str]) -> Salvaged:
         """Replace a damaged archive with the rows that SQLite can still read of it. Prefer a recent backup.
@@ -219,18 +245,14 @@ class Backups:
             UserError: That cannot be kept, or the lab folder's drive is not connected.
         """
         folder = self._card().backup_folder
-        copies = tuple(map(str, self.files()))
+        copies = self.files()
         restoring.replace_archive(self._archive, lambda _: say("backups.log_started_empty"), keep_current_as)
-        copies = tuple(dict.fromkeys([*copies, *self._card().copies]))
-        change_card(self._archive.folder, lab=LabCard().lab, backup_folder=folder, copies=copies)
+        note_copies(self._archive.folder, copies)
+        change_card(self._archive.folder, lab=LabCard().lab, backup_folder=folder)
 
-    def _daily(self) -> list[Path]:
-        """Oldest first. Only these are ever deleted."""
-        name = re.compile(rf"fscreen-{re.escape(self._card().lab)}-\d{{4}}-\d\d-\d\d\.sqlite")
-        try:
-            return sorted(file for file in self.folder.iterdir() if name.fullmatch(file.name)) if self.folder else []
-        except OSError:
-            return []
+    def _chosen(self) -> BackupFolder | None:
+        card = self._card()
+        return BackupFolder(Path(card.backup_folder), card.lab, self._archive) if card.backup_folder else None
 
     def _card(self) -> LabCard:
         return read_card(self._archive.folder) or known_labs.last_card(self._archive.folder) or LabCard()

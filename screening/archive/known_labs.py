@@ -7,8 +7,8 @@ from pydantic import Field, ValidationError
 
 from norms.messages import UserError
 from norms.model import Model
-from screening.archive.lab_card import LabCard
-from screening.support.files import write_file
+from screening.archive.card_format import LabCard
+from screening.support.files import read_if_there, write_file
 from screening.support.home import home_folder
 
 KNOWN_LABS_VERSION = 1
@@ -20,22 +20,25 @@ class _KnownLabs(Model):
 
 
 def last_card(folder: Path) -> LabCard | None:
-    return _read().cards.get(str(folder.absolute()))
+    with suppress(OSError):
+        return _read().cards.get(str(folder.absolute()))
+    return None
 
 
 def note(folder: Path, card: LabCard | None) -> None:
     """None forgets the folder. A profile that cannot be written must not stop the lab's work."""
-    known = _read()
-    cards = {name: found for name, found in (known.cards | {str(folder.absolute()): card}).items() if found}
-    if cards != known.cards:
-        with suppress(UserError):
+    with suppress(OSError, UserError):
+        known = _read()
+        cards = {name: found for name, found in (known.cards | {str(folder.absolute()): card}).items() if found}
+        if cards != known.cards:
             write_file(_file(), _KnownLabs(cards=cards).model_dump_json(indent=1).encode())
 
 
 def _read() -> _KnownLabs:
+    """Raises OSError, since a list that cannot be read now must not be written over."""
     try:
-        return _KnownLabs.model_validate_json(_file().read_bytes())
-    except (OSError, ValidationError):
+        return _KnownLabs.model_validate_json(read_if_there(_file()) or b"{}")
+    except ValidationError:
         return _KnownLabs()
 
 

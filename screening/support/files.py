@@ -14,7 +14,33 @@ from norms.messages import UserError
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 _DRAFT_BYTES = 6
 _RENAME_PAUSES_S = (0.01, 0.03, 0.1, 0.3)
+_READ_PAUSES_S = (0.01, 0.03, 0.1, 0.3)
 _LONGEST_NAME = 60  # two bytes a Cyrillic letter, and room for a folder within Windows' 260 characters
+
+
+def read_if_there(path: Path) -> bytes | None:
+    """None only if there is no such file. Any other failure may pass, as a sharing violation does, so it is retried."""
+    pauses_s = list(_READ_PAUSES_S)
+    while True:
+        try:
+            return path.read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except OSError:
+            if not pauses_s:
+                raise
+            time.sleep(pauses_s.pop(0))
+
+
+def may_exist(path: Path) -> bool:
+    """False only if its folder answers and does not have it."""
+    try:
+        path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        return not os.path.exists(path.parent)  # noqa: PTH110
+    except OSError:
+        return True
+    return True
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -23,9 +49,9 @@ def write_file(path: Path, content: bytes) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, *, draft: Path | None = None) -> Iterator[Path]:
     """A draft beside the target, flushed to disk and renamed when the block ends well. Missing folders are made."""
-    draft = path.parent / f".{secrets.token_hex(_DRAFT_BYTES)}.part"
+    draft = draft or path.parent / f".{secrets.token_hex(_DRAFT_BYTES)}.part"
     try:
         if path.is_dir():
             raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))

@@ -15,7 +15,7 @@ class DailyBackups:
     def __init__(self, backups: Backups) -> None:
         self._backups = backups
         self._ending = threading.Event()
-        # A backup that the program's end cuts short leaves the earlier one, so nobody has to wait for it.
+        # A backup that the program's end cuts short leaves the earlier ones, so nobody has to wait for it.
         threading.Thread(target=self._run, daemon=True).start()
 
     def stop(self) -> None:

@@ -108,7 +108,7 @@ def test_erasing_needs_the_id_and_takes_unfiled_uploads_too(client, lab, tmp_pat
     assert len(lab.people()) == 1
     client.post("/people/1/erase", data={"confirmation": "к-17"}).raise_for_status()
     left = [path for path in lab.archive.folder.rglob("*") if path.is_file()]
-    assert {path.name for path in left} == {"archive.sqlite", "lab.json"}
+    assert {path.name for path in left} == {"archive.sqlite", "lab.json", "lab.lock"}
     assert not any(NAME.encode() in path.read_bytes() for path in left)
     assert {client.get(address).status_code for address in ("/people/1", "/screenings/1/review/pre")} == {404}
 

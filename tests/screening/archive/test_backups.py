@@ -190,8 +190,8 @@ def test_daily_backups_keep_a_week_and_touch_no_other_file(filled, backups, tmp_
     days = [date.today() - timedelta(days) for days in range(1, 11)]
     older = [Path(shutil.copy(today, today.with_name(today.name.replace(str(date.today()), str(day))))) for day in days]
     theirs = Path(shutil.copy(today, today.with_name("fscreen-00000000-2020-01-01.sqlite")))
-    backups.make()
-    assert set(today.parent.iterdir()) == {today, theirs, *older[: KEPT - 1]}
+    newest = backups.make()
+    assert set(today.parent.iterdir()) == {newest, today, theirs, *older[: KEPT - 1]}
 
 
 def test_a_backup_folder_that_is_away_is_reported_and_not_made_anew(filled, backups, tmp_path):
