@@ -12,7 +12,6 @@ from pathlib import Path
 import pytest
 
 from fscreen import Lab, Person, UserError
-from fscreen.lab.opening import remember_lab
 from screening.archive import backup, database, lab_card
 from tests.failing_files import failing
 
@@ -85,7 +84,6 @@ def test_a_failed_read_of_the_card_changes_nothing_on_it(lab, stick, fault):
 
 
 def test_a_garbled_card_is_taken_from_the_profile(lab, stick):
-    remember_lab(lab.archive)
     card = lab_card.read_card(lab.archive.folder)
     (lab.archive.folder / "lab.json").write_bytes(bytes(99))
     lab.backups.make()
