@@ -17,7 +17,7 @@ from screening.protocol import Part, Stage
 from screening.recording import Source
 from screening.support.typed_values import OLDEST
 
-RESULT_VERSION = 2
+RESULT_VERSION = 3
 TimeOfDay = time
 StationarityTest = Literal["runs", "spearman"]
 
@@ -201,6 +201,13 @@ class StageResult(Model):
     for_age: ForAge | None = None
 
 
+class Attempt(Model):
+    """Which of a stage's takes was assessed."""
+
+    number: int
+    of: int
+
+
 class EarlierStage(Model):
     state: State | None
     firm: bool | None
@@ -239,6 +246,7 @@ class Screening(Model):
         changes: Which factors rose or fell between stages by more than in people who only rest.
         reference: The group that `class_share` and `usual` of each stage refer to.
         changes_in_group: The changes between stages, beside that group's.
+        attempts: For each stage that was recorded more than once, which attempt this is (`number`) `of` how many.
     """
 
     version: int = RESULT_VERSION
@@ -261,6 +269,7 @@ class Screening(Model):
     changes: Changes | None = None
     reference: ReferenceGroup | None = None
     changes_in_group: ChangesInGroup | None = None
+    attempts: dict[Part, Attempt] = Field(default_factory=dict)
 
     @property
     def readable(self) -> bool:

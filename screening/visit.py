@@ -116,6 +116,8 @@ class Visit(Model):
         specialist: Who signs the report.
         conclusion: The specialist's conclusion.
         simulated: Marks the screening, and every page of its report, as simulated.
+        takes: Where a stage was recorded more than once, the files of all its attempts by number. They are kept
+            with the screening; `inputs` says which is assessed.
 
     Example:
         >>> inputs = {"supine": fscreen.StageInput(file="supine.txt")}
@@ -133,6 +135,7 @@ class Visit(Model):
     specialist: str | None = None
     conclusion: str | None = None
     simulated: bool = False
+    takes: dict[Part, dict[int, Path]] = Field(default_factory=dict, exclude=True)  # stored as originals
 
     def with_options(
         self,

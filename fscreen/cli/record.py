@@ -133,8 +133,8 @@ def record(
                     warn(text("record.left_unfinished", lang, id=known.id))
                     raise typer.Exit(FAILED)
         else:
-            for part in folder.unfinished():  # a finished take is never given up unasked
-                (folder.drop if part in folder.finished() else folder.keep)(part)
+            for part in folder.unfinished():
+                folder.keep(part)
         recorded = folder.finished()
         filed = folder.file(person, lab.screen, group=planned.group_name or kept.group)
     warn(text("cli.saved", lang, key=filed.screening, folder=lab.archive.folder))

@@ -10,13 +10,15 @@ from functools import partial
 
 from fscreen.cli.output import warn
 from norms.messages import Message, UserError, say
+from reports.dates_and_shares import duration
 from reports.terms import term
 from reports.wording import Language, number, render, text
-from screening.protocol import STAGES, Part
+from screening.protocol import PARTS, STAGES, Part
 from screening.sensors.monitor import Live, breathing_in, judge
 from screening.sensors.recorder import Recorder, Status
 from screening.sensors.session import clock_time, instruction
 from screening.sensors.take_review import review
+from screening.stage_order import order_warnings
 
 _REFRESH_S = 0.25
 _POOR_PATIENCE_S = 35  # by the sensor's clock: long enough for the movement of sitting down to leave the check
@@ -59,8 +61,12 @@ class Guide:
                 choices.append((say("record.resume"), partial(self._record, due, resume=True)))
             choices.append((say("record.start_again"), partial(self._record, due)))
             choices.append((say("record.keep"), partial(self.recorder.settle, due, keep=True)))
-            choices.append((say("record.drop"), partial(self.recorder.settle, due, keep=False)))
+            if due not in finished:
+                choices.append((say("takes.set_aside"), partial(self.recorder.settle, due, keep=False)))
             return [*choices, (say("record.leave"), lambda: False)]
+        for warning in order_warnings({part: take.header.started_at for part, take in finished.items()}):
+            self._say(warning)
+        other_takes = [choice for part in PARTS for choice in self._offer_takes(part)]
         if due:
             warn(f"{term(due, self.lang)}. {render(instruction(due), self.lang)}")
             choices.append((say("record.start"), partial(self._record, due)))
@@ -68,7 +74,22 @@ class Guide:
             choices.append((say("record.finish_early" if due else "record.finish"), lambda: True))
         redone = (part for part in finished if part in self.recorder.plan.parts)
         choices += [(say("record.redo_stage", stage=_named(part)), partial(self._redo, part)) for part in redone]
-        return [*choices, (say("record.leave"), lambda: False)]
+        return [*choices, *other_takes, (say("record.leave"), lambda: False)]
+
+    def _offer_takes(self, part: Part) -> list[Choice]:
+        """Lists the stage's takes, if there is one to change to."""
+        takes, used = self.recorder.folder.closed(part), self.recorder.folder.finished().get(part)
+        others = [place for place, take in takes.items() if take != used]
+        for place, take in takes.items() if others else ():
+            found = review(take)
+            length, usable = (duration(seconds, self.lang) for seconds in (found.quality.duration_s, found.usable_s))
+            line = text("takes.line", self.lang, stage=_named(part), number=place, length=length, counts=found.counts)
+            mark = "" if place in others else f" [{text('takes.in_use', self.lang)}]"
+            warn(f"{line} {text('takes.usable_time', self.lang, time=usable)}{mark}")
+        return [
+            (say("takes.use_numbered", stage=_named(part), number=place), partial(self.recorder.use, part, place))
+            for place in others
+        ]
 
     def _ask(self, choices: list[Choice]) -> Callable[[], bool | None]:
         if self.unattended:
@@ -87,7 +108,7 @@ class Guide:
 
     def _record(self, part: Part, *, resume: bool = False) -> None:
         """Ctrl+C stops the stage and goes back to the choices."""
-        before = self.recorder.folder.finished().get(part)
+        before, ended_before = self.recorder.folder.closed(part), self.recorder.status().ended
         try:
             if self._check_signal():
                 self.recorder.start(part, resume=resume)
@@ -96,16 +117,18 @@ class Guide:
             if self.unattended:
                 raise
             self.recorder.interrupt()
-        failure, take = self.recorder.status().failure, self.recorder.folder.finished().get(part)
-        if failure and take == before:
+        failure, takes = self.recorder.status().failure, self.recorder.folder.closed(part)
+        ended = self.recorder.status().ended > ended_before
+        take = takes[max(takes)] if ended and takes.keys() - before.keys() else None
+        if failure and not take:
             raise UserError(failure)
+        if take:
+            found = review(take)
+            self._say(say("record.stage_done", stage=_named(part), counts=found.counts))
+            if found.reason:
+                self._say(say("record.no_class", reason=found.reason))
         if failure:
             self._say(failure)
-        if take and take != before:
-            counts, reason = review(take)
-            self._say(say("record.stage_done", stage=_named(part), counts=counts))
-            if reason:
-                self._say(say("record.no_class", reason=reason))
 
     def _check_signal(self) -> bool:
         began = time.monotonic()

@@ -20,7 +20,9 @@ from screening.archive import (
 )
 from screening.archive.database import Archive, Connection
 from screening.archive.recordings import Fingerprints
-from screening.results import Screening
+from screening.protocol import Part
+from screening.results import Attempt, Screening
+from screening.stage_order import OUT_OF_ORDER, order_warnings, recorded_starts
 from screening.support.scratch import Scratch
 from screening.visit import Visit
 
@@ -100,10 +102,12 @@ def _as_it_stands(db: Connection, screening: int, assessed: Screening) -> Screen
     """With all that a report says of other records, and with the conclusion if it was written for just that."""
     record = screenings.get_visit(db, screening)
     person, visit = record.person, record.visit
-    warnings = [warning for warning in assessed.warnings if warning.key not in recordings.WARNINGS]
+    warnings = [warning for warning in assessed.warnings if warning.key not in (*recordings.WARNINGS, OUT_OF_ORDER)]
+    warnings += order_warnings(recorded_starts(assessed))
     known = {
         "earlier": screenings.earlier_than(db, person, screening, assessed),
         "warnings": warnings + recordings.warnings(db, screening, person),
+        "attempts": _attempts(db, screening, assessed),
         "group": visit.group,
         "specialist": visit.specialist,
         "conclusion": visit.conclusion,
@@ -112,6 +116,18 @@ def _as_it_stands(db: Connection, screening: int, assessed: Screening) -> Screen
     if visit.conclusion and not conclusions.holds_for(db, screening, result):
         return result.model_copy(update={"conclusion": None, "specialist": None})
     return result
+
+
+def _attempts(db: Connection, screening: int, assessed: Screening) -> dict[Part, Attempt]:
+    """Found by checksum, so that it stays true when a correction swaps stages or puts in another file."""
+    known = {
+        take.checksum: Attempt(number=take.number, of=takes[-1].number)
+        for takes in originals.takes(db, screening).values()
+        for take in takes
+        if takes[-1].number > 1
+    }
+    sources = {part: found.source for part, found in assessed.parts.items() if found.source}
+    return {part: known[source.sha256] for part, source in sources.items() if source.sha256 in known}
 
 
 def _classes(result: Screening) -> list[Message]:
@@ -147,6 +163,8 @@ def store_parts(db: Connection, screening: int, visit: Visit, fingerprints: Fing
             db.execute("INSERT INTO parts VALUES (?, ?, ?)", (screening, part, fingerprints[part]))
         if part in fingerprints or (given.file.is_file() and given.file.stat().st_size <= _LARGEST_UNREAD_FILE):
             originals.store(db, screening, part, given)
+    for part, files in visit.takes.items():
+        originals.store_takes(db, screening, part, files)
 
 
 def replace_parts(

@@ -2,19 +2,28 @@
 
 import hashlib
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 from norms.messages import UserError, printable
 from screening.archive.database import Connection
 from screening.formats import companion_files
-from screening.protocol import Part
+from screening.protocol import PARTS, Part
 from screening.support.files import safe_name, write_error
 from screening.visit import StageInput
 
 Checksums = dict[tuple[str, str], str]  # by part and role
 REPLACED = "replaced"  # begins the part of a file that a correction took out
+_TAKES = "attempts"  # begins the part of every take of a stage that has several; the role is its number
 _PIECE_BYTES = 2**24  # so that a day of ECG never sits in memory whole
+
+
+@dataclass(frozen=True)
+class StoredTake:
+    number: int
+    name: str
+    checksum: str
 
 
 def store(db: Connection, screening: int, part: Part, given: StageInput) -> None:
@@ -24,14 +33,25 @@ def store(db: Connection, screening: int, part: Part, given: StageInput) -> None
         (screening, part, bool(given.reading.resp_file)),
     )
     for role, path in files_of(given):
-        try:
-            checksum = _store_content(db, path)
-        except OSError as error:
-            raise UserError("archive.cannot_copy", file=path, cause=error.strerror) from error
-        db.execute(
-            "INSERT OR IGNORE INTO originals VALUES (?, ?, ?, ?, ?)",
-            (screening, part, role, printable(path.name), checksum),
-        )
+        _store_file(db, screening, part, role, path)
+
+
+def store_takes(db: Connection, screening: int, part: Part, files: Mapping[int, Path]) -> None:
+    for number, path in files.items():
+        _store_file(db, screening, f"{_TAKES} {part}", str(number), path)
+
+
+def takes(db: Connection, screening: int) -> dict[Part, list[StoredTake]]:
+    """By the stage that they were recorded as. A stage's only take is not among them if it was used."""
+    query = "SELECT CAST(role AS INTEGER), name, sha256 FROM originals WHERE screening = ? AND part = ? ORDER BY 1"
+    found = {part: [StoredTake(*row) for row in db.execute(query, (screening, f"{_TAKES} {part}"))] for part in PARTS}
+    return {part: kept for part, kept in found.items() if kept}
+
+
+def extract_take(db: Connection, take: StoredTake, folder: Path) -> Path:
+    path = _place(folder, _TAKES, "heart", take.name)
+    _extract_content(db, take.checksum, path)
+    return path
 
 
 def extract(db: Connection, screening: int, part: Part, given: StageInput, folder: Path) -> StageInput:
@@ -56,8 +76,8 @@ def checksums(db: Connection, screening: int) -> Checksums:
 def set_aside(db: Connection, screening: int, result: int) -> None:
     """Before a correction stores the files anew. Those behind `result` stay, since it may have been signed."""
     db.execute(
-        "UPDATE OR REPLACE originals SET part = ? || part WHERE screening = ? AND part NOT LIKE ?",
-        (f"{REPLACED} {result} ", screening, f"{REPLACED}%"),
+        "UPDATE OR REPLACE originals SET part = ? || part WHERE screening = ? AND part NOT LIKE ? AND part NOT LIKE ?",
+        (f"{REPLACED} {result} ", screening, f"{REPLACED}%", f"{_TAKES}%"),
     )
 
 
@@ -71,7 +91,7 @@ def drop_still_used(db: Connection, screening: int) -> None:
 
 
 def extract_all(db: Connection, screening: int, folder: Path) -> list[Path]:
-    """A folder a part, and one for each part whose file a correction replaced."""
+    """A folder a part, and one for each part that has several takes or whose file a correction replaced."""
     written = []
     for part, role, name, checksum in db.execute(
         "SELECT part, role, name, sha256 FROM originals WHERE screening = ?", (screening,)
@@ -105,6 +125,15 @@ def checksum_of(path: Path) -> str:
 def _place(folder: Path, part: str, role: str, name: str) -> Path:
     """Companions must keep their names and sit beside the file that names them."""
     return folder / safe_name(part) / ("respiration" if role.startswith("resp") else "") / safe_name(name, longest=200)
+
+
+def _store_file(db: Connection, screening: int, part: str, role: str, path: Path) -> None:
+    try:
+        checksum = _store_content(db, path)
+    except OSError as error:
+        raise UserError("archive.cannot_copy", file=path, cause=error.strerror) from error
+    row = (screening, part, role, printable(path.name), checksum)
+    db.execute("INSERT OR IGNORE INTO originals VALUES (?, ?, ?, ?, ?)", row)
 
 
 def _store_content(db: Connection, path: Path) -> str:

@@ -14,7 +14,7 @@ from screening.protocol import Part
 from screening.sensors.monitor import Monitor, Recent
 from screening.sensors.plan import Plan
 from screening.sensors.sensor import Sensor
-from screening.sensors.take_review import is_worse
+from screening.sensors.take_review import review
 from screening.sensors.take_writer import Writer
 from screening.sensors.unfiled_takes import LONGEST_BREAK_S, Folder, Take
 
@@ -114,7 +114,7 @@ class Recorder:
             self._part = part or self.plan.due(self.folder)
 
     def interrupt(self) -> None:
-        """Cancel the countdown, or stop the stage and leave it to be resumed, kept or dropped."""
+        """Cancel the countdown, or stop the stage and leave it to be resumed, kept or set aside."""
         with self._lock:
             if self._writer:
                 with suppress(UserError):  # a full disk may be why it is interrupted
@@ -125,10 +125,18 @@ class Recorder:
                 self._check_next()
 
     def settle(self, part: Part, *, keep: bool) -> None:
-        """Take an interrupted stage as it is, or drop it."""
+        """Keep an interrupted take as it is, or set it aside. Neither displaces a take in use."""
         with self._lock:
             self.require_idle()
-            (self.folder.keep if keep else self.folder.drop)(part)
+            (self.folder.keep if keep else self.folder.set_aside)(part)
+            self._failure = None
+            self._check_next()
+
+    def use(self, part: Part, number: int) -> None:
+        """Make one of the stage's takes its recording."""
+        with self._lock:
+            self.require_idle()
+            self.folder.use(part, number)
             self._failure = None
             self._check_next()
 
@@ -173,12 +181,14 @@ class Recorder:
         lost_s = writer.mark_lost_end()
         writer.close()
         self._writer, self._ended = None, self._ended + 1
-        old, new = self.folder.finished().get(part), self.folder.unfinished().get(part)
-        if old and new and is_worse(new, old):
-            raise UserError("record.worse_take", stage=say(f"terms.{part}"))
-        self.folder.keep(part)
+        earlier = self.folder.finished().get(part)
+        number = self.folder.keep(part)
         if lost_s:
             self._failure = say("record.lost_end", stage=say(f"terms.{part}"), seconds=round(lost_s))
+        if earlier and review(earlier).reason and not review(self.folder.closed(part)[number]).reason:
+            self.folder.use(part, number)  # the only one of the two that gives a class
+        elif earlier:
+            self._failure = say("takes.choose", stage=say(f"terms.{part}"), number=number)
         self._check_next()
 
     @contextmanager

@@ -1,5 +1,9 @@
-"""A person's screening while it is being recorded: a file for each stage, until all are filed or discarded."""
+"""A person's screening while it is being recorded: a file for each take, until all are filed or discarded.
 
+The take under way is `pre.unfinished.jsonl`. Once closed it is `pre.jsonl`, `pre.2.jsonl` and so on, and never changes.
+"""
+
+import re
 import shutil
 import time
 from collections.abc import Callable
@@ -7,9 +11,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from types import TracebackType
-from typing import Protocol, Self, TypeVar
+from typing import Literal, Protocol, Self, TypeVar
+
+from pydantic import Field
 
 from norms.messages import UserError, say
+from norms.model import Model
 from screening.formats.readers import live_recording
 from screening.formats.readers.live_recording import Header, LiveRecording, is_heart
 from screening.protocol import PARTS, STAGES, Part
@@ -56,12 +63,20 @@ class Take:
         return self.break_s <= LONGEST_BREAK_S and not self.ran_out
 
 
+class _Choices(Model):
+    """The number of each stage's take in use, or None for none. A stage that is not named uses its first."""
+
+    version: Literal[1] = 1
+    in_use: dict[Part, int | None] = Field(default_factory=dict)
+
+
 class Folder:
     """Anyone may look. Changes are made inside `with folder:`, which one holder at a time gets, in any process."""
 
     def __init__(self, folders: UnfiledFolders, person: int) -> None:
         self.path = folders.unfiled(person) / "recording"
         self._lock_file = self.path.with_suffix(".lock")
+        self._choices_file = self.path / "choices.json"
         self._lock: Lock | None = None
         self._seen: dict[Path, tuple[tuple[int, int], Take]] = {}
 
@@ -81,17 +96,25 @@ class Folder:
         self._lock = None
 
     def finished(self) -> dict[Part, Take]:
-        return {part: take for part in PARTS if (take := self._take(self._finished_file(part)))}
+        """Each stage's take in use."""
+        choices = self._choices()
+        numbers = {part: choices.get(part, 1) for part in PARTS}
+        return {part: take for part, n in numbers.items() if n and (take := self._take(self._closed_file(part, n)))}
+
+    def closed(self, part: Part) -> dict[int, Take]:
+        """The stage's takes by number, in use or not, except the unfinished one."""
+        return {n: take for n in self._numbers(part) if (take := self._take(self._closed_file(part, n)))}
 
     def unfinished(self) -> dict[Part, Take]:
         return {part: take for part in PARTS if (take := self._take(self._unfinished_file(part)))}
 
     def takes(self) -> list[Take]:
-        return [*self.finished().values(), *self.unfinished().values()]
+        return [*(take for part in PARTS for take in self.closed(part).values()), *self.unfinished().values()]
 
     def begin(self, header: Header) -> Writer:
-        """A finished take of this stage stays until `keep`."""
+        """An interrupted take of this stage is set aside first."""
         self._check_present()
+        self.set_aside(header.part)
         file = self._unfinished_file(header.part)
         write_file(file, live_recording.header_line(header))
         return Writer(file, header, offset_s=0.0, left_s=header.seconds)
@@ -103,21 +126,27 @@ class Folder:
         write_file(take.file, whole_lines + live_recording.resumption_line(offset_s))
         return Writer(take.file, take.header, offset_s=offset_s, left_s=take.header.seconds - take.recorded_s)
 
-    def keep(self, part: Part) -> None:
-        """Make the unfinished take the stage's recording."""
+    def keep(self, part: Part) -> int:
+        """Close the unfinished take and give its number. It is used only if the stage has no other in use."""
         if part not in self.unfinished():
             raise UserError("record.nothing_recorded", stage=say(f"terms.{part}"))
-        try:
-            rename_over(self._unfinished_file(part), self._finished_file(part))
-        except OSError as error:
-            raise write_error(self._finished_file(part), error) from error
+        is_needed = part not in self.finished()
+        number = self._close(part)
+        if is_needed:
+            self._choose(part, number)
+        return number
 
-    def drop(self, part: Part) -> None:
-        """Delete the unfinished take."""
-        try:
-            self._unfinished_file(part).unlink(missing_ok=True)
-        except OSError as error:
-            raise write_error(self._unfinished_file(part), error) from error
+    def set_aside(self, part: Part) -> None:
+        """Close the unfinished take, if there is one, without using it."""
+        if part in self.unfinished():
+            if part not in self.finished():
+                self._choose(part, None)
+            self._close(part)
+
+    def use(self, part: Part, number: int) -> None:
+        if number not in self.closed(part):
+            raise UserError("takes.no_such_take", stage=say(f"terms.{part}"), number=number)
+        self._choose(part, number)
 
     def finished_inputs(self) -> dict[Part, StageInput]:
         """Raises unless the screening can be filed as it stands."""
@@ -129,8 +158,11 @@ class Folder:
         return inputs
 
     def file(self, person: Person, screen: Callable[[Visit], Filed], *, group: str | None = None) -> Filed:
-        """Hand the finished stages to `screen` like any other files, then discard them."""
-        filed = screen(Visit(inputs=self.finished_inputs(), person=person, group=group))
+        """Hand the takes in use to `screen` like any other files, with the others to keep, then discard the folder."""
+        inputs = self.finished_inputs()
+        files = {part: {number: take.file for number, take in self.closed(part).items()} for part in PARTS}
+        takes = {part: found for part, found in files.items() if len(found) > (1 if part in inputs else 0)}
+        filed = screen(Visit(inputs=inputs, takes=takes, person=person, group=group))
         self.discard()
         return filed
 
@@ -145,8 +177,37 @@ class Folder:
         if not self.path.is_dir():
             raise UserError("record.folder_gone")
 
-    def _finished_file(self, part: Part) -> Path:
-        return self.path / f"{part}{live_recording.SUFFIX}"
+    def _close(self, part: Part) -> int:
+        number = max(self._numbers(part), default=0) + 1
+        try:
+            rename_over(self._unfinished_file(part), self._closed_file(part, number))
+        except OSError as error:
+            raise write_error(self._closed_file(part, number), error) from error
+        return number
+
+    def _numbers(self, part: Part) -> list[int]:
+        try:
+            names = [file.name for file in self.path.iterdir()]
+        except (FileNotFoundError, NotADirectoryError):
+            return []
+        except OSError as error:
+            raise write_error(self.path, error) from error
+        pattern = re.compile(rf"{part}(?:\.(\d+))?{re.escape(live_recording.SUFFIX)}")
+        return sorted(int(found[1] or 1) for found in map(pattern.fullmatch, names) if found)
+
+    def _choices(self) -> dict[Part, int | None]:
+        with suppress(ValueError):  # no file, or a damaged one: staff see which take is in use, and can choose again
+            return _Choices.model_validate_json(self._read(self._choices_file)).in_use
+        return {}
+
+    def _choose(self, part: Part, number: int | None) -> None:
+        choices = self._choices()
+        if choices.get(part, 1) != number:
+            write_file(self._choices_file, _Choices(in_use=choices | {part: number}).model_dump_json().encode())
+
+    def _closed_file(self, part: Part, number: int) -> Path:
+        stem = part if number == 1 else f"{part}.{number}"
+        return self.path / f"{stem}{live_recording.SUFFIX}"
 
     def _unfinished_file(self, part: Part) -> Path:
         return self.path / f"{part}.unfinished{live_recording.SUFFIX}"
@@ -155,8 +216,10 @@ class Folder:
         """None where there is no file, or no heartbeat in it."""
         try:
             status = file.stat()
-        except OSError:
+        except (FileNotFoundError, NotADirectoryError):
             return None
+        except OSError as error:  # a take that is out of reach for a moment must not pass for none
+            raise write_error(file, error) from error
         version = (status.st_mtime_ns, status.st_size)
         if file not in self._seen or self._seen[file][0] != version:
             found = self._parsed(file)
@@ -176,7 +239,7 @@ class Folder:
     def _read(file: Path) -> bytes:
         try:
             return file.read_bytes()
-        except FileNotFoundError:  # renamed or deleted a moment ago by the holder
+        except (FileNotFoundError, NotADirectoryError):  # perhaps renamed a moment ago by the holder
             return b""
         except OSError as error:
             raise write_error(file, error) from error

@@ -153,7 +153,19 @@ def settle(
         recorder.settle(part, keep=kept)
     else:
         with open_recorders.folder(person.key) as folder:
-            (folder.keep if kept else folder.drop)(part)
+            (folder.keep if kept else folder.set_aside)(part)
+    return site.go("")
+
+
+@router.post("/use")
+def use(
+    site: SiteDep, open_recorders: RecordersDep, person: ThePerson, part: ThePart, number: Annotated[int, Form()]
+) -> Response:
+    if recorder := open_recorders.recorder(person.key):
+        recorder.use(part, number)
+    else:
+        with open_recorders.folder(person.key) as folder:
+            folder.use(part, number)
     return site.go("")
 
 

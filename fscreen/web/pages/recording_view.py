@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fscreen.lab import PersonRecord
+from fscreen.lab.takes import ComparedTake
 from fscreen.web.site import Site
 from norms.messages import Message
 from reports.terms import NO_VALUE
@@ -13,8 +14,9 @@ from screening.sensors.monitor import PACER_HZ, SHOWN_S, judge
 from screening.sensors.plan import Plan
 from screening.sensors.recorder import Recorder, Status
 from screening.sensors.session import clock_time, instruction
-from screening.sensors.take_review import review
+from screening.sensors.take_review import Review, review
 from screening.sensors.unfiled_takes import Folder, Take
+from screening.stage_order import order_warnings
 
 _LOST_S = 5  # a slow link is silent for a few seconds now and then, which is no cause for a sound
 
@@ -25,19 +27,37 @@ class StageRow:
     planned: bool
     finished: Take | None
     interrupted: Take | None
-    counts: Message | None
-    reason: Message | None
+    review: Review | None  # of the take in use
+    takes: list[ComparedTake]  # empty where there is nothing to choose
+    warnings: list[Message]  # on the order, in the first row that is out of it
 
 
 def stage_rows(folder: Folder, plan: Plan, *, idle: bool = True) -> list[StageRow]:
     """During a stage the unfinished take is the one being written, and is not looked at."""
     finished, interrupted = folder.finished(), folder.unfinished() if idle else {}
+    starts = {part: take.header.started_at for part, take in finished.items()}
+    misplaced = next(
+        (due for due, actual in zip(starts, sorted(starts, key=starts.__getitem__), strict=True) if due != actual), None
+    )
     rows = []
     for part in PARTS:
-        if part in plan.parts or part in finished or part in interrupted:
-            counts, reason = review(finished[part]) if part in finished else (None, None)
-            rows.append(StageRow(part, part in plan.parts, finished.get(part), interrupted.get(part), counts, reason))
+        used, closed = finished.get(part), folder.closed(part)
+        if part in plan.parts or closed or part in interrupted:
+            takes = [ComparedTake(n, bool(used and take.file == used.file), review(take)) for n, take in closed.items()]
+            choice = [] if all(take.in_use for take in takes) else takes
+            warnings = order_warnings(starts) if part == misplaced else []
+            found = review(used) if used else None
+            rows.append(StageRow(part, part in plan.parts, used, interrupted.get(part), found, choice, warnings))
     return rows
+
+
+def _out_of_turn(rows: list[StageRow], part: Part | None) -> bool:
+    """Whether a stage that comes before this one is still to be recorded, or one that comes after it has been."""
+    return part is not None and any(
+        row.planned and not row.finished if PARTS.index(row.part) < PARTS.index(part) else bool(row.finished)
+        for row in rows
+        if row.part != part
+    )
 
 
 def live_state(site: Site, person: PersonRecord, recorder: Recorder) -> dict[str, Any]:
@@ -45,7 +65,7 @@ def live_state(site: Site, person: PersonRecord, recorder: Recorder) -> dict[str
     status, lang = recorder.status(), site.lang
     live = judge(status.recent, paced_breathing=status.pacing)
     rows = stage_rows(recorder.folder, recorder.plan, idle=status.phase == "check")
-    values = {"person": person, "status": status, "rows": rows}
+    values = {"person": person, "status": status, "rows": rows, "out_of_turn": _out_of_turn(rows, status.part)}
     row = next((row for row in rows if row.part == status.part), None)
     # A stage starts its own chart, and needs no second check for the seconds that this takes to fill.
     starting = (status.phase, live.level) == ("recording", "waiting")

@@ -9,6 +9,7 @@ from fastapi.responses import FileResponse
 from starlette.background import BackgroundTask
 
 from fscreen.lab import JournalFilter, ResultRecord, concluding, stored
+from fscreen.lab.takes import has_takes
 from fscreen.web.pages.people import after_erasure, confirm_erasure
 from fscreen.web.pages.result_charts import tachograms
 from fscreen.web.site import Key, Site, SiteDep, Typed
@@ -150,6 +151,7 @@ def _result_page(
         others=[entry for entry in own if entry.screening not in (None, key)],
         holders=around.same_recordings,
         changes=around.changes,
+        has_takes=has_takes(lab.archive, key),
         trouble=trouble,
         withheld=withheld,
         changed_since=changed,

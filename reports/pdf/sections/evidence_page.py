@@ -99,6 +99,8 @@ def _sources(screening: Screening, lang: Language) -> list[Flowable]:
     for part, result in screening.parts.items():
         if result.source:
             ranges[result.source].append(_part_and_range(part, result, lang))
+            if attempt := screening.attempts.get(part):
+                ranges[result.source].append(text("takes.attempt_of", lang, number=attempt.number, of=attempt.of))
     rows: list[list[Cell]] = []
     checksums = {""}
     for source, parts in ranges.items():

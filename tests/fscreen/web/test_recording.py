@@ -70,7 +70,7 @@ def test_from_an_empty_lab_through_three_recorded_stages_and_an_edit_to_the_pdf(
     assert lab.groups() == ["Intake 7"]
 
 
-def test_a_stage_goes_on_without_its_tab_and_a_redo_can_be_stopped_and_dropped(page, lab):
+def test_a_stage_goes_on_without_its_tab_and_a_redo_can_be_stopped_and_left_unused(page, lab):
     folder = Folder(lab.archive, enrolled(lab))
     page.goto(HERE)
     practise(page, "20")
@@ -96,10 +96,12 @@ def test_a_stage_goes_on_without_its_tab_and_a_redo_can_be_stopped_and_dropped(p
     wait_for(folder.unfinished)
     press(page, "Stop")
     expect(stage_row(page, "Supine")).to_contain_text("Interrupted after")
-    page.once("dialog", lambda dialog: dialog.accept())
-    press(page, "Delete this attempt")
+    press(page, "Keep it as it is")
     expect(page.locator("#step h2")).to_have_text("Before the test")
     assert (folder.finished(), folder.unfinished()) == ({"supine": first}, {})
+    press(page, "Supine: use attempt 2")
+    expect(page.get_by_role("button", name="Supine: use attempt 1")).to_be_visible()
+    assert folder.finished()["supine"] == folder.closed("supine")[2]
 
 
 def test_a_strap_is_searched_for_only_on_request_and_its_troubles_are_shown(page, lab, monkeypatch):

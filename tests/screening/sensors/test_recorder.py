@@ -124,7 +124,7 @@ def test_a_stage_is_not_resumed_with_another_kind_of_sensor(folder):
         Rig.replaying(folder, {"supine": Track((ecg,), 80)}).begin("supine", resume=True)
 
 
-def test_redoing_a_stage_keeps_the_old_take_until_the_new_one_is_finished(folder):
+def test_redoing_a_stage_keeps_the_old_take_until_another_is_chosen(folder):
     Rig.replaying(folder, {"supine": OTHER_BEATS}).record("supine")
     interrupted(folder)
     rig = Rig.replaying(folder, {"supine": BEATS})
@@ -134,8 +134,10 @@ def test_redoing_a_stage_keeps_the_old_take_until_the_new_one_is_finished(folder
     rig.run(50)
     assert rig.stored("supine").intervals.rr_ms.tolist() == OTHER_BEATS.tolist()
     rig.run_out()
+    assert rig.stored("supine").intervals.rr_ms.tolist() == OTHER_BEATS.tolist()
+    rig.recorder.use("supine", 3)
     assert rig.stored("supine").intervals.rr_ms.tolist() == BEATS.tolist()
-    assert folder.unfinished() == {}
+    assert (folder.unfinished(), list(folder.closed("supine"))) == ({}, [1, 2, 3])
 
 
 def test_a_take_without_a_single_beat_replaces_nothing(folder):
@@ -176,9 +178,8 @@ def test_a_worse_take_replaces_a_better_one_only_when_asked_to(folder, keep):
     rr_ms = simulate_rr(mean_nn=850, sdnn=60, b1=0.4, seconds=600)
     Rig.replaying(folder, {"supine": rr_ms}).record("supine")
     rig = cut_short(folder, rr_ms, 60, asleep=True)
-    assert (rig.recorder.status().failure.key, len(rig.stored("supine").intervals)) == ("record.worse_take", len(rr_ms))
-    assert not folder.unfinished()["supine"].resumable
-    rig.recorder.settle("supine", keep=keep)
+    assert (rig.recorder.status().failure.key, len(rig.stored("supine").intervals)) == ("takes.choose", len(rr_ms))
+    rig.recorder.use("supine", 2 if keep else 1)
     assert folder.finished()["supine"].heard_s == pytest.approx(60 if keep else 600, abs=6)
 
 
@@ -243,8 +244,8 @@ def test_nothing_is_written_again_for_a_person_who_was_erased(lab, person, folde
 def test_a_stage_that_would_get_no_class_is_pointed_out_at_once(folder):
     rig = Rig.replaying(folder, {"supine": BEATS[:25], "pre": simulate_rr(mean_nn=800, sdnn=50, b1=0.6, seconds=120)})
     rig.record("supine"), rig.record("pre")
-    assert review(folder.finished()["supine"])[1].key == "assess.too_short"
-    assert review(folder.finished()["pre"])[1] is None
+    assert review(folder.finished()["supine"]).reason.key == "assess.too_short"
+    assert review(folder.finished()["pre"]).reason is None
 
 
 def live_after(folder, piece, seconds, **options):

@@ -1,0 +1,134 @@
+import io
+import re
+import zipfile
+
+import numpy as np
+import pytest
+
+from screening.sensors.unfiled_takes import Folder
+from screening.simulation.intervals import simulate_rr
+from tests.fscreen.web.steps import enrolled, pdf_text
+from tests.screening.sensors.rig import Rig
+
+pytestmark = pytest.mark.slow
+HERE = "/people/1/record"
+
+
+def beats(seed):
+    return simulate_rr(mean_nn=850, sdnn=50, b1=0.6, seconds=300, seed=seed)
+
+
+def missing(rr_ms, places):
+    merged = rr_ms.copy()
+    merged[places] += merged[places + 1]
+    return np.delete(merged, places + 1)
+
+
+def record(lab, rr_ms, part="supine", *, stop_after_s=None):
+    with Folder(lab.archive, 1) as folder:
+        rig = Rig.replaying(folder, {part: rr_ms})
+        rig.begin(part)
+        if stop_after_s:
+            rig.run(stop_after_s)
+            rig.recorder.interrupt()
+        rig.run_out()
+
+
+def finish(client, lab):
+    client.post(f"{HERE}/finish").raise_for_status()
+    return lab.result(lab.current(1).key)
+
+
+def kept_files(client):
+    packed = zipfile.ZipFile(io.BytesIO(client.get("/screenings/1/originals.zip").content))
+    return {packed.read(name) for name in packed.namelist()}
+
+
+@pytest.fixture(autouse=True)
+def _person(lab):
+    enrolled(lab)
+
+
+def test_a_retake_leaves_a_clean_take_in_use_and_either_can_be_chosen_after_filing(client, lab):
+    record(lab, beats(1))
+    record(lab, missing(beats(2), np.arange(20, 320, 60)))
+    first = finish(client, lab)
+    assert (first.stages["supine"].quality.corrected, len(kept_files(client))) == (0, 2)
+    assert "attempt 1 of 2" in pdf_text(client.get("/screenings/1/report.pdf").content)
+    assert "/screenings/1/takes" in client.get("/screenings/1").text
+    assert "Supine: use attempt 2" in client.get("/screenings/1/takes").text
+    files, choice = kept_files(client), {"part": "supine", "number": 2, "seen": lab.current(1).key}
+    client.post("/screenings/1/takes", data=choice).raise_for_status()
+    second = lab.reassess(1).assessed
+    assert (second.revision, second.attempts["supine"].number) == (2, 2)
+    assert second.stages["supine"].quality.corrected >= 5
+    for refused in (choice | {"number": 1}, {"part": "supine", "number": 3}):
+        assert client.post("/screenings/1/takes", data=refused).is_client_error
+    client.post("/screenings/1/takes", data={"part": "supine", "number": 1}).raise_for_status()
+    assert lab.result(lab.current(1).key).stages["supine"].indices == first.stages["supine"].indices
+    assert kept_files(client) == files
+    lab.erase_screening(1)
+    with lab.archive.reading() as db:
+        assert db.execute("SELECT count(*) FROM contents").fetchone()[0] == 0
+
+
+def test_keeping_it_as_it_is_leaves_the_good_take_in_use(client, lab):
+    record(lab, beats(1))
+    record(lab, beats(2), stop_after_s=40)
+    client.post(f"{HERE}/settle", data={"part": "supine", "kept": "true"}).raise_for_status()
+    assert finish(client, lab).stages["supine"].quality.intervals == len(beats(1))
+    assert len(kept_files(client)) == 2
+
+
+def test_takes_that_were_started_over_or_not_used_are_filed_too(client, lab):
+    record(lab, beats(1), stop_after_s=40)
+    record(lab, beats(2))
+    record(lab, beats(3), "pre", stop_after_s=100)
+    client.post(f"{HERE}/settle", data={"part": "pre"}).raise_for_status()
+    filed = finish(client, lab)
+    assert (len(kept_files(client)), filed.stages["pre"].source) == (3, None)
+    assert filed.attempts["supine"].model_dump() == {"number": 2, "of": 2}
+    client.post("/screenings/1/takes", data={"part": "pre", "number": 1}).raise_for_status()
+    assert lab.current(1).summary.stages["pre"].source
+
+
+def test_a_retake_comes_into_use_where_only_it_gives_a_class_and_the_choice_can_be_undone(client, lab):
+    record(lab, beats(1)[:25])
+    record(lab, beats(2))
+    assert Folder(lab.archive, 1).finished()["supine"].recorded_s > 290
+    assert "Supine: use attempt 1" in client.get(HERE).text
+    client.post(f"{HERE}/use", data={"part": "supine", "number": 1}).raise_for_status()
+    assert finish(client, lab).stages["supine"].quality.intervals == 25
+
+
+def test_a_quarter_of_bad_beats_is_not_usable_time(client, lab):
+    record(lab, missing(beats(1), np.arange(100, 190, 2)))
+    record(lab, beats(2), "pre")
+    spoilt, clean = (
+        60 * int(minutes or 0) + int(seconds or 0)
+        for minutes, seconds in re.findall(r"Usable time: (?:(\d+)\smin)?\s?(?:(\d+)\ss)?", client.get(HERE).text)
+    )
+    assert spoilt <= 0.8 * 300 < 0.95 * 300 <= clean
+
+
+@pytest.mark.parametrize("order", [("supine", "pre"), ("pre", "supine")])
+def test_stages_recorded_out_of_order_get_a_warning(client, lab, order):
+    for seed, part in enumerate(order):
+        record(lab, beats(seed), part)
+    page = client.get(HERE).text
+    finish(client, lab)
+    report = pdf_text(client.get("/screenings/1/report.pdf").content)
+    assert ["recorded out of order" in shown for shown in (page, report)] == [order[0] == "pre"] * 2
+    assert "attempt" not in report
+
+
+def test_a_folder_with_one_finished_and_one_whole_unfinished_take_is_filed_with_both(client, lab):
+    """As release 8b40d20 left a retake that it judged worse."""
+    record(lab, beats(1))
+    folder = Folder(lab.archive, 1).path
+    first = (folder / "supine.jsonl").read_bytes()
+    (folder / "supine.unfinished.jsonl").write_bytes(first + b"\n")
+    assert "New attempt" in client.get(HERE).text
+    client.post(f"{HERE}/settle", data={"part": "supine", "kept": "true"}).raise_for_status()
+    finish(client, lab)
+    assert kept_files(client) == {first, first + b"\n"}
