@@ -23,6 +23,8 @@ class Review:
     @property
     def usable_s(self) -> float:
         """What usable windows cover, and never more than is left without the gaps and the corrected beats."""
+        if self.reason:  # a long run of faults is left uncorrected, so the counts alone can look clean
+            return 0.0
         found = self.quality
         sound_s = (found.duration_s - found.gap_s) * (1 - found.corrected / max(found.intervals, 1))
         return max(0.0, min(found.coverage * found.duration_s, sound_s))

@@ -96,14 +96,15 @@ def test_a_retake_comes_into_use_where_only_it_gives_a_class_and_the_choice_can_
     record(lab, beats(1)[:25])
     record(lab, beats(2))
     assert Folder(lab.archive, 1).finished()["supine"].recorded_s > 290
-    assert "Supine: use attempt 1" in client.get(HERE).text
+    assert all(said in client.get(HERE).text for said in ("Supine: use attempt 1", "Attempt 1 gives no class"))
     client.post(f"{HERE}/use", data={"part": "supine", "number": 1}).raise_for_status()
     assert finish(client, lab).stages["supine"].quality.intervals == 25
 
 
-def test_a_quarter_of_bad_beats_is_not_usable_time(client, lab):
-    record(lab, missing(beats(1), np.arange(100, 190, 2)))
-    record(lab, beats(2), "pre")
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_quarter_of_bad_beats_is_not_usable_time(client, lab, seed):
+    record(lab, missing(beats(seed), np.arange(100, 190, 2)))
+    record(lab, beats(3), "pre")
     spoilt, clean = (
         60 * int(minutes or 0) + int(seconds or 0)
         for minutes, seconds in re.findall(r"Usable time: (?:(\d+)\smin)?\s?(?:(\d+)\ss)?", client.get(HERE).text)
