@@ -213,7 +213,8 @@ Section
   WriteRegStr HKCU "${REGISTERED}" DisplayIcon "${INSTALLED_ICON}"
   WriteRegStr HKCU "${REGISTERED}" InstallLocation "$INSTDIR"
   WriteRegStr HKCU "${REGISTERED}" UninstallString '"$INSTDIR\uninstall.exe"'
-  WriteRegStr HKCU "${REGISTERED}" QuietUninstallString '"$INSTDIR\uninstall.exe" /S'
+  ; Without _?= (last, unquoted) it hands over to a copy of itself and ends with 0 at once. With it, its own file stays.
+  WriteRegStr HKCU "${REGISTERED}" QuietUninstallString '"$INSTDIR\uninstall.exe" /S _?=$INSTDIR'
   WriteRegStr HKCU "${REGISTERED}" SetupLanguage $LANGUAGE
   WriteRegDWORD HKCU "${REGISTERED}" EstimatedSize ${KILOBYTES}
   WriteRegDWORD HKCU "${REGISTERED}" NoModify 1

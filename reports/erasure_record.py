@@ -35,6 +35,8 @@ class Erasure:
         backups: Those known to the program that still hold the person, or cannot be checked.
         shared: The keys of other people's screenings that have the person's files.
         not_rewritten: Why the archive's file could not be rewritten, so that fragments may remain in its unused space.
+        not_removed: Why some of the person's files are still in the lab folder.
+        not_checked: Why a backup that was made during the erasure may be missing from `backups`.
     """
 
     number: int
@@ -51,6 +53,8 @@ class Erasure:
     backups: list[Path]
     shared: list[int]
     not_rewritten: Message | None = None
+    not_removed: Message | None = None
+    not_checked: Message | None = None
 
     def title(self, lang: Language) -> str:
         """The heading, in "en" or "ru"."""
@@ -76,9 +80,18 @@ class Erasure:
         }
         if self.shared:
             values["shared"] = text("erasure.shared", lang, keys=self.shared)
-        if self.not_rewritten:
-            values["not_rewritten"] = text("erasure.not_rewritten", lang, cause=self.not_rewritten)
+        if unfinished := self.unfinished(lang):
+            values["not_rewritten"] = " ".join(unfinished)
         return [(text(f"erasure.row_{name}", lang), value or NO_VALUE) for name, value in values.items()]
+
+    def unfinished(self, lang: Language) -> list[str]:
+        """What failed after the rows were deleted, with each cause, in "en" or "ru"."""
+        causes = {
+            "erasure.not_removed": self.not_removed,
+            "erasure.not_rewritten": self.not_rewritten,
+            "erasure.not_checked": self.not_checked,
+        }
+        return [text(key, lang, cause=cause) for key, cause in causes.items() if cause]
 
     def about_backups(self, lang: Language) -> str:
         """The sentence that comes before the list of `backups`, in "en" or "ru"."""
@@ -104,6 +117,8 @@ class Erasure:
             *(paragraph(str(file), style.SMALL) for file in self.backups),
             Spacer(0, 6),
             paragraph(text("erasure.other_copies", lang)),
+            Spacer(0, 6),
+            paragraph(text("erasure.free_space", lang)),
             Spacer(0, 12),
             _signature("erasure.sign_by", self.worker, lang),
             Spacer(0, 8),

@@ -3,22 +3,20 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 
 from norms.messages import UsageError
 from reports.wording import Language, number, text
+from reports.xlsx import Cell, Rows, xlsx_bytes
 from screening.hrv.indices import INDICES
 from screening.results import StageResult
 from screening.support.files import write_file
 
-Cell = str | int | float | date | None
-Rows = Sequence[Sequence[Cell]]
+__all__ = ["Cell", "Rows", "csv_bytes", "screenings_bytes", "window_rows", "write_table", "xlsx_bytes"]
 
 _FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_COLUMN_WIDTHS = (8, 40)
 
 
 def write_table(path: Path, rows: Rows, *, lang: Language | None) -> None:
@@ -43,38 +41,6 @@ def csv_bytes(rows: Rows, *, lang: Language | None) -> bytes:
     writer = csv.writer(buffer, delimiter=";" if lang == "ru" else ",")
     writer.writerows([_csv_cell(cell, lang or "en") for cell in row] for row in rows)
     return buffer.getvalue().encode("utf-8-sig" if lang else "utf-8")
-
-
-def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
-    """Each sheet's heading stays in view, and has Excel's buttons to filter and sort."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    book, bold = Workbook(write_only=True), Font(bold=True)
-    narrowest, widest = _COLUMN_WIDTHS
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        if len(rows) > 1 and rows[0]:
-            sheet.auto_filter.ref = f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
-        for place, column in enumerate(zip(*rows[:100], strict=False), 1):
-            longest = max((len(str(cell)) for cell in column if not isinstance(cell, float)), default=0)
-            sheet.column_dimensions[get_column_letter(place)].width = min(max(longest + 4, narrowest), widest)
-
-        def text_cell(value: str, *, heading: bool, sheet: object = sheet) -> object:
-            cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub(" ", value))  # type: ignore[arg-type]
-            cell.data_type = "s"  # openpyxl would take "=..." for a formula
-            if heading:
-                cell.font = bold
-            return cell
-
-        for place, row in enumerate(rows):
-            sheet.append([text_cell(cell, heading=place == 0) if isinstance(cell, str) else cell for cell in row])
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 def window_rows(results: Iterable[tuple[str, StageResult]]) -> Rows:

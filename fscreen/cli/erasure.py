@@ -43,6 +43,8 @@ def erase(
         show(line)
     for backup in erasure.backups:
         show(str(backup))
+    show(text("erasure.other_copies", lang))
+    show(text("erasure.free_space", lang))
     if pdf:
         write_file(pdf, erasure.pdf(lang))
         warn(text("cli.written", lang, file=pdf))

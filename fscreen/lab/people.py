@@ -1,16 +1,16 @@
 """Finding, adding, editing and merging people. New details reach their results in the same transaction."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 from fscreen.lab import identity
-from fscreen.lab.erasure import drop_folder
 from fscreen.lab.identity import Separate, Who
 from fscreen.lab.journal import unfiled_work
 from fscreen.lab.person_details import detail_changes, store_details, store_new_person
 from fscreen.lab.revising import NewDetails
 from fscreen.lab.seen import SeenPerson
 from norms.messages import UserError, say
-from screening.archive import filing, log, moving, people, screenings
+from screening.archive import filing, leftovers, log, moving, people, screenings
 from screening.archive.database import Archive, Connection
 from screening.archive.people import PersonRecord
 from screening.results import Person
@@ -96,8 +96,11 @@ def merge(archive: Archive, duplicate: Who, into: Who, *, seen: Iterable[SeenPer
         keys = screenings.keys_of(db, staying.key)
         new_details.apply(db, keys)
         filing.refresh(db, keys, "archive.log_brought_up")
-        drop_folder(archive.unfiled(leaving.key))  # last, since no rollback brings it back
-        return people.get(db, staying.key)
+        leftovers.mark_due(db, leaving.key)
+        kept = people.get(db, staying.key)
+    with suppress(UserError):  # the merge stands, and they stay due
+        leftovers.remove_if_due(archive)
+    return kept
 
 
 def _merging(archive: Archive, db: Connection, duplicate: Who, into: Who) -> tuple[PersonRecord, PersonRecord, Person]:

@@ -1,9 +1,8 @@
 """The lab folder's cache: whatever is in it can be worked out again, so every erasure empties it."""
 
-import shutil
 from pathlib import Path
 
-from screening.support.files import write_error
+from screening.support.removing import remove_folder
 
 
 def cache_folder(lab_folder: Path) -> Path:
@@ -11,8 +10,4 @@ def cache_folder(lab_folder: Path) -> Path:
 
 
 def forget_cached(lab_folder: Path) -> None:
-    if (folder := cache_folder(lab_folder)).exists():
-        try:
-            shutil.rmtree(folder)
-        except OSError as error:
-            raise write_error(folder, error) from error
+    remove_folder(cache_folder(lab_folder))
