@@ -1,5 +1,6 @@
 """Finding, adding, editing and merging people. New details reach their results in the same transaction."""
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 
@@ -96,7 +97,8 @@ def merge(archive: Archive, duplicate: Who, into: Who, *, seen: Iterable[SeenPer
         keys = screenings.keys_of(db, staying.key)
         new_details.apply(db, keys)
         filing.refresh(db, keys, "archive.log_brought_up")
-        leftovers.mark_due(db, leaving.key)
+        if os.path.exists(archive.unfiled(leaving.key)):  # noqa: PTH110  # Path.exists raises where access is denied
+            leftovers.mark_due(db, leaving.key)
         kept = people.get(db, staying.key)
     with suppress(UserError):  # the merge stands, and they stay due
         leftovers.remove_if_due(archive)
