@@ -2,6 +2,7 @@
 
 import logging
 import secrets
+import sys
 import traceback
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from reports.wording import LANGUAGES, text
 LARGEST_UPLOAD = 2**30  # a day of ECG in several leads
 LARGEST_FORM = 2**21
 TOO_LARGE = 413
+_ANY_SIZE = "/lab/restore"  # a backup is as large as its archive, and is written to the lab folder as it arrives
 
 _EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"  # plotly adds its rules to an empty <style>
 _HEADERS = {
@@ -94,6 +96,8 @@ def log_fault(error: BaseException) -> None:
 
 def size_limit(request: HTTPConnection) -> int:
     with_files = request.headers.get("content-type", "").startswith("multipart/form-data")
+    if with_files and request.scope["path"] == _ANY_SIZE:
+        return sys.maxsize
     return LARGEST_UPLOAD if with_files else LARGEST_FORM
 
 

@@ -13,6 +13,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from norms.messages import UserError
+from screening.support.drives import drive_is_away
 from screening.support.files import write_error
 from screening.support.locks import try_lock
 
@@ -28,6 +29,8 @@ class Scratch:
     """An empty folder from construction until `remove`, or the end of a `with` block, which gets its path."""
 
     def __init__(self, lab_folder: Path) -> None:
+        if drive_is_away(lab_folder):  # making the folder would start a lab on another disk
+            raise UserError("backups.drive_away", folder=lab_folder)
         with suppress(UserError):
             sweep(lab_folder)
         self.path = _place(lab_folder) / secrets.token_hex(6)
@@ -68,7 +71,7 @@ def sweep(lab_folder: Path) -> None:
         try:
             _remove_if_abandoned(folder)
         except OSError as error:
-            if folder.exists():
+            if not _is_gone(folder):
                 failures.append(write_error(folder, error))
     if failures:
         raise failures[0]
@@ -76,12 +79,21 @@ def sweep(lab_folder: Path) -> None:
 
 def _remove_if_abandoned(folder: Path) -> None:
     lock_file = _lock_file(folder)
-    if not folder.exists() and time.time() - lock_file.stat().st_mtime < _LONE_LOCK_S:
+    if _is_gone(folder) and time.time() - lock_file.stat().st_mtime < _LONE_LOCK_S:
         return
     if lock := try_lock(lock_file):
         with closing(lock), suppress(FileNotFoundError):
             shutil.rmtree(folder)
         lock_file.unlink()
+
+
+def _is_gone(folder: Path) -> bool:
+    """One that cannot be looked at may still be there."""
+    try:
+        folder.stat()
+    except OSError as error:
+        return isinstance(error, FileNotFoundError)
+    return False
 
 
 def _place(lab_folder: Path) -> Path:

@@ -1,5 +1,6 @@
 """Backups: their folder, the reminder, restoring, and the way back from a damaged or missing archive."""
 
+import filecmp
 import os
 import sys
 from collections.abc import AsyncIterator
@@ -11,6 +12,7 @@ from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.responses import FileResponse, JSONResponse
 from starlette.background import BackgroundTask
 
+from fscreen.lab.replaced import replaced_among
 from fscreen.lab.seen import refuse_changed_setting
 from fscreen.web.phrases import calling_files_by_name
 from fscreen.web.site import Site, SiteDep
@@ -37,7 +39,17 @@ router = APIRouter(prefix="/lab", lifespan=_lifespan)
 def recovery_page(site: Site, trouble: Message | None) -> str:
     backups = site.lab.backups
     salvageable = bool(trouble) and backups.can_salvage
-    return site.html("restore.html", trouble=trouble, found=backups.all(), salvageable=salvageable)
+    found = backups.all()
+    replaced = replaced_among(found)
+    preselected = next((one.file for one in found if one.file not in replaced), None)
+    return site.html(
+        "restore.html",
+        trouble=trouble,
+        found=found,
+        replaced=replaced,
+        preselected=preselected,
+        salvageable=salvageable,
+    )
 
 
 @router.get("/reminder")
@@ -85,7 +97,7 @@ def folders(at: str = "") -> Response:
         return JSONResponse({"at": "", "up": None, "folders": [[str(top), str(top)] for top in _tops()]})
     place = next((above for above in (place, *place.parents) if os.path.isdir(above)), place)  # noqa: PTH112
     try:
-        names = sorted(entry.name for entry in os.scandir(place) if entry.is_dir() and entry.name[0] not in ".$")
+        names = sorted(inner.name for inner in place.iterdir() if inner.name[0] not in ".$" and os.path.isdir(inner))  # noqa: PTH112
     except OSError:
         names = []
     inner = [[name, str(place / name)] for name in names[:_MOST_FOLDERS]]
@@ -102,10 +114,14 @@ def restore(site: SiteDep, request: Request, form: Posted) -> Response:
     _refuse_during_work(site, request)
     backups = site.lab.backups
     kept = backups.place_to_keep_current()
+    chosen = next((file for file in backups.files() if str(file) == form.get("backup")), None)
     if sent := uploads(form, "file"):
         with Scratch(site.lab.archive.folder) as folder, calling_files_by_name(folder):
-            backups.restore(keep(sent[0], folder / sent_path(sent[0]).name), keep_current_as=kept)
-    elif chosen := next((file for file in backups.files() if str(file) == form.get("backup")), None):
+            file = keep(sent[0], folder / sent_path(sent[0]).name)
+            if form.get("backup") and not (chosen and _same_content(chosen, file)):
+                raise UserError("restoring.choose_only_one")
+            backups.restore(file, keep_current_as=kept)
+    elif chosen:
         backups.restore(chosen, keep_current_as=kept)
     else:
         raise UserError("backups.choose_one")
@@ -137,8 +153,15 @@ def typed_folder(typed: str) -> Path:
     return folder
 
 
+def _same_content(one: Path, other: Path) -> bool:
+    try:
+        return filecmp.cmp(one, other, shallow=False)
+    except OSError:
+        return False
+
+
 def _home(site: Site, notice: str, kept: Path) -> Response:
-    where = f" {text('backups.kept_as', site.lang, file=kept)}" if kept.exists() else ""
+    where = f" {text('backups.kept_as', site.lang, file=kept)}" if os.path.exists(kept) else ""  # noqa: PTH110
     return JSONResponse({"go": "/", "notice": notice + where})
 
 

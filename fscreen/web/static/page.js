@@ -4,6 +4,7 @@
 //              data-live        send it as the user types
 //              data-precious    warn before leaving with changes unsent
 //              data-checked-at  an address that looks at the form as the user types; its HTML goes into [data-check]
+//              data-any-size    its files may be larger than an upload's limit
 // On a button: data-confirm     a question to ask first
 import { watch } from "./jobs.js";
 import "./journal_view.js";
@@ -17,7 +18,8 @@ export function bodyOf(form, button) {
   const fields = new FormData(form, button);
   const files = [...fields.values()].filter((value) => value instanceof File);
   const { largestUpload, tooLarge } = document.body.dataset;
-  if (files.reduce((sum, file) => sum + file.size, 0) > Number(largestUpload)) throw new Error(tooLarge);
+  const size = files.reduce((sum, file) => sum + file.size, 0);
+  if (size > Number(largestUpload) && !("anySize" in form.dataset)) throw new Error(tooLarge);
   return files.length ? fields : new URLSearchParams(fields);
 }
 
