@@ -159,8 +159,8 @@ def _keep(held: Held, target: Path | None) -> None:
             if error.message.key != "archive.damaged":
                 raise
     target = _required(target, held.archive)
-    held.copy_bytes(target)
     backup.remember_copy(held.archive, target)
+    held.copy_bytes(target)
 
 
 def _keep_verified(held: Held, target: Path) -> None:

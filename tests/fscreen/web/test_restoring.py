@@ -189,4 +189,5 @@ def test_whichever_file_operation_fails_a_restore_leaves_the_old_state_or_the_ne
 
     every, wrong = run(None)
     assert (wrong, Path(every[0][1]).is_absolute()) == ([], True)
-    assert [(index, every[index], wrong) for index in range(len(every)) if (wrong := run(index)[1])] == []
+    failures = [f"{index} {every[index]}: {wrong}" for index in range(len(every)) if (wrong := run(index)[1])]
+    assert not failures, "\n".join(failures)
