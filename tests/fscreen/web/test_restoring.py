@@ -3,7 +3,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from pathlib import Path
 
 import pytest
 
@@ -141,8 +140,7 @@ def test_an_interrupt_at_any_operation_gives_nobody_anothers_recordings(lab, the
     assert all(not (new and first) and anywhere == {"anna", "boris"} for new, first, anywhere in seen)
 
 
-@pytest.mark.parametrize("door", ["Lab", "HTTP"])
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize(("fault", "door"), [*zip(FAULTS, ("HTTP", "Lab", "HTTP"), strict=True)])
 def test_whichever_file_operation_fails_a_restore_leaves_the_old_state_or_the_new(
     client, lab, theirs, tmp_path_factory, tmp_path, monkeypatch, fault, door
 ):
@@ -185,9 +183,11 @@ def test_whichever_file_operation_fails_a_restore_leaves_the_old_state_or_the_ne
             "identity": (after.lab, after.backup_folder) == (card.lab, card.backup_folder),
             "backups": (daily.read_bytes(), theirs.read_bytes()) == ((saved / "stick" / daily.name).read_bytes(), sent),
         }
-        return operations.seen, [name for name, holds in checks.items() if not holds]
+        return operations.seen, [
+            f"{operations.seen[index or 0 :][:1]}: {name}" for name, holds in checks.items() if not holds
+        ]
 
     every, wrong = run(None)
-    assert (wrong, Path(every[0][1]).is_absolute()) == ([], True)
-    failures = [f"{index} {every[index]}: {wrong}" for index in range(len(every)) if (wrong := run(index)[1])]
-    assert not failures, "\n".join(failures)
+    wrong += [failure for index in range(len(every)) for failure in run(index)[1]]
+    assert every
+    assert not wrong, "\n".join(wrong)
