@@ -20,7 +20,7 @@ import sys
 from fscreen import Lab, Person
 lab = Lab(sys.argv[1])
 for number in range(10**6):
-    lab.add_person(Person(id=f"w{number}"), separate=True)
+    lab.add_person(Person(id=f"w{number}"))
     print(f"w{number}", flush=True)
 """
 
