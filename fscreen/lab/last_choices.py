@@ -9,16 +9,24 @@ from screening.sensors.plan import Plan
 
 
 def last_plan(archive: Archive, source: str = "") -> Plan:
-    """With `source`, the last plan of that kind, so that practice does not make the lab forget its strap."""
+    """Of a real device; with `source`, of that kind. An older archive may hold practice as its last plan."""
+    names = [f"plan {source}"] if source else ["plan", "plan bluetooth", "plan lsl"]
     with archive.reading() as db:
-        stored = settings.remembered(db, f"plan {source}".strip())
+        plans = [_parsed(stored) for name in names if (stored := settings.remembered(db, name))]
+    return next((plan for plan in plans if plan and not plan.practice), Plan())
+
+
+def _parsed(stored: str) -> Plan | None:
     try:
-        return Plan.model_validate_json(stored or "{}")
+        return Plan.model_validate_json(stored)
     except (ValidationError, UsageError):
-        return Plan()
+        return None
 
 
 def remember_plan(archive: Archive, plan: Plan) -> None:
+    """Practice changes nothing of the lab's."""
+    if plan.practice:
+        return
     with archive.writing() as db:
         for name in ("plan", f"plan {plan.source}"):
             settings.remember(db, name, plan.model_dump_json(exclude={"group"}))

@@ -42,14 +42,22 @@ class Plan(Model):
 
     @classmethod
     def kept_in(cls, folder: Folder, *, otherwise: "Plan | None" = None) -> "Plan":
-        """Where none can be read, another will do: the stages do not depend on it."""
+        """Where none can be read, another will do: the stages do not depend on it.
+
+        Practice that left no take has nothing to resume, and must not lead the person's real screening.
+        """
         try:
-            return cls.model_validate_json((folder.path / _FILE).read_bytes())
+            kept = cls.model_validate_json((folder.path / _FILE).read_bytes())
         except (OSError, ValidationError, UsageError):
             return otherwise or cls()
+        return (otherwise or cls()) if kept.practice and not folder.takes() else kept
 
     def keep_in(self, folder: Folder) -> None:
         write_file(folder.path / _FILE, self.model_dump_json().encode())
+
+    @property
+    def practice(self) -> bool:
+        return self.source in ("simulator", "replay")
 
     @property
     def parts(self) -> list[Part]:

@@ -1,7 +1,7 @@
 // A window on a recording that runs in the server. Any number of tabs may look, and closing one stops nothing.
 import { axis, colour, draw } from "./charts.js";
 import { ring, showInTitle } from "./record_alerts.js";
-import { ask, send, showError } from "./requests.js";
+import { ask, follow, send, showError } from "./requests.js";
 
 const REFRESH_MS = 500;
 const GONE_AFTER_MS = 10_000;
@@ -9,7 +9,10 @@ const LEAST_RANGE_MS = 200;
 const NOTE_OF_LEVEL = { none: "alert", poor: "alert", waiting: "", good: "done" };
 const element = (id) => document.getElementById(id);
 const shownHtml = {};
-let state, receivedAt, latestRequest, leaving, gone;
+let state, receivedAt, latestRequest, lastSent, gone;
+
+/** The answer to a form that is no order says where to go. One that was cancelled or refused is not busy. */
+const leaving = () => lastSent?.getAttribute("aria-busy") === "true";
 
 /** Left alone while it is the same, so that a button keeps the focus and a refusal stays readable. */
 function fill(id, html) {
@@ -37,7 +40,7 @@ function show() {
 /** What was on the page is no longer true, so none of it stays in view. */
 function showGone(line) {
   if (element("connection").textContent !== line) showError(element("connection"), line);
-  if (!gone && !leaving) ring("lost");
+  if (!gone && !leaving()) ring("lost");
   gone = element("live").hidden = true;
   element("gone").hidden = false;
   showInTitle(element("gone").dataset.title);
@@ -82,7 +85,9 @@ async function refresh() {
   try {
     const fresh = await ask(`${location.pathname}/live`);
     if (request !== latestRequest) return;
-    if (!fresh) return leaving || location.reload(); // disconnected or finished in another tab
+    // Disconnected in another tab, or by a form that then failed, whose reason must outlast the reload.
+    if (!fresh) return leaving() || follow({ notice: lastSent?.querySelector(".error")?.textContent });
+    if (!leaving()) lastSent = null;
     if (state && fresh.ended > state.ended) ring("ended");
     else if (state && (fresh.lost > state.lost || fresh.failed > state.failed)) ring("lost");
     [state, receivedAt] = [fresh, performance.now()];
@@ -100,8 +105,10 @@ async function refresh() {
 /** Orders to the recorder change this page in place. */
 async function order(event) {
   const { target: form, submitter: button } = event;
-  leaving = !("order" in form.dataset); // the answer to any other form says where to go
-  if (leaving) return;
+  if (!("order" in form.dataset)) {
+    if (!leaving()) lastSent = form;
+    return;
+  }
   event.preventDefault();
   if (form.getAttribute("aria-busy") === "true") return;
   if (button.dataset.confirm && !confirm(button.dataset.confirm)) return;
