@@ -55,6 +55,8 @@ async def _posted(request: Request) -> AsyncIterator[FormData]:
     with Scratch(request.app.state.site.lab.archive.folder) as parser.folder:
         try:
             form = await parser.parse()
+        except RuntimeError:  # the stream can be read once, and FastAPI has done so for a route with `Form` parameters
+            form = await request.form()
         except MultiPartException as error:
             raise HTTPException(400) from error
         except OSError as error:
@@ -65,6 +67,7 @@ async def _posted(request: Request) -> AsyncIterator[FormData]:
             await form.close()
 
 
+# A route with files reads all its fields from this: given a `Form` parameter, FastAPI's own parser gets them first.
 Posted = Annotated[FormData, Depends(_posted)]
 
 
