@@ -48,6 +48,7 @@ class Strap(Sensor):
         self._heard_at = clock()
         self._sent_intervals, self._rate_only = False, 0
         self._scale_judged, self._ever_heard = True, False
+        self._bonded: Any = None  # the client that was asked to pair, until its bond is removed
         self._closing = threading.Event()
         self._thread = threading.Thread(target=lambda: asyncio.run(self._until_closed()), daemon=True)
         self._thread.start()
@@ -88,6 +89,7 @@ class Strap(Sensor):
         link.cancel()
         with suppress(asyncio.CancelledError):
             await link
+        await self._unpair()
 
     async def _keep_connected(self) -> None:
         """Some straps send nothing on Windows until they are paired, and others cannot pair: both are tried in turn."""
@@ -103,6 +105,7 @@ class Strap(Sensor):
             except Exception as error:  # each system's driver raises its own kinds, and none may end the retries
                 self.trouble = say("record.cannot_connect", device=self.device.name, cause=_cause(error))
                 within_reach = not isinstance(error, self._bleak.exc.BleakDeviceNotFoundError)
+            await self._unpair()  # connecting may have failed after the pairing
             if within_reach and not self._ever_heard:
                 self.paired = not self.paired
             self._arrived.append(None)
@@ -111,7 +114,9 @@ class Strap(Sensor):
     async def _listen(self) -> None:
         """Until the link drops."""
         dropped = asyncio.Event()
-        async with self._bleak.BleakClient(self._address, lambda _: dropped.set(), pair=self.paired) as client:
+        client = self._bleak.BleakClient(self._address, lambda _: dropped.set(), pair=self.paired)
+        self._bonded = client if self.paired else None
+        async with client:
             try:
                 await self._subscribe(client)
                 while not dropped.is_set() and self._clock() - self._heard_at < self._patience_s():
@@ -119,9 +124,14 @@ class Strap(Sensor):
                         async with asyncio.timeout(RETRY_S):
                             await dropped.wait()
             finally:
-                if self.paired:  # a bond that stays makes Windows hold on to the strap, and the next connection fail
-                    with suppress(Exception):
-                        await client.unpair()
+                await self._unpair()
+
+    async def _unpair(self) -> None:
+        """A bond that stays makes Windows hold on to the strap, and the next connection fail."""
+        if self._bonded:
+            with suppress(Exception):
+                await self._bonded.unpair()
+            self._bonded = None
 
     async def _subscribe(self, client: Any) -> None:
         if client.services.get_characteristic(MEASUREMENT) is None:

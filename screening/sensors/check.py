@@ -27,6 +27,8 @@ _FIRST_BEAT_S = 75.0  # pairing may take two attempts of half a minute
 _MOST_LOST_S = 6.0  # the beats that the two ends cut, and no more
 _MOST_CORRECTED = 0.05
 _COARSEST_STEP_MS = 4.5
+# A word with six bytes in hex, however they are parted (a UUID ends so too), or with an address as a decimal number.
+_ADDRESS = re.compile(r"\S*(?:(?:[0-9a-f]{2}[-:_. ]?){5}[0-9a-f]{2}|\d{11})\S*", re.IGNORECASE)
 
 Verdict = Literal["suitable", "doubtful", "unsuitable"]
 
@@ -87,8 +89,7 @@ def _judge(sensor: Sensor, pieces: list[Piece]) -> tuple[Verdict, list[Message]]
         intervals = Intervals.of([])
     beats = clean_beats(intervals)
     if len(beats.nn) == 0 or implausibility(beats):
-        trouble = sensor.trouble and say(sensor.trouble.key, **sensor.trouble.values | {"device": _model_of(sensor)})
-        return "unsuitable", [trouble or say("sensor_check.no_beats")]
+        return "unsuitable", [_trouble_of(sensor) or say("sensor_check.no_beats")]
     heard = intervals[~intervals.rejected]
     lost_s = min(sensor.now(), CHECK_S) - heard.rr_ms.sum() / 1000
     corrected, step_ms = float(beats.corrected.mean()), sampling_step(heard.rr_ms)
@@ -98,14 +99,26 @@ def _judge(sensor: Sensor, pieces: list[Piece]) -> tuple[Verdict, list[Message]]
         "coarse": not sensor.device.channels and step_ms > _COARSEST_STEP_MS,
         "optical": sensor.device.optical or any(channel.kind == "ppg" for channel in sensor.device.channels),
     }
-    notes = {"milliseconds": sensor.sends_milliseconds, "paired": sensor.paired}
+    notes = {"milliseconds": sensor.sends_milliseconds, "paired": sensor.paired, "simulated": sensor.device.simulated}
     values = {"seconds": max(1, round(lost_s)), "percent": round(100 * corrected), "step": round(step_ms)}
     findings = [say(f"sensor_check.{name}", **values) for name, found in (doubts | notes).items() if found]
     return "doubtful" if any(doubts.values()) else "suitable", findings
+
+
+def _trouble_of(sensor: Sensor) -> Message | None:
+    """A driver's error text may quote the device's address or its name."""
+    if not (trouble := sensor.trouble):
+        return None
+    values = {
+        name: _ADDRESS.sub("…", value).replace(sensor.device.name or "…", "…") if isinstance(value, str) else value
+        for name, value in trouble.values.items()
+    }
+    return say(trouble.key, **values | {"device": _model_of(sensor)})
 
 
 def _model_of(sensor: Sensor) -> str:
     """A strap's name ends in its serial number; a stream's was typed by somebody, and may be a person's."""
     if not sensor.arrivals_s:
         return "—"
-    return " ".join(re.sub(r"\S*\d\S*\d\S*\d\S*|\b[0-9A-F]{6,}\b|\S*:\S*", "", sensor.device.name).split()[:2]) or "—"
+    name = _ADDRESS.sub("", sensor.device.name)
+    return " ".join(re.sub(r"\S*\d\S*\d\S*\d\S*|\b[0-9A-F]{6,}\b|\S*:\S*", "", name).split()[:2]) or "—"

@@ -31,6 +31,7 @@ class Radio:
         self.in_range, self.failure = True, None
         self.characteristics = {0x2A37: None, 0x2A38: bytes([HeartRateService.BodySensorLocation.CHEST])}
         self.needs_pairing = self.bonded = False
+        self.after_pairing = None  # a coroutine function: the rest of a connection that has paired
         self.searches = self.connections = 0
         self.link = None  # while subscribed
         client, scanner = (type(kind.__name__, (kind,), {"radio": self}) for kind in (_Client, _Scanner))
@@ -61,7 +62,7 @@ class _Client(BaseBleakClient):
         if self.radio.failure:
             raise self.radio.failure
         if not (self.radio.in_range and self.address == ADDRESS):
-            raise BleakDeviceNotFoundError(self.address, "Device was not found.")
+            raise BleakDeviceNotFoundError(self.address, f"Device with address {self.address} was not found.")
         self.services, service = BleakGATTServiceCollection(), BleakGATTService(None, 1, normalize_uuid_16(0x180D))
         self.services.add_service(service)
         for code in self.radio.characteristics:
@@ -70,6 +71,8 @@ class _Client(BaseBleakClient):
         self.is_connected, self.loop = True, asyncio.get_running_loop()
         self.radio.connections += 1
         self.radio.bonded |= pair
+        if pair and self.radio.after_pairing:
+            await self.radio.after_pairing()
 
     async def unpair(self):
         self.radio.bonded = False

@@ -1,9 +1,10 @@
+import asyncio
 from contextlib import closing
 
 import numpy as np
 import pytest
 import wakepy
-from bleak.exc import BleakBluetoothNotAvailableError, BleakBluetoothNotAvailableReason
+from bleak.exc import BleakBluetoothNotAvailableError, BleakBluetoothNotAvailableReason, BleakError
 
 from norms.messages import UserError
 from reports.wording import render
@@ -214,3 +215,46 @@ def test_the_sensor_check_gives_a_verdict_and_a_report_without_personal_data(wea
     assert (found.verdict, [finding.key for finding in found.findings]) == (verdict, findings)
     assert all(render(finding, "ru") for finding in found.findings)
     assert (ADDRESS in found.model_dump_json(), set(found.packet_steps_ms) <= {1000, 10_000}) == (False, True)
+
+
+def test_a_bond_is_removed_when_connecting_fails_after_pairing(radio):
+    async def fail():
+        radio.in_range = False
+        raise BleakError("Could not get GATT services: Unreachable")
+
+    radio.needs_pairing, radio.after_pairing = "refuses", fail
+    with closing(Strap(ADDRESS)) as strap:
+        wait_for(lambda: "not found" in strap.trouble.values.get("cause", ""))
+        assert not radio.bonded
+
+
+def test_a_bond_is_removed_when_the_strap_is_closed_while_connecting(radio):
+    radio.needs_pairing, radio.after_pairing = "refuses", lambda: asyncio.Event().wait()
+    with closing(Strap(ADDRESS)):
+        wait_for(lambda: radio.bonded)
+    assert not radio.bonded
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        ADDRESS,
+        "aa-bb-cc-00-11-22",
+        "AA BB CC 00 11 22",
+        "AABBCC001122",
+        "/org/bluez/hci0/dev_AA_BB_CC_00_11_22/service000e",
+        "BluetoothLE#BluetoothLE10:20:30:40:50:60-aa:bb:cc:00:11:22",
+        str(0xAABBCC001122),
+        "243E23AE-4A99-406C-B317-18F1BD7B4CBE",
+    ],
+)
+def test_the_sensor_checks_report_has_the_drivers_error_without_the_address(radio, spelling):
+    radio.failure, clock = BleakError(f"Device with address {spelling} was not found."), HandClock()
+
+    def pause():
+        clock.time_s += 10
+
+    with closing(Strap(ADDRESS, clock=clock)) as strap:
+        wait_for(lambda: strap.trouble.key == "record.cannot_connect")
+        (finding,) = check_sensor(strap, pause=pause).findings
+    assert finding.values == {"device": "—", "cause": "Device with address … was not found"}
