@@ -22,6 +22,7 @@ def quit_now(request: Request, site: SiteDep, despite: Typed = "") -> Response:
     work = _running_work(request)
     if not set(work) <= set(despite.split()):
         return site.page("quit_question.html", work=work, closed=False)
+    request.app.state.sensor_checks.stop()
     try:
         failure = _last_backup(site.lab.backups)
     finally:
@@ -56,6 +57,7 @@ def _running_work(request: Request) -> list[str]:
     found = {
         "launcher.recording": bool(phases - {"check"}),
         "launcher.connected": phases == {"check"},
+        "sensor_check.before_quit": request.app.state.sensor_checks.running,
         "launcher.job": any(job.running for job in list(site_of(request).jobs.values())),
     }
     return [key for key, going_on in found.items() if going_on]
