@@ -40,6 +40,7 @@ def salvage_archive(archive: Archive, keep_current_as: Path) -> Salvaged:
         with Scratch(archive.folder) as scratch:
             try:
                 damaged = shutil.copyfile(archive.file, scratch / "damaged")
+                salvage.mend_header(damaged)
             except OSError as error:
                 raise write_error(archive.file, error) from error
             salvage.copy_readable(damaged, draft)

@@ -5,6 +5,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse
 from starlette.exceptions import HTTPException
 
+from fscreen.lab.damage import shows_damage
 from fscreen.lab.opening import means_archive_lost
 from fscreen.web.guard import TOO_LARGE, size_limit
 from fscreen.web.pages.backups import recovery_page
@@ -24,6 +25,8 @@ def explain_failures(app: FastAPI) -> None:
 def _answer(request: Request, error: Exception) -> Response:
     site = site_of(request)
     status, message = _explained(request, error)
+    if shows_damage(site.lab.archive, message):
+        site.note_damage(site.archive_mark)
     line = on_page(message, site.lang)
     if "text/html" in request.headers.get("accept", ""):
         lost = means_archive_lost(message)

@@ -13,6 +13,7 @@ from fscreen.lab.opening import finish_interrupted_work
 from fscreen.web.app import create_app
 from fscreen.web.guard import Guard
 from fscreen.web.running import LOOPBACK
+from fscreen.web.start_check import checking_archive
 from norms.messages import UserError
 from reports.wording import Language
 
@@ -58,7 +59,10 @@ class Workbench:
         finish_interrupted_work(self.lab.archive)
         try:
             # Windows' default loop closes the listening socket when a browser drops a connection as it is accepted.
-            with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            with (
+                checking_archive(self.app.state.site),
+                asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner,
+            ):
                 runner.run(self._server.serve(sockets=[self._socket]))
         finally:
             self._socket.close()

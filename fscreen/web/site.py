@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Annotated
@@ -11,6 +12,8 @@ from fastapi.responses import HTMLResponse, JSONResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from fscreen.lab import Lab
+from fscreen.lab.damage import shows_damage
+from fscreen.lab.losses import was_salvaged
 from fscreen.lab.seen import Generation, generation_of
 from fscreen.web.assets import unwanted_style_ids
 from fscreen.web.guard import LARGEST_UPLOAD
@@ -74,7 +77,10 @@ class Site:
     searches: Searches = field(default_factory=Searches)
     erasure: Erasure | None = None  # the last one's record, which is kept nowhere else
     journal_address: str = "/"  # journal_view.js adds each tab's own view
+    checked: threading.Event = field(default_factory=threading.Event)  # the check at the start has ended
     _generation: Generation | None = None
+    _damaged_mark: str | None = None  # the `archive_mark` under which damage was met
+    _salvaged: bool = False
     _checking: threading.Lock = field(default_factory=threading.Lock)
 
     @property
@@ -82,12 +88,28 @@ class Site:
         """Changes when the archive is replaced. Empty until it has been read."""
         return f"[{self._generation.replaced}]" if self._generation else ""
 
+    @property
+    def damaged(self) -> bool:
+        """Whether the check at the start, a page, a job or a backup has met damage since the archive was replaced."""
+        failures = [job.failure for job in list(self.jobs.values())]
+        with suppress(UserError):
+            failures.append(self.lab.backups.failure)
+        return self._damaged_mark == self.archive_mark or any(shows_damage(self.lab.archive, one) for one in failures)
+
+    def note_damage(self, archive_mark: str) -> None:
+        if archive_mark == self.archive_mark:
+            self._damaged_mark = archive_mark
+
     def forget_if_outdated(self) -> None:
         """After a restore, a salvage or an erasure, whichever program made it."""
         with self._checking:
             try:
                 found = generation_of(self.lab.archive)
-            except UserError:  # a page that needs the archive says what is wrong with it
+                if found != self._generation:
+                    self._salvaged = bool(found.replaced) and was_salvaged(self.lab.archive)
+            except UserError as error:  # a page that needs the archive says what is wrong with it
+                if shows_damage(self.lab.archive, error.message):
+                    self.note_damage(self.archive_mark)
                 return
             if self._generation not in (None, found):
                 self._forget()
@@ -104,7 +126,8 @@ class Site:
         loaded_recordings.forget()
 
     def html(self, template: str, /, **values: object) -> str:
-        return _templates(self.lang).get_template(template).render(values, archive_mark=self.archive_mark)
+        archive = {"archive_mark": self.archive_mark, "archive_damaged": self.damaged, "was_salvaged": self._salvaged}
+        return _templates(self.lang).get_template(template).render(values | archive)
 
     def page(self, template: str, /, **values: object) -> HTMLResponse:
         return HTMLResponse(self.html(template, **values))

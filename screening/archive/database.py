@@ -3,12 +3,12 @@
 import os
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from norms.messages import UserError
-from screening.archive import schema
+from screening.archive import layout, schema
 from screening.archive.lab_card import CARD_NAME, change_card
 from screening.support.drafts import create_once
 from screening.support.drives import drive_is_away
@@ -18,6 +18,9 @@ Connection = sqlite3.Connection
 _PATIENCE_S = 60
 # On Windows, 0o700 would lock out the same user once not elevated; there the folder inherits its parent's rights.
 _FOLDER_MODE = 0o777 if os.name == "nt" else 0o700
+# How SQLite, or Python's module for it, begins the errors about garbled content that have no code of their own.
+_GARBLED = ("malformed database schema", "unsupported file format", "Could not decode to UTF-8")
+_WRITE_VERSION_AT, _LAST_WRITE_VERSION = 18, 2  # in the file's header; SQLite only reads a file with a later one
 ARCHIVE_NAME = "archive.sqlite"
 LOST = ("archive.damaged", "backups.archive_missing", "backups.drive_away")
 
@@ -117,7 +120,7 @@ def connect(file: Path | str) -> Connection:
         # The rollback journal, unlike a write-ahead log, leaves no old pages behind and works on a shared drive.
         for pragma in ("foreign_keys = ON", "secure_delete = ON", "synchronous = EXTRA"):
             db.execute(f"PRAGMA {pragma}")
-    except sqlite3.Error:
+    except (sqlite3.Error, UnicodeDecodeError):
         db.close()
         raise
     return db
@@ -138,13 +141,20 @@ def apply_migrations(db: Connection, *, up_to: int | None = None) -> None:
 
 def checked_version(db: Connection, file: Path) -> int:
     """0 for an empty database."""
+    db.execute("SAVEPOINT version")  # one view, since another program may be migrating
     application, version, tables = db.execute(
         "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
     ).fetchone()
+    found = layout.read(db)
+    db.execute("RELEASE version")
     if application != schema.APPLICATION_ID and (tables or version):
-        raise UserError("archive.foreign", file=file)
+        raise UserError("archive.damaged" if _is_a_labs(file) else "archive.foreign", file=file)
     if version > len(schema.MIGRATIONS):
+        if _is_a_labs(file) and layout.is_known(found):
+            raise UserError("archive.damaged", file=file)
         raise UserError("archive.too_new", file=file, version=version, known=len(schema.MIGRATIONS))
+    if version < 0 or not layout.fits(found, version):
+        raise UserError("archive.damaged", file=file)
     return int(version)
 
 
@@ -153,7 +163,13 @@ def explained(file: Path, *, read: Path | None = None) -> Iterator[None]:
     """Turn the failures that come from the machine, not from our SQL, into advice. In a copy, damage is in `read`."""
     try:
         yield
+    except UnicodeDecodeError as error:  # SQLite's message quotes the garbled text
+        if error.object.decode(errors="replace").startswith(_GARBLED):
+            raise UserError("archive.damaged", file=read or file) from error
+        raise
     except sqlite3.DatabaseError as error:
+        if str(error).startswith(_GARBLED):
+            raise UserError("archive.damaged", file=read or file) from error
         match getattr(error, "sqlite_errorcode", 0) & 0xFF:
             case sqlite3.SQLITE_FULL:
                 raise UserError("files.disk_full", file=file) from error
@@ -161,6 +177,19 @@ def explained(file: Path, *, read: Path | None = None) -> Iterator[None]:
                 raise UserError("archive.busy", file=file) from error
             case sqlite3.SQLITE_CORRUPT | sqlite3.SQLITE_NOTADB:
                 raise UserError("archive.damaged", file=read or file) from error
+            case sqlite3.SQLITE_READONLY if _header_forbids_writing(read or file):
+                raise UserError("archive.damaged", file=read or file) from error
             case sqlite3.SQLITE_IOERR | sqlite3.SQLITE_CANTOPEN | sqlite3.SQLITE_READONLY | sqlite3.SQLITE_PERM:
                 raise UserError("archive.unusable", file=file, cause=error) from error
         raise
+
+
+def _is_a_labs(file: Path) -> bool:
+    return file.name == ARCHIVE_NAME and os.path.exists(file.with_name(CARD_NAME))  # noqa: PTH110
+
+
+def _header_forbids_writing(file: Path) -> bool:
+    """Only once a write was refused: on POSIX, closing the file drops this program's locks on it."""
+    with suppress(OSError, IndexError), file.open("rb") as stream:
+        return stream.read(_WRITE_VERSION_AT + 1)[_WRITE_VERSION_AT] > _LAST_WRITE_VERSION
+    return False

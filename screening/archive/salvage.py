@@ -3,11 +3,12 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from datetime import datetime
 from itertools import takewhile
 from pathlib import Path
 
 from norms.messages import UserError
-from screening.archive import originals, schema
+from screening.archive import generation, layout, originals, schema
 from screening.archive.database import Connection, apply_migrations
 from screening.archive.soundness import broken_originals, is_whole, tables
 from screening.support.folding import fold
@@ -16,6 +17,19 @@ from screening.visit import Visit
 _TYPES: dict[str, type] = {"INTEGER": int, "TEXT": str, "BLOB": bytes}
 _LAST_ROWID = 2**32  # rows are numbered from 1, and no lab comes near this
 _SKIP_DIVISOR = 32  # a skip is this part of the damage crossed so far, so 600 tries cross any damage
+_LAST_RESULT = "last salvaged result"  # a row of `settings`
+_UNKNOWN_RESULTS = 100_000  # numbers skipped, since lost results had some and may come back from a backup
+_PAGE_SIZE_AT, _PAGE_SIZES = 16, [(2**power).to_bytes(2) for power in range(9, 16)]
+# What every archive has in its header, by offset (sqlite.org/fileformat.html): the signature; the format's versions
+# and fractions; no stated size; schema format 4; no auto-vacuum, and UTF-8; no incremental vacuum.
+_HEADER = {
+    0: b"SQLite format 3\0",
+    18: bytes([1, 1, 0, 64, 32, 32]),
+    28: bytes(4),
+    44: (4).to_bytes(4),
+    52: (1).to_bytes(8),
+    64: bytes(4),
+}
 _UNREADABLE = (sqlite3.DatabaseError, UnicodeDecodeError, MemoryError)  # a garbled name or length gives the last two
 
 
@@ -34,10 +48,34 @@ def copy_readable(damaged: Path, db: Connection) -> None:
     apply_migrations(db)
     _bring_back_people(db)
     _drop_loose_ends(db)
+    _mark_last_result(db)
     db.execute("COMMIT")
     db.execute("PRAGMA foreign_keys = ON")
     if db.execute("SELECT 1 FROM people").fetchone() is None:
         raise UserError("backups.nothing_to_salvage")
+
+
+def mend_header(damaged: Path) -> None:
+    """Give a copy of the damaged file."""
+    with damaged.open("r+b") as file:
+        file.seek(_PAGE_SIZE_AT)
+        page_size = {} if file.read(2) in _PAGE_SIZES else {_PAGE_SIZE_AT: (4096).to_bytes(2)}
+        for offset, content in (_HEADER | page_size).items():
+            file.seek(offset)
+            file.write(content)
+
+
+def made_at(db: Connection) -> datetime | None:
+    """When the archive was salvaged, unless it has been restored or started anew since."""
+    key = generation.read(db).replaced.partition("@")[0]
+    row = db.execute("SELECT at FROM log WHERE key = ? AND instr(message, 'backups.log_salvaged')", (key,)).fetchone()
+    return datetime.fromisoformat(row[0]) if row else None
+
+
+def last_salvaged_result(db: Connection) -> int:
+    """Results with a higher key were made by the salvage or after it."""
+    row = db.execute("SELECT value FROM settings WHERE name = ?", (_LAST_RESULT,)).fetchone()
+    return int(row[0]) if row else 0
 
 
 def without_results(db: Connection) -> list[int]:
@@ -53,9 +91,17 @@ def drop_screening(db: Connection, screening: int) -> None:
 def _version(source: Connection) -> int:
     with suppress(*_UNREADABLE):
         (version,) = source.execute("PRAGMA user_version").fetchone()
-        if 1 <= version <= len(schema.MIGRATIONS):
+        stated = version if version <= len(schema.MIGRATIONS) else 0
+        if version := max(stated, layout.least_version(layout.read(source))):
             return int(version)
     raise UserError("backups.nothing_to_salvage")
+
+
+def _mark_last_result(db: Connection) -> None:
+    (last,) = db.execute("SELECT coalesce(max(key), 0) FROM results").fetchone()
+    db.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (_LAST_RESULT, last))
+    db.execute("DELETE FROM sqlite_sequence WHERE name = 'results'")
+    db.execute("INSERT INTO sqlite_sequence VALUES ('results', ?)", (last + _UNKNOWN_RESULTS,))
 
 
 def _copy_table(source: Connection, db: Connection, table: str) -> None:

@@ -1,4 +1,5 @@
 """The archive's migrations. Entry n takes version n to n + 1; a released entry is never changed.
+Each changes a table, an index or a trigger: that tells a later release's archive from one with a garbled number.
 
 A step is SQL, or a function over plain rows and JSON. This file imports nothing of fscreen, so no step can change its
 meaning. Rows that follow from others are no step's job: `derived` fills in those that are missing afterwards.

@@ -27,6 +27,8 @@ def is_sound(db: Connection) -> bool:
             if table != "contents" and not all(is_whole(row.keys(), row) for row in rows):
                 return False
         return not broken_originals(db)
+    except (UnicodeDecodeError, MemoryError):  # a garbled name or length
+        return False
     except sqlite3.OperationalError as error:
         if "decode" in str(error):  # text that is no longer UTF-8
             return False
@@ -70,4 +72,6 @@ def _is_whole_value(column: str, value: object) -> bool:
         except zlib.error:
             return False
         return True
+    if column == "pdf" and value.startswith(b"%PDF") and not value.rstrip().endswith(b"%%EOF"):
+        return False
     return _LOST not in value
