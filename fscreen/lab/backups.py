@@ -218,9 +218,9 @@ class Backups:
         Raises:
             UserError: The backup is missing, damaged or from a later release, or the present archive cannot be kept.
         """
-        remembered = self._card()
+        remembered, lost = self._card(), read_card(self._archive.folder) is None
         restoring.restore(self._archive, Path(file), keep_current_as=Path(keep_current_as) if keep_current_as else None)
-        if remembered.backup_folder and self.folder is None:  # the whole lab folder was lost
+        if remembered.backup_folder and lost:  # the whole lab folder was lost
             change_card(self._archive.folder, lab=remembered.lab, backup_folder=remembered.backup_folder)
             note_copies(self._archive.folder, map(Path, remembered.copies))
 

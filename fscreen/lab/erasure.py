@@ -8,9 +8,8 @@ from fscreen.lab.backups import Backups
 from fscreen.lab.seen import SeenPerson
 from norms.messages import Message, UserError
 from reports.erasure_record import Erasure
-from screening.archive import backup, erasing, leftovers, log, people, screenings, settings, vacuum
+from screening.archive import erasing, leftovers, log, people, screenings, settings, vacuum
 from screening.archive.database import Archive
-from screening.archive.people import PersonRecord
 from screening.support.files import write_error
 from screening.support.scratch import sweep
 
@@ -39,15 +38,11 @@ def erase(archive: Archive, person: int, *, screening: int | None = None, seen: 
     due = _failure(archive, lambda: leftovers.remove_if_due(archive))
     copies = _failure(archive, lambda: sweep(archive.folder))
     not_rewritten = _failure(archive, lambda: vacuum.run_if_due(archive))
-    not_checked = _failure(archive, lambda: backups.extend(_holding_now(archive, known)))
+    not_checked = _failure(archive, lambda: backups.extend(Backups(archive).holding(known)))
     counts = removed.files, removed.results, removed.reports
     elsewhere = list(dict.fromkeys(backups)), shared
     unfinished = not_rewritten, due or copies, not_checked
     return Erasure(removed.entry, at, *by, known.person, screening, dates, *counts, *elsewhere, *unfinished)
-
-
-def _holding_now(archive: Archive, known: PersonRecord) -> list[Path]:
-    return [file for file in Backups(archive).files() if backup.may_hold(file, known)]
 
 
 def _failure(archive: Archive, step: Callable[[], None]) -> Message | None:

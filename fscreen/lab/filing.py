@@ -137,8 +137,8 @@ def file_screening(
             if not (norms_named or current.damaged):
                 used = norm_sets.resolve(db, current.summary.norms.name)
             differs = any(reimport.differences(db, joins, given, fingerprints, used))
-            signs = given.conclusion or given.specialist
-            if not (differs or signs or current.damaged or detail_changes(known.person, who)):
+            brings_more = given.conclusion or given.specialist or given.takes
+            if not (differs or brings_more or current.damaged or detail_changes(known.person, who)):
                 with suppress(UserError):  # a damaged result is made anew from the files
                     return Filed(joins, current.key, screenings.load_result(db, current.key), new=False)
     adds_details = known is not None and not same_details(known.person, who.model_copy(update={"age": None}))

@@ -454,7 +454,7 @@ class Lab:
             person: Their id, record or key.
 
         Raises:
-            UserError: Another program holds one of their files open.
+            UserError: The archive cannot be written, and nothing was erased. A later failure is told in the record.
         """
         return erasure.erase(self.archive, self.person(person).key)
 

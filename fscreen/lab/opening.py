@@ -4,7 +4,7 @@ from contextlib import suppress
 from os import PathLike
 
 from norms.messages import Message, UserError
-from screening.archive import derived, known_labs, upkeep, vacuum
+from screening.archive import derived, known_labs, leftovers, upkeep, vacuum
 from screening.archive.database import LOST, Archive
 from screening.archive.lab_card import read_card
 from screening.support.lab_folder import lab_folder
@@ -37,5 +37,7 @@ def finish_interrupted_work(archive: Archive) -> None:
     """Remove the working copies that a killed program left, and finish an erasure. What fails waits for next time."""
     with suppress(UserError):
         sweep(archive.folder)
+    with suppress(UserError):
+        leftovers.remove_if_due(archive)
     with suppress(UserError):
         vacuum.run_if_due(archive)

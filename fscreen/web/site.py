@@ -115,6 +115,13 @@ class Site:
                 self._forget()
             self._generation = found
 
+    def keep_record(self, erasure: Erasure) -> None:
+        """Of an erasure just made. It must outlive what that erasure outdates, even if the archive cannot be read."""
+        with self._checking:
+            self._forget()
+            self._generation, self.erasure = None, erasure
+        self.forget_if_outdated()
+
     def _forget(self) -> None:
         for kind, job in list(self.jobs.items()):
             if job.running:

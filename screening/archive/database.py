@@ -48,7 +48,7 @@ class Archive:
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """A consistent view. Reading creates nothing: where there never was an archive, it sees an empty one."""
-        if self.folder.is_file():
+        if os.path.isfile(self.folder):  # noqa: PTH113  # Path.is_file raises where access is denied
             raise UserError("archive.not_a_folder", folder=self.folder)
         with self.connected(create=False) as db:
             db.execute("BEGIN")
@@ -71,7 +71,7 @@ class Archive:
             self._create()
         with explained(self.file), closing(connect(self.file if create or exists else ":memory:")) as db:
             self.migrate(db)
-            if create and not (self.folder / CARD_NAME).exists():
+            if create and not os.path.exists(self.folder / CARD_NAME):  # noqa: PTH110
                 change_card(self.folder)
             yield db
 

@@ -133,7 +133,8 @@ def salvage(site: SiteDep, request: Request) -> Response:
     _refuse_during_work(site, request)
     backups = site.lab.backups
     kept = backups.place_to_keep_current()
-    return _home(site, text("backups.salvaged", site.lang, **vars(backups.salvage(keep_current_as=kept))), kept)
+    notice = text("recovery.salvaged", site.lang, **vars(backups.salvage(keep_current_as=kept)))
+    return _home(site, notice, kept, go="/lab/losses")
 
 
 @router.post("/start-empty")
@@ -160,9 +161,9 @@ def _same_content(one: Path, other: Path) -> bool:
         return False
 
 
-def _home(site: Site, notice: str, kept: Path) -> Response:
+def _home(site: Site, notice: str, kept: Path, go: str = "/") -> Response:
     where = f" {text('backups.kept_as', site.lang, file=kept)}" if os.path.exists(kept) else ""  # noqa: PTH110
-    return JSONResponse({"go": "/", "notice": notice + where})
+    return JSONResponse({"go": go, "notice": notice + where})
 
 
 def _refuse_during_work(site: Site, request: Request) -> None:

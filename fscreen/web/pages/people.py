@@ -171,8 +171,7 @@ def confirm_erasure(site: Site, person: PersonRecord, typed: str) -> None:
 
 
 def after_erasure(site: Site, erasure: Erasure, notice: str) -> Response:
-    site.forget_if_outdated()  # first, or the next request would drop this record too
-    site.erasure = erasure
+    site.keep_record(erasure)
     return site.go("/erasure", notice)
 
 

@@ -10,12 +10,13 @@ from fastapi.responses import JSONResponse
 
 from fscreen.lab.last_choices import last_plan, remember_plan
 from fscreen.web.pages.people import ThePerson
+from fscreen.web.pages.recording_form import typed_plan
 from fscreen.web.pages.recording_view import live_state, stage_rows
-from fscreen.web.site import Site, SiteDep, Typed
+from fscreen.web.site import Site, SiteDep
 from fscreen.web.state.open_recorders import OpenRecorders
 from fscreen.web.transfers import Posted, keep, sent_path, uploads
-from screening.protocol import PARTS, STAGES, Part
-from screening.sensors.plan import FASTEST, PACED_BREATHING_SECONDS, Plan, SourceKind, find_devices, parse_number
+from screening.protocol import PARTS, Part
+from screening.sensors.plan import FASTEST, PACED_BREATHING_SECONDS, Plan, find_devices
 from screening.support.scratch import Scratch
 from screening.visit import StageInput
 
@@ -30,29 +31,6 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
 def _open_recorders(request: Request) -> OpenRecorders:
     open_recorders: OpenRecorders = request.app.state.open_recorders
     return open_recorders
-
-
-def _typed_plan(
-    source: Annotated[SourceKind, Form()],
-    minutes: Annotated[list[str] | None, Form()] = None,
-    paced_minutes: Typed = "",
-    address: Typed = "",
-    breathing: Typed = "",
-    speed: Typed = "1",
-    group: Typed = "",
-) -> Plan:
-    """The form leaves out the fields that the source has no use for."""
-    typed: dict[Part, str] = dict(zip(STAGES, minutes or (), strict=False))
-    typed |= {"paced": paced_minutes} if paced_minutes else {}
-    seconds = Plan().seconds | {part: 60 * parse_number(text) for part, text in typed.items()}
-    return Plan(
-        source=source,
-        address=address,
-        breathing=breathing,
-        speed=parse_number(speed),
-        seconds=seconds,
-        group=" ".join(group.split()) or None,
-    )
 
 
 def known_devices(site: Site) -> dict[str, Plan]:
@@ -95,7 +73,7 @@ def connect(
     site: SiteDep,
     open_recorders: RecordersDep,
     person: ThePerson,
-    plan: Annotated[Plan, Depends(_typed_plan)],
+    plan: Annotated[Plan, Depends(typed_plan)],
     form: Posted,
 ) -> Response:
     with Scratch(site.lab.archive.folder) as scratch:  # a replay reads its files as it opens

@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 import pytest
 
 from fscreen import Person
+from fscreen.lab.opening import finish_interrupted_work
 from norms.messages import UserError
 from screening.archive import database, erasing, vacuum
 from screening.archive.database import Archive
@@ -92,3 +93,15 @@ def test_nobody_can_save_between_the_rebuilt_copy_and_its_return(lab, take, monk
 
 def test_the_record_says_that_free_space_is_not_wiped(lab, take):
     assert "rollback journal" in " ".join(pdf_text(lab.erase("first").pdf()).split())
+
+
+def test_the_next_start_removes_what_an_erasure_killed_after_its_commit_left(lab, take, monkeypatch):
+    def killed(*_, **__):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("shutil.rmtree", killed)
+        lab.erase("first")
+    assert (len(lab.people()), take.exists()) == (1, True)
+    finish_interrupted_work(lab.archive)
+    assert not lab.archive.unfiled(1).exists()

@@ -192,3 +192,10 @@ def test_separate_sets_are_picked_by_the_person_and_never_guessed(lab):
     assert [lab.norms(person=person).name for person in people] == ["men", "older men", "women", "women"]
     with pytest.raises(UserError, match="sex and age"):
         lab.norms(person=Person(age=30))
+
+
+def test_a_further_take_is_kept_when_the_takes_in_use_are_filed_already(lab, visit, tmp_path):
+    first, other = visit(), visit(seed=1).inputs["pre"].file
+    filed = lab.screen(first)
+    lab.screen(first.model_copy(update={"takes": {"pre": {1: first.inputs["pre"].file, 2: other}}}))
+    assert other.read_bytes() in [file.read_bytes() for file in lab.save_originals(filed.screening, tmp_path / "out")]
