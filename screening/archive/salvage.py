@@ -89,12 +89,15 @@ def drop_screening(db: Connection, screening: int) -> None:
 
 
 def _version(source: Connection) -> int:
+    """By the header and by the list of tables, since either may be damaged."""
+    version = 0
     with suppress(*_UNREADABLE):
-        (version,) = source.execute("PRAGMA user_version").fetchone()
-        stated = version if version <= len(schema.MIGRATIONS) else 0
-        if version := max(stated, layout.least_version(layout.read(source))):
-            return int(version)
-    raise UserError("backups.nothing_to_salvage")
+        (stated,) = source.execute("PRAGMA user_version").fetchone()
+        version = stated if 1 <= stated <= len(schema.MIGRATIONS) else 0
+        version = max(version, layout.least_version(layout.read(source)))
+    if not version:
+        raise UserError("backups.nothing_to_salvage")
+    return version
 
 
 def _mark_last_result(db: Connection) -> None:
