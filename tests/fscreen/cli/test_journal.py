@@ -1,7 +1,7 @@
 import pytest
 
 from tests.command_line import run, run_json, stage_flags
-from tests.fscreen.web.steps import pdf_text
+from tests.pdf_text import pdf_text
 from tests.simulated import stage_files
 
 pytestmark = pytest.mark.slow

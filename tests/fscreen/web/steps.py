@@ -1,11 +1,8 @@
 """What a user does on the pages, and the files that they bring."""
 
-import io
-
 import numpy as np
 from edfio import Edf, EdfAnnotation, EdfSignal
 from playwright.sync_api import expect
-from pypdf import PdfReader
 
 from screening.archive import people
 from screening.results import Person
@@ -69,10 +66,6 @@ def downloaded(page, name, role="link"):
     with page.expect_download() as download:
         page.get_by_role(role, name=name, exact=True).click()
     return download.value.path().read_bytes()
-
-
-def pdf_text(content):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages).split())
 
 
 def settled(page):

@@ -11,7 +11,8 @@ from norms.sets import Group
 from norms.storage import builtin_norms, dump_norms
 from screening.archive import norm_sets
 from tests.fscreen.web.driving import serving
-from tests.fscreen.web.steps import LAB_ID, NAME, cohort_folder, downloaded, follow, pdf_text, press, screened
+from tests.fscreen.web.steps import LAB_ID, NAME, cohort_folder, downloaded, follow, press, screened
+from tests.pdf_text import pdf_text
 from tests.simulated import stage_files, stricter_norms
 
 ONE_FILE = {"folder": ("top/a_pre.txt", b"800")}

@@ -3,7 +3,7 @@
 import pytest
 
 from fscreen import Lab, Person, StageInput, Visit
-from tests.fscreen.web.steps import pdf_text
+from tests.pdf_text import pdf_text
 from tests.simulated import stage_files
 
 WORDS = "Calm throughout."

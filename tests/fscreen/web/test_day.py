@@ -4,7 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.fscreen.web.steps import downloaded, follow, pdf_text, press
+from tests.fscreen.web.steps import downloaded, follow, press
+from tests.pdf_text import pdf_text
 from tests.simulated import stage_files
 
 INTERRUPTED, SWAPPED, TWICE = "Anna Interrupted", "Boris Swapped", "Clara Twice"

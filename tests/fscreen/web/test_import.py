@@ -6,18 +6,8 @@ from fscreen.api import screen
 from fscreen.web.state.import_draft import ImportDraft
 from screening.simulation.intervals import simulate_rr
 from screening.simulation.signals import simulate_ecg
-from tests.fscreen.web.steps import (
-    LAB_ID,
-    NAME,
-    downloaded,
-    drag,
-    enrolled,
-    follow,
-    pdf_text,
-    press,
-    three_stages_rr,
-    write_ecg,
-)
+from tests.fscreen.web.steps import LAB_ID, NAME, downloaded, drag, enrolled, follow, press, three_stages_rr, write_ecg
+from tests.pdf_text import pdf_text
 from tests.simulated import STAGE_FACTORS, stage_files, write_rr
 
 DROP = """files => {

@@ -8,7 +8,8 @@ from fscreen import Edit
 from fscreen.lab import stored
 from fscreen.web.pages.result_charts import tachograms
 from screening.simulation.intervals import simulate_rr
-from tests.fscreen.web.steps import LAB_ID, NAME, downloaded, enrolled, pdf_text, press, screened
+from tests.fscreen.web.steps import LAB_ID, NAME, downloaded, enrolled, press, screened
+from tests.pdf_text import pdf_text
 from tests.simulated import simulated_screening, stage_files
 
 CONCLUSION = "Specialist’s conclusion"

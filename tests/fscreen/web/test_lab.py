@@ -4,7 +4,8 @@ from fscreen import web
 from fscreen.lab import Lab
 from fscreen.web.phrases import on_page
 from norms.messages import say
-from tests.fscreen.web.steps import LAB_ID, NAME, downloaded, follow, pdf_text, press, screened
+from tests.fscreen.web.steps import LAB_ID, NAME, downloaded, follow, press, screened
+from tests.pdf_text import pdf_text
 from tests.simulated import stage_files
 
 FOLDER = Path(web.__file__).parent

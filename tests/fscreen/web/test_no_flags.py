@@ -9,7 +9,8 @@ import pytest
 from reports.wording import LANGUAGES, render
 from screening.simulation.intervals import simulate_rr
 from tests.flags import FLAG
-from tests.fscreen.web.steps import pdf_text, screened
+from tests.fscreen.web.steps import screened
+from tests.pdf_text import pdf_text
 from tests.simulated import stage_files, write_rr
 
 LINK = re.compile(r'href="(/(?!static/|guide/)[^"#?]*)')  # under guide/ is the manual of the command line itself

@@ -6,7 +6,7 @@ import pytest
 from fscreen import Person, StageInput, Visit
 from fscreen.lab.norm_sets import add_set, sets_in_use, use_sets
 from norms.storage import BUILTIN_NAME
-from tests.fscreen.web.steps import pdf_text
+from tests.pdf_text import pdf_text
 from tests.simulated import stage_files, stricter_norms
 
 pytestmark = pytest.mark.slow

@@ -11,7 +11,8 @@ from playwright.sync_api import expect
 from screening.formats import read_recording
 from screening.sensors import check
 from screening.sensors.unfiled_takes import Folder
-from tests.fscreen.web.steps import LAB_ID, NAME, downloaded, enrolled, follow, keys, pdf_text, press, settled
+from tests.fscreen.web.steps import LAB_ID, NAME, downloaded, enrolled, follow, keys, press, settled
+from tests.pdf_text import pdf_text
 from tests.screening.sensors.radio import ADDRESS, Radio, encoded
 from tests.screening.sensors.radio import NAME as STRAP
 from tests.screening.sensors.rig import false_joins, numbered_beats, wait_for

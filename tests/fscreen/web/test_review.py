@@ -7,7 +7,8 @@ from reports.wording import text
 from screening.archive import screenings
 from screening.simulation.intervals import simulate_rr
 from screening.simulation.signals import simulate_ecg
-from tests.fscreen.web.steps import downloaded, drag, follow, keys, pdf_text, point, press, screened, settled, write_ecg
+from tests.fscreen.web.steps import downloaded, drag, follow, keys, point, press, screened, settled, write_ecg
+from tests.pdf_text import pdf_text
 from tests.simulated import STAGE_FACTORS, stage_files, write_rr
 
 REVIEW = "/screenings/1/review/pre"

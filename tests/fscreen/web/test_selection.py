@@ -7,7 +7,8 @@ from playwright.sync_api import expect
 
 from fscreen.lab.selections import JournalSelection
 from screening.archive import norm_sets
-from tests.fscreen.web.steps import downloaded, pdf_text, press, screened
+from tests.fscreen.web.steps import downloaded, press, screened
+from tests.pdf_text import pdf_text
 from tests.simulated import stage_files, stricter_norms
 
 NAMES = ("Ёлкина Анна", "Сосна Пётр", "Дуб Иван")

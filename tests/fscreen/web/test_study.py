@@ -3,7 +3,8 @@ import io
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from tests.fscreen.web.steps import downloaded, follow, pdf_text, press, screened
+from tests.fscreen.web.steps import downloaded, follow, press, screened
+from tests.pdf_text import pdf_text
 from tests.simulated import stage_files
 
 

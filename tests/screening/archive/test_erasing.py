@@ -8,7 +8,7 @@ import pytest
 from fscreen import Person
 from fscreen.lab.opening import finish_interrupted_work
 from screening.archive import database, erasing, people, vacuum
-from tests.fscreen.web.steps import pdf_text
+from tests.pdf_text import pdf_text
 from tests.screening.archive.test_filing import folder_bytes
 
 pytestmark = pytest.mark.slow

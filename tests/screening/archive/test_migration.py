@@ -15,7 +15,7 @@ import pytest
 
 from screening.archive import derived, schema
 from screening.archive.database import Archive
-from tests.fscreen.web.steps import pdf_text
+from tests.pdf_text import pdf_text
 from tests.released.test_promises import VERSION_1
 
 # Dies without a word at the given step. With so small a cache, what it has done so far is in the file already.

@@ -7,7 +7,7 @@ import pytest
 from fscreen import Edit, Person, StageInput, UserError, render
 from screening.archive import log
 from screening.support.ids import plain_id
-from tests.fscreen.web.steps import pdf_text
+from tests.pdf_text import pdf_text
 from tests.screening.archive.test_filing import results, use
 from tests.simulated import stricter_norms
 
