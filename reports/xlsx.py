@@ -75,7 +75,7 @@ def _rows_xml(rows: Rows, styles: Mapping[str, int]) -> str:
             return f'{start} s="{style}" t="inlineStr"><is><t xml:space="preserve">{words}</t></is></c>'
         if isinstance(cell, date):
             style = styles["datetime" if isinstance(cell, datetime) else "date"]
-            return f'{start} s="{style}"><v>{to_excel(cell)}</v></c>'
+            return f'{start} s="{style}"><v>{to_excel(cell)}</v></c>'  # type: ignore[no-untyped-call]
         if isinstance(cell, bool):
             return f'{start} t="b"><v>{cell:d}</v></c>'
         return f"{start}><v>{cell:.16g}</v></c>" if math.isfinite(cell) else ""

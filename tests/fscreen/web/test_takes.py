@@ -7,7 +7,8 @@ import pytest
 
 from screening.sensors.unfiled_takes import Folder
 from screening.simulation.intervals import simulate_rr
-from tests.fscreen.web.steps import enrolled, pdf_text
+from tests.fscreen.web.steps import enrolled
+from tests.pdf_text import pdf_text
 from tests.screening.sensors.rig import Rig
 
 pytestmark = pytest.mark.slow

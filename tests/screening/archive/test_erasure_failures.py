@@ -10,7 +10,7 @@ from fscreen.lab.opening import finish_interrupted_work
 from norms.messages import UserError
 from screening.archive import database, erasing, vacuum
 from screening.archive.database import Archive
-from tests.fscreen.web.steps import pdf_text
+from tests.pdf_text import pdf_text
 
 
 @pytest.fixture
