@@ -61,10 +61,22 @@ def salvage(
     common: Common,
     keep_current: Annotated[Path | None, option("cli.keep_current", "--keep-current", metavar="FILE")] = None,
 ) -> None:
-    backups = common.lab.backups
+    from fscreen.lab.losses import compare_with_backup
+    from reports.dates_and_shares import day
+
+    backups, lang = common.lab.backups, common.lang
     kept = keep_current or backups.place_to_keep_current()
-    warn(text("backups.salvaged", common.lang, **vars(backups.salvage(keep_current_as=kept))))
-    warn(text("backups.kept_as", common.lang, file=kept))
+    warn(text("recovery.salvaged", lang, **vars(backups.salvage(keep_current_as=kept))))
+    warn(text("backups.kept_as", lang, file=kept))
+    if (compared := compare_with_backup(common.lab.archive)) is None:
+        warn(text("recovery.not_compared", lang))
+        return
+    warn(text("recovery.compared", lang, when=day(compared.backup.made.date(), lang)))
+    warn(text("recovery.lacking", lang, count=len(compared.losses)))
+    for loss in compared.losses:
+        show(f"{loss.person}: {text('recovery.screening', lang, key=loss.screening, day=day(loss.day, lang))}")
+    if compared.losses:
+        warn(text("recovery.take_in_workbench", lang))
 
 
 @command(app, "log", "cli.people_log")

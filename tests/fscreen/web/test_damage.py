@@ -15,6 +15,7 @@ from fscreen.lab.losses import compare_with_backup, take_from_backup
 from fscreen.web.site import Site
 from fscreen.web.start_check import check_archive
 from screening.archive import database, schema, soundness
+from tests.command_line import run
 from tests.fscreen.web.driving import serving
 from tests.fscreen.web.steps import screened
 from tests.simulated import stage_files
@@ -212,3 +213,10 @@ def test_any_damaged_page_or_header_byte_is_harmless_or_reported_with_a_way_back
             faults[name] = repr(error)[:200]
     print(len(cases), dict(counts))
     assert faults == {}
+
+
+def test_the_command_names_what_a_salvage_lost(filled):
+    change(filled.archive.file, "DELETE FROM screenings WHERE key = 2", GARBLE_HEADER)
+    done = run("people", "salvage")
+    assert "missing or incomplete: 1" in done.stderr
+    assert "screening 2 of" in done.stdout

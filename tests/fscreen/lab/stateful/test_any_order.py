@@ -44,7 +44,7 @@ def materials(monkeypatch):
     monkeypatch.setattr(loading, "read_recording", read)
     monkeypatch.setattr(whole_visit, "assess_stage", assess)
     monkeypatch.setattr(norm_sets, "parse_norms", cache(norm_sets.parse_norms))
-    monkeypatch.setattr("reports.pdf.person.person_report", lambda *_, **__: b"%PDF")
+    monkeypatch.setattr("reports.pdf.person.person_report", lambda *_, **__: b"%PDF %%EOF")
     monkeypatch.setattr(batch, "_write_summaries", lambda *_: None)
     with tempfile.TemporaryDirectory(dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else None) as folder:
         yield Materials(Path(folder))
