@@ -1,12 +1,16 @@
 import io
 import re
+import shutil
 import zipfile
 
 import numpy as np
 import pytest
 
+from screening.archive.lab_card import read_card
 from screening.sensors.unfiled_takes import Folder
 from screening.simulation.intervals import simulate_rr
+from screening.support import files
+from tests.failing_files import FAULTS, failing
 from tests.fscreen.web.steps import enrolled
 from tests.pdf_text import pdf_text
 from tests.screening.sensors.rig import Rig
@@ -134,3 +138,26 @@ def test_a_folder_with_one_finished_and_one_whole_unfinished_take_is_filed_with_
     client.post(f"{HERE}/settle", data={"part": "supine", "kept": "true"}).raise_for_status()
     finish(client, lab)
     assert kept_files(client) == {first, first + b"\n"}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_no_failed_file_operation_in_filing_loses_a_take(client, lab, tmp_path, monkeypatch, fault):
+    for pauses in ("_RENAME_PAUSES_S", "_READ_PAUSES_S"):
+        monkeypatch.setattr(files, pauses, (0,))
+    for seed in (1, 2):
+        record(lab, beats(seed)[:150])
+    unfiled, identity = lab.archive.unfiled(1), read_card(lab.archive.folder).lab
+    takes = {file.read_bytes() for file in unfiled.rglob("*.jsonl")}
+    archive, before = lab.archive.file.read_bytes(), shutil.copytree(unfiled, tmp_path / "before")
+    with failing(lab.archive.folder, fault=fault) as counted:
+        client.post(f"{HERE}/finish").raise_for_status()
+    assert len(takes) == 2 and counted.seen
+    # The first of each kind on each file: a later one meets the same code.
+    for index in sorted({operation: index for index, operation in reversed(list(enumerate(counted.seen)))}.values()):
+        lab.archive.file.write_bytes(archive)
+        shutil.rmtree(unfiled, ignore_errors=True)
+        shutil.copytree(before, unfiled)
+        with failing(lab.archive.folder, index, fault):
+            assert client.post(f"{HERE}/finish").status_code < 500, counted.seen[index]
+        kept = kept_files(client) if lab.select() else {file.read_bytes() for file in unfiled.rglob("*.jsonl")}
+        assert (kept, read_card(lab.archive.folder).lab) == (takes, identity), counted.seen[index]
