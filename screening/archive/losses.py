@@ -25,7 +25,7 @@ class Loss:
         screening: Its number.
         person: The name and id, as the backup has them.
         day: The day of the screening.
-        kind: It is "missing"; or is here but "older", without the backup's result or files; or is missing
+        kind: It is "missing"; or is here but "older", without the backup's result, PDF or files; or is missing
             "with_person", who may have been erased on purpose: an erasure leaves no trace of whose it was.
     """
 
@@ -44,7 +44,11 @@ def find(db: Connection, backup: Connection) -> list[Loss]:
         kind: Literal["missing", "older", "with_person"]
         if here is None and key not in erased:
             kind = "missing" if _has(db, "people", person) else "with_person"
-        elif here and here[0] == person and (_lost_result(db, backup, key) or _lost_files(db, backup, key)):
+        elif (
+            here
+            and here[0] == person
+            and any(lost(db, backup, key) for lost in (_lost_result, _lost_files, _lost_reports))
+        ):
             kind = "older"
         else:
             continue
@@ -69,6 +73,8 @@ def take(db: Connection, backup: Connection, losses: Iterable[Loss]) -> None:
             lost_result = _lost_result(db, backup, key)
             if _lost_files(db, backup, key):
                 _copy_files(db, backup, key, with_history=False)
+            for result in _lost_reports(db, backup, key):
+                _copy(db, backup, "reports", "result = ?", result)
             if lost_result:
                 _copy_results(db, backup, key, with_history=False)
                 if _same_visit(db, backup, key):  # salvage may have put a result of its own on top
@@ -88,6 +94,13 @@ def _lost_result(db: Connection, backup: Connection, screening: int) -> int | No
     query = "SELECT 1 FROM results WHERE screening = :screening AND key BETWEEN :latest AND max(:latest, :salvaged)"
     values = {"screening": screening, "latest": latest, "salvaged": salvage.last_salvaged_result(db)}
     return None if db.execute(query, values).fetchone() else latest
+
+
+def _lost_reports(db: Connection, backup: Connection, screening: int) -> set[int]:
+    """The surviving results whose first print is gone: it may be the one that was signed."""
+    query = "SELECT result, lang FROM reports JOIN results ON results.key = result WHERE screening = ?"
+    here, there = (set(map(tuple, one.execute(query, (screening,)))) for one in (db, backup))
+    return {result for result, _ in there - here if _has(db, "results", result)}
 
 
 def _lost_files(db: Connection, backup: Connection, screening: int) -> bool:

@@ -220,3 +220,15 @@ def test_the_command_names_what_a_salvage_lost(filled):
     done = run("people", "salvage")
     assert "missing or incomplete: 1" in done.stderr
     assert "screening 2 of" in done.stdout
+
+
+def test_a_stored_report_that_was_lost_comes_back_as_it_was_printed(filled):
+    filled.report(filled.current(2).key)
+    filled.backups.make()
+    before = content(filled.archive.file)
+    change(filled.archive.file, "DELETE FROM reports", GARBLE_HEADER)
+    with started(filled) as client:
+        client.post("/lab/salvage").raise_for_status()
+        assert offered(client) == {2: True}
+        client.post("/lab/losses", data={"screenings": [2]}).raise_for_status()
+    assert content(filled.archive.file) == before
