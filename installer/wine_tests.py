@@ -12,6 +12,7 @@ _OF_FILES_ARCHIVE_AND_WORKERS = (
     "tests/screening/formats/test_signals.py",  # its readers must work without what the bundle leaves out
     "tests/screening/archive",
     "tests/fscreen/lab",
+    "--ignore=tests/fscreen/lab/stateful",  # long, and about rules that no system changes
     "tests/fscreen/cli/test_outputs.py",
     "tests/fscreen/launcher",
 )

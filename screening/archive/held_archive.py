@@ -90,6 +90,7 @@ def _locked(archive: Archive, stack: ExitStack) -> Connection | None:
             if not db.execute("PRAGMA database_list").fetchone()["file"]:  # taken for a new lab's, but it is there
                 raise UserError("archive.busy", file=archive.file)
             db.execute("BEGIN EXCLUSIVE")
+            db.execute("DELETE FROM settings WHERE 0")  # fails here if a damaged header forbids writing
             db.execute("PRAGMA locking_mode = EXCLUSIVE")  # the lock outlasts the transaction
             db.execute("COMMIT")
             stack.push(opening.pop_all())

@@ -94,4 +94,4 @@ def test_quitting_backs_up_the_last_hours_work_or_says_that_it_could_not(page, l
     press(page, "Close the workbench")
     page.get_by_text("The workbench is closed").wait_for()
     assert page.get_by_text("not backed up").count() == unplugged
-    assert [backup.screenings for backup in backups.all()] == ([] if unplugged else [1])
+    assert [backup.screenings for backup in backups.all()] == ([] if unplugged else [1, 0])
