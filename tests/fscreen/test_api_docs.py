@@ -54,6 +54,7 @@ EXPORTED = exported()
 WITH_EXAMPLES = [name for name, thing in EXPORTED.items() if ">>>" in own_docstring(thing)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXPORTED)
 def test_an_exported_name_explains_itself_and_each_parameter(name):
     assert own_docstring(EXPORTED[name]), "no docstring"

@@ -57,6 +57,7 @@ def test_a_summary_or_a_file_name_is_refused_not_taken_for_empty():
         fscreen.windows_frame("supine.txt")
 
 
+@pytest.mark.slow
 def test_the_exported_table_reads_back_with_its_gap(faulty, tmp_path):
     first = fscreen.analyze(faulty)
     fscreen.write_corrected(first, tmp_path / "nn.csv")

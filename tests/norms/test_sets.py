@@ -45,6 +45,7 @@ def test_an_edge_has_its_percentile_and_opens_the_next_band():
     assert (scale.place(1).band, scale.place(900).band) == (1, 9)
 
 
+@pytest.mark.slow
 @given(st.floats(5, 200), st.floats(-0.5, 1), st.floats(400, 1500), st.sampled_from(WINDOW_LENGTHS))
 def test_low_means_bands_one_to_four_and_raised_means_five_to_nine(sdnn, b1, mean_nn, length):
     for factor, value in {"sdnn": sdnn, "b1": b1, "mean_nn": mean_nn}.items():

@@ -36,6 +36,7 @@ def test_one_page_holds_the_values_the_papers_figures_and_the_reasons(screening,
         assert plain(text(f"coupling.{key}", lang)) in page
 
 
+@pytest.mark.slow
 def test_slow_breathing_is_said_on_the_page_of_the_class(screening):
     assert "Slow breathing" in pages(person_report(screening, "en"))[0]
 

@@ -101,6 +101,7 @@ def test_no_line_is_wider_than_its_room_and_a_no_break_space_holds():
     assert sum(plain(line).count("5 ms") for line in lines) == 9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_table", [False, True])
 def test_a_word_longer_than_a_page_runs_on_with_no_letter_lost(in_table):
     word = paragraph("Щ" * 9000, lead="Lead")
@@ -120,6 +121,7 @@ def test_a_row_that_starts_low_on_a_page_and_is_taller_than_the_next_loses_nothi
     assert [sum(page.count(word) for page in found) for word in ("one", "word")] == [1, 2000]
 
 
+@pytest.mark.slow
 def test_every_page_has_the_norms_the_version_its_number_and_the_simulated_mark():
     norms = NormsSummary(name="n" * 100, provisional=True)
     found = pages(document(paragraph("line\n" * 150), norms=norms, simulated=True))

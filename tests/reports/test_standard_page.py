@@ -19,6 +19,7 @@ def test_the_page_is_added_only_when_asked_for_with_the_values_and_the_formulas(
     assert plain(text("standard.not_detrended", lang)) in page
 
 
+@pytest.mark.slow
 def test_detrending_is_stated(screening):
     detrended = {
         name: {"standard": result.standard.model_copy(update={"detrend_lambda": 500.0})}
@@ -27,11 +28,13 @@ def test_detrending_is_stated(screening):
     assert "λ = 500" in pages(person_report(with_stages(screening, **detrended), "en", standard=True))[-1]
 
 
+@pytest.mark.slow
 def test_a_result_stored_without_them_says_so(screening):
     lacking = with_stages(screening, **{name: {"standard": None} for name in screening.stages})
     assert "assess it again" in pages(person_report(lacking, "en", standard=True))[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rr_ms", [[800, 830, 790] * 7, [800] * 700])
 def test_a_stage_too_short_for_a_spectrum_or_with_no_variation_is_printed_with_a_caution(rr_ms):
     unclassed = simulated_screening({"pre": np.array(rr_ms, dtype=float)})

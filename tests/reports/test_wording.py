@@ -54,6 +54,7 @@ def test_every_key_in_the_code_is_in_the_catalogue_and_gets_its_values():
     assert faults == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("avoided", "in_its_place"),
     [

@@ -92,6 +92,7 @@ def test_an_upload_over_the_limit_is_refused_whether_or_not_it_declares_its_leng
     assert not lab.archive.unfiled(1).exists()
 
 
+@pytest.mark.slow
 def test_a_fault_is_logged_without_what_it_quotes(lab, monkeypatch, caplog):
     def fail(_desk, words, **_):
         raise ValueError(words)
@@ -151,6 +152,7 @@ def test_a_start_removes_the_copies_that_a_killed_program_left(lab):
         assert list(left.parent.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_leaving_a_page_while_it_sends_is_no_fault_of_the_program(lab, caplog):
     key = enrolled(lab)
     with serving(lab) as server, httpx.Client(trust_env=False, timeout=120) as client:

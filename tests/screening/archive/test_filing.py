@@ -30,6 +30,7 @@ def test_reading_creates_no_archive(lab):
     assert (lab.people(), lab.norms().provisional, lab.archive.folder.exists()) == ([], True, False)
 
 
+@pytest.mark.slow
 def test_a_stored_screening_keeps_its_result_and_its_files_byte_for_byte(lab, visit, tmp_path):
     given = visit(name=NAME)
     filed, originals = lab.screen(given), {part: found.file.read_bytes() for part, found in given.inputs.items()}
@@ -52,6 +53,7 @@ def test_the_same_files_again_make_no_duplicate_and_keep_the_conclusion(lab, vis
     assert len(results(lab, first.screening)) == 2
 
 
+@pytest.mark.slow
 def test_a_stage_that_was_missing_joins_its_screening(lab, visit):
     given = visit()
     given.inputs["post"].file.unlink()
@@ -83,6 +85,7 @@ def test_search_takes_any_letter_case_and_no_wildcards(lab, visit, words, found)
     assert [person.id for person in lab.people(words)] == found
 
 
+@pytest.mark.slow
 def test_newer_norms_add_a_result_and_the_old_report_prints_as_it_was(lab, visit, monkeypatch):
     old = lab.screen(visit())
     printed = lab.report(old.result)
@@ -94,6 +97,7 @@ def test_newer_norms_add_a_result_and_the_old_report_prints_as_it_was(lab, visit
     assert lab.report(old.result) == printed
 
 
+@pytest.mark.slow
 def test_a_repeat_screening_shows_the_earlier_ones_only(lab, visit):
     days = [date(2025, 3, 1), date(2023, 3, 1), date(2024, 3, 1)]
     filed = [lab.screen(visit(seed=seed, day=day)) for seed, day in enumerate(days)]
@@ -101,6 +105,7 @@ def test_a_repeat_screening_shows_the_earlier_ones_only(lab, visit):
     assert [record.summary.date for record in lab.history("17")] == sorted(days)
 
 
+@pytest.mark.slow
 def test_a_practice_screening_never_shows_in_a_real_report(lab, visit):
     lab.screen(visit(day=date(2024, 3, 1)).model_copy(update={"simulated": True}))
     assert lab.screen(visit(seed=1)).assessed.earlier == []
@@ -137,6 +142,7 @@ def test_an_erased_persons_name_is_nowhere_in_the_folders_bytes(lab, visit):
     assert counts == [18, 12, 6]
 
 
+@pytest.mark.slow
 def test_a_backup_restores_whole_and_never_silently_replaces_an_archive(lab, visit, tmp_path):
     filed = lab.screen(visit("1"))
     lab.back_up(tmp_path / "копия.fscreen")
@@ -194,6 +200,7 @@ def test_separate_sets_are_picked_by_the_person_and_never_guessed(lab):
         lab.norms(person=Person(age=30))
 
 
+@pytest.mark.slow
 def test_a_further_take_is_kept_when_the_takes_in_use_are_filed_already(lab, visit, tmp_path):
     first, other = visit(), visit(seed=1).inputs["pre"].file
     filed = lab.screen(first)

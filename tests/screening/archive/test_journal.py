@@ -38,6 +38,7 @@ def test_each_screening_has_its_state_and_reasons_and_the_newest_comes_first(day
     assert [name.lower() for name in day.groups()] == ["весна", "набор 1"]
 
 
+@pytest.mark.slow
 def test_filters_and_orders(day):
     expected = [
         ({"since": "2025-03-02", "until": "2025-03-03"}, [3, 2]),
@@ -60,6 +61,7 @@ def test_filters_and_orders(day):
     assert [entry.screening for entry in day.journal(limit=2, skip=1)] == [3, 2]
 
 
+@pytest.mark.slow
 def test_next_goes_round_those_without_a_conclusion_within_the_filter(day):
     assert [next_to_work_on(day.archive, JournalFilter(), key) for key in (4, 3, 2, 1)] == [3, 2, 4, 4]
     attention = JournalFilter(state="attention")
@@ -99,6 +101,7 @@ def test_one_bad_stored_result_stops_nothing_is_reported_and_can_be_assessed_aga
     assert day.journal()[0].state == "awaiting"
 
 
+@pytest.mark.slow
 def test_the_log_says_who_was_working_and_what_was_exported(lab, visit, monkeypatch, tmp_path):
     monkeypatch.setattr("getpass.getuser", lambda: "lab-1")
     lab.set_worker(" Petrova  A. ")

@@ -78,6 +78,7 @@ def test_a_restore_that_is_killed_in_the_migration_harms_nothing_and_can_be_repe
     assert (backup.read_bytes(), list((lab.archive.folder / "scratch").iterdir())) == (content, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lang", "place", "separator"), [("en", 0, ","), ("ru", 1, ";")])
 def test_the_full_export_keeps_the_columns_of_version_1_in_their_places(lab, file, tmp_path, lang, place, separator):
     lines = (VERSION_1 / "export_headings.tsv").read_text(encoding="utf-8").splitlines()
@@ -89,6 +90,7 @@ def test_the_full_export_keeps_the_columns_of_version_1_in_their_places(lab, fil
     assert [(row[0], len(row)) for row in found] == [("сим-1", len(heading))] * 2
 
 
+@pytest.mark.slow
 def test_a_conclusion_that_version_1_carried_over_other_classes_waits_to_be_confirmed(lab, file):
     with closing(sqlite3.connect(file)) as db, db:
         query = "SELECT created, summary, zipped FROM results WHERE screening = 1 ORDER BY key DESC"
@@ -120,6 +122,7 @@ def test_a_migration_is_not_kept_without_its_derived_rows(lab, file):
     assert len(lab.journal()) == 2
 
 
+@pytest.mark.slow
 def test_an_archive_of_version_1_is_salvaged_with_its_conclusions_and_reports(lab, file, tmp_path):
     before, _ = rows(file)
     lab.backups.salvage(keep_current_as=tmp_path / "kept")
@@ -127,6 +130,7 @@ def test_an_archive_of_version_1_is_salvaged_with_its_conclusions_and_reports(la
     assert all(lab.report(result, lang=lang) == pdf for result, lang, pdf in before["reports"])
 
 
+@pytest.mark.slow
 def test_a_name_corrected_in_version_1_reaches_the_next_pdf(lab, file):
     with closing(sqlite3.connect(file)) as db, db:
         db.execute("UPDATE people SET name = 'Corrected Name'")

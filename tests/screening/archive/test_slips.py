@@ -118,6 +118,7 @@ def test_a_conclusion_is_not_printed_for_what_it_was_not_written_for_until_confi
     assert (lab.journal()[0].state, lab.report(signed.result)) == ("concluded", on_paper)
 
 
+@pytest.mark.slow
 def test_a_conclusion_stays_through_a_change_that_leaves_the_report_as_it_was_read(lab, visit):
     key = lab.conclude(lab.screen(visit()).screening, WORDS).screening
     lab.set_name("Named Late")
@@ -126,6 +127,7 @@ def test_a_conclusion_stays_through_a_change_that_leaves_the_report_as_it_was_re
     assert (again.lab, again.conclusion) == ("Named Late", WORDS)
 
 
+@pytest.mark.slow
 def test_a_stale_tab_does_not_overwrite_a_newer_conclusion(lab, visit):
     filed = lab.screen(visit())
     lab.set_name("Named Late")
@@ -191,6 +193,7 @@ def test_a_range_is_corrected_and_files_sent_back_unchanged_add_no_version(lab, 
         lab.correct(filed.screening, date=JUNE, seen=filed.result)
 
 
+@pytest.mark.slow
 def test_a_correction_that_fails_changes_nothing(lab, visit, tmp_path):
     given = visit(birth_date=date(1995, 1, 1))
     filed = lab.screen(given)
@@ -204,6 +207,7 @@ def test_a_correction_that_fails_changes_nothing(lab, visit, tmp_path):
     assert lab.reassess(filed.screening).result == filed.result
 
 
+@pytest.mark.slow
 def test_a_moved_or_redated_screening_is_followed_in_the_reports_that_show_it(lab, visit):
     june, december = lab.screen(visit(day=JUNE)), lab.screen(visit(seed=1, day=DECEMBER))
     other = lab.screen(visit("18", seed=2, day=DECEMBER, name="Petrov"))
@@ -237,6 +241,7 @@ def test_a_namesake_is_pointed_out_unless_a_detail_tells_them_apart_and_a_taken_
         lab.add_person(Person(id="1"))
 
 
+@pytest.mark.slow
 def test_one_person_entered_twice_is_merged_and_counts_once(lab, visit):
     lab.screen(visit("101", day=JUNE, name="Ivanov"))
     second = lab.conclude(lab.screen(visit("0101", seed=1, day=DECEMBER, sex="m"), separate=True).screening, WORDS)
@@ -248,6 +253,7 @@ def test_one_person_entered_twice_is_merged_and_counts_once(lab, visit):
     assert [entry.id for entry in lab.journal()] == ["101", "101"]
 
 
+@pytest.mark.slow
 def test_a_merge_keeps_the_warning_on_a_recording_that_both_entries_had(lab, visit):
     lab.screen(visit("101"))
     lab.screen(visit("0101"), separate=True)

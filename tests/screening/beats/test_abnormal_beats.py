@@ -26,10 +26,12 @@ def assessed(recording, **more):
     return result
 
 
+@pytest.mark.slow
 def test_a_bundle_branch_block_keeps_the_class():
     assert assessed(found(range(len(TIMES)), BLOCKED_BEAT)).state == assessed(found()).state is not None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("abnormal", "waves", "reason"),
     [
@@ -74,6 +76,7 @@ def test_the_specialist_can_keep_an_abnormal_beat_and_other_edits_leave_the_shap
     assert np.flatnonzero(clean_beats(intervals, edits=edits).labels == "ventricular").tolist() == [119, 120]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("dead", "to_s", "lost_s"), [((280, 400), None, 120), ((280, 400), 340, 60), ((0, 90), None, 90)]
 )

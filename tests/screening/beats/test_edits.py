@@ -60,6 +60,7 @@ def test_keep_undoes_one_whole_correction_and_accept_brings_it_back(place):
     assert set(labelled(clean(faulty, edits=[edit("accept", time)], automatic=False))) == {200, 201}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["add", "delete", "move", "exclude", "keep", "accept"])
 @pytest.mark.parametrize("time", [20.0, 99.0, 500.0])
 def test_an_edit_outside_the_stage_is_passed_over(kind, time):

@@ -40,6 +40,7 @@ def refusal(*leads):
     return caught.value.message.key
 
 
+@pytest.mark.slow
 def test_a_recording_of_intervals_is_returned_as_it_is_without_scipy():
     script = (
         "import sys; from screening.beats.finding import find_beats; from screening.recording import *;"
@@ -78,6 +79,7 @@ def test_lost_time_is_reported():
     assert 20 <= warning.values["seconds"] <= 24
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["ecg", "ppg"])
 @pytest.mark.parametrize("content", DEAD)
 def test_a_channel_with_no_heartbeat_is_refused(kind, content):
@@ -98,6 +100,7 @@ def test_a_recording_with_no_lead_is_refused():
     assert refusal() == "detection.no_lead"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_a_damaged_signal_gives_ordered_finite_intervals_or_a_refusal(seed):
     random = np.random.default_rng(seed)

@@ -28,6 +28,7 @@ def test_the_simulated_cohort_has_the_papers_margins():
             assert (column.mean(), column.std()) == pytest.approx(MARGINS[stage][factor], rel=0.04)
 
 
+@pytest.mark.slow
 def test_848_people_give_the_pooled_cuts_and_flag_31_31_and_69_percent():
     values = simulate_factors(848)
     norms, warnings = built(values)
@@ -82,6 +83,7 @@ def test_the_bootstrap_draws_people_so_three_equal_stages_tell_no_more_than_one(
     assert bootstrap_interval(np.tile(one, 3), 30.9) == pytest.approx(bootstrap_interval(one, 30.9))
 
 
+@pytest.mark.slow
 def test_the_interval_holds_the_true_cut_in_about_95_percent_of_cohorts():
     true = pooled_percentile("sdnn", 30.9)
     intervals = [bootstrap_interval(values[:, :, 0], 30.9) for values in np.split(simulate_factors(80 * 60), 80)]

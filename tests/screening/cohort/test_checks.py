@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from norms.sets import Group
 from norms.storage import builtin_norms
@@ -23,6 +24,7 @@ def with_sources(source_of):
     return cohort
 
 
+@pytest.mark.slow
 def test_an_odd_combination_is_listed_and_stays_in_the_set():
     values = simulate_factors(100)
     values[7, 1] = 130, 0.75, 590  # either value occurs alone, but high variability goes with a slow heart

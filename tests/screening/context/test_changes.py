@@ -16,6 +16,7 @@ def stage(seconds=600, window=None, **factors):
     return assess(simulate_rr(**REST | factors, seconds=seconds), window=window)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("factors", "named"),
     [

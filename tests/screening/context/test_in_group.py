@@ -69,6 +69,7 @@ def test_a_stage_that_few_people_had_gives_no_shares(lab_set):
     assert (list(class_shares(norms)), list(norms.reference[256].changes)) == (["supine", "pre"], ["reaction"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["table", "cohort", "reconstruction"])
 def test_a_set_that_knows_nothing_of_its_group_lends_none_of_the_papers_figures(kind, tmp_path):
     norms = stricter_norms(origin={"kind": kind, "people": 50})

@@ -77,6 +77,7 @@ def test_units_rate_drift_and_dropouts_leave_the_result_alone(change, sound):
     assert_alike(measure(INTERVALS, replace(BREATH, **change)), sound)
 
 
+@pytest.mark.slow
 def test_nothing_is_differenced_across_a_gap(sound):
     assert_alike(measure(INTERVALS[np.arange(len(INTERVALS)) % 50 > 1], BREATH), sound)
     kept = np.arange(len(INTERVALS)) % 10 > 0

@@ -87,6 +87,7 @@ def test_a_later_breath_gives_positive_lags():
     assert found.cross_spectrum.phase_lag_mid_interval_rad == approx(2 * math.pi * 0.1 * 1.5, abs=0.06)
 
 
+@pytest.mark.slow
 def test_slow_waves_shared_with_the_breath_give_vlf_coupling():
     intervals, breath = simulate_coupled(seconds=1200, rate_hz=5)
     slow = simulate_breathing(breath_hz=0.017, irregularity=0.3, seconds=1200, rate_hz=5, seed=1).samples

@@ -44,6 +44,7 @@ def test_a_cut_file_is_refused(refusal, name):
     assert refusal(content[: len(content) * 3 // 4]).key in causes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write", [samples.xls, samples.ods, samples.xlsx])
 def test_emptied_cells_of_a_lone_column_are_a_gap(read, write):
     intervals = read(write(a=[*COLUMN[:101], [None], [None], *COLUMN[103:]])).intervals
@@ -136,6 +137,7 @@ def written(folder, files):
     return [folder / name for name in files]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"coding": "IEEE_FLOAT_32", "orientation": "VECTORIZED"}, {"stem": "Иванов"}])
 def test_any_file_of_a_brainvision_recording_gives_the_whole(read, tmp_path, options):
     files = samples.brainvision(markers=["Comment,лёжа,501,250,0", "New Segment,,2501,1,0"], **options)

@@ -85,6 +85,7 @@ THE_SERIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", THE_SERIES)
 def test_the_series_is_found_with_no_option(read, name):
     recording = read(THE_SERIES[name]())
@@ -140,6 +141,7 @@ def test_regular_extrasystoles_are_no_signal(read):
     assert read(rows(values)).intervals.rr_ms.tolist() == values.tolist()
 
 
+@pytest.mark.slow
 def test_the_users_word_decides(read):
     counts = counts_with_hum(512)
     assert read(rows(counts), unit="ms").intervals.rr_ms.tolist() == counts.tolist()

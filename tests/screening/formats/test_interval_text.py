@@ -129,6 +129,7 @@ def test_an_odd_but_beat_to_beat_series_is_passed_on_untouched(read, name):
     assert read(rows(REAL_BUT_ODD[name])).intervals.rr_ms.tolist() == list(REAL_BUT_ODD[name])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("beats_a_breath", [6, 8, 10, 13])
 def test_smooth_paced_breathing_is_not_taken_for_interpolation(read, beats_a_breath):
     random = np.random.default_rng(0)
@@ -288,6 +289,7 @@ def test_biograph_intervals_are_optical_and_in_ms_beside_seconds(read):
     assert recording.intervals.rr_ms.tolist() == RR.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("separator", [";", "\t", ",", "  "])
 def test_the_stage_picks_its_column_even_where_others_have_ended(read, refusal, separator):
     stages = {"supine": series(100, seed=4), "pre": series(300, seed=5), "post": series(200, seed=6)}

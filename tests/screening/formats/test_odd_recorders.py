@@ -9,6 +9,7 @@ from tests.screening.formats.samples import ENDS, RR, ecg, xdf
 ECG, TIMES, PAIRS = ecg(250), np.arange(5000) / 250, np.column_stack([60000 // RR, RR])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "kind", "rate"), [("a", "ECG", 0), ("RawECG", "Misc", 250), ("RawECG", "", 0), ("ECG", "EEG", 250)]
 )
@@ -47,6 +48,7 @@ def with_commas(content):
     return content[:244] + b"1,0     " + content[252:end].replace(b".", b",") + content[end:]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "spoil",
     [

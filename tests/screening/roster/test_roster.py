@@ -79,6 +79,7 @@ def test_a_bad_row_is_named_and_the_others_go_on(tmp_path):
 cells = st.text(max_size=8) | st.sampled_from(["id", "pre", "лежа", "age", "date", "1.2.2020", "m", "a.txt", "0-9"])
 
 
+@pytest.mark.slow
 @given(st.lists(st.lists(cells, max_size=7), max_size=5), st.booleans())
 def test_any_table_gives_visits_or_a_clear_error(tmp_path_factory, rows, headed):
     heading = [["id", "sex", "age", "birth date", "pre", "pre range", "name"]] if headed else []

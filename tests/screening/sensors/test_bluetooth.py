@@ -122,6 +122,7 @@ def test_a_link_that_dies_without_notice_is_made_anew(wearer, radio):
     wait_for(lambda: radio.connections == 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("encode", "key"),
     [

@@ -40,6 +40,7 @@ def test_version_1_is_read_with_its_gaps_and_respiration(read):
     assert (recording.source.started_at.hour, recording.source.simulated, recording.warnings) == (9, False, ())
 
 
+@pytest.mark.slow
 def test_a_file_cut_at_any_byte_keeps_every_whole_line(read):
     first_beats = BEATS.index(b"1.61]}\n") + 7
     for length in range(1, len(BEATS)):
@@ -70,6 +71,7 @@ def test_a_wild_time_is_refused_before_memory_is_spent_on_it(read):
         read((signal + '{"channel":0,"start_s":2000000,"samples":[1]}\n').encode())
 
 
+@pytest.mark.slow
 def test_any_damage_gives_finite_intervals_or_a_clear_error(read):
     seeded, outcomes = random.Random(2), set()
     for _ in range(400):

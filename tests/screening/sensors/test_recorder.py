@@ -173,6 +173,7 @@ def test_time_lost_at_the_end_is_a_gap_and_leaves_no_class(folder, asleep, as_ec
     assert (result.state, result.quality.gaps, result.quality.gap_s) == (None, 1, pytest.approx(360, abs=6))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keep", [False, True])
 def test_a_worse_take_replaces_a_better_one_only_when_asked_to(folder, keep):
     rr_ms = simulate_rr(mean_nn=850, sdnn=60, b1=0.4, seconds=600)

@@ -36,6 +36,7 @@ def test_a_vagal_slowing_is_no_missed_beat():
     assert clean(replaced(rr, 200, 0, rr[199] * np.array([1.6, 1.3, 1.12, 1.04]))).counts == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("in_a_row", [1, 2, 3, 4])
 def test_missed_beats_are_counted_and_put_back(in_a_row, seed):
@@ -55,6 +56,7 @@ def test_extra_beats_are_taken_out_exactly(shares):
     assert beats.nn.rr_ms == pytest.approx(rr)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize(("by", "label"), [(0.2, "premature"), (0.45, "premature"), (-0.25, "misplaced")])
 def test_a_mistimed_beat_is_moved_and_the_time_is_kept(by, label, seed):
@@ -105,6 +107,7 @@ def test_a_missed_beat_just_before_a_slowing_is_no_vagal_slowing(around):
     assert beats.nn.rr_ms.sum() == pytest.approx(rr.sum())
 
 
+@pytest.mark.slow
 def test_a_premature_beat_on_the_crest_of_a_wide_swing_is_often_found_by_its_pause():
     rr = sinus(mean_nn=1100, sdnn=110, b1=0.4)
     crests = 20 + np.flatnonzero(rr[20:-20] > 1.17 * rr[19:-21])

@@ -40,6 +40,7 @@ def keys(refusal, warnings):
     return [said.key.split(".")[1] for said in (refusal, *warnings) if said]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("values", "counts"),
     [

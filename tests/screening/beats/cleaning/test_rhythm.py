@@ -13,6 +13,7 @@ def rhythm_refused(beats):
     return beats.refusal.values["rhythm"].key.removeprefix("cleaning.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("automatic", [True, False])
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(("count", "mean", "spread"), [(60, 700, 0.2), (250, 1000, 0.15), (1200, 480, 0.12)])
@@ -92,6 +93,7 @@ def test_a_pattern_of_false_beats_is_no_rhythm():
     assert "alternat" not in repr((beats.refusal, beats.warnings))
 
 
+@pytest.mark.slow
 def test_mild_fibrillation_is_refused_in_a_short_stage():
     assert all(clean(fibrillation(150, seed, spread=0.15)).refusal for seed in range(40))
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
+import pytest
 
 from screening.beats import finding
 from screening.beats.detection import Beats, detect_beats, ecg, false_detections, peaks, piecewise_search, ppg
@@ -230,6 +231,7 @@ def is_seamless(offset_s):
     return piecewise_search._stitch([earlier, later], [10.5]).joined[1:].all()
 
 
+@pytest.mark.slow
 @on_each_side(
     {
         "a pulse, by height": (lambda x: is_pulse(0.6, x), 0.5, 0.4),

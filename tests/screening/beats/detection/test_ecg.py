@@ -21,6 +21,7 @@ SHAPES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate_hz", [100, 128, 130, 199.7, 250, 360, 500, 1024, 2000])
 def test_beats_fall_on_the_r_peaks_at_any_sampling_rate(rate_hz):
     beats = detect_beats(simulate_ecg(TIMES, rate_hz=rate_hz))
@@ -53,6 +54,7 @@ def test_units_and_offset_do_not_matter(scale, offset):
     assert_intervals(detect_beats(with_samples(ECG, ECG.samples * scale + offset)), TIMES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("mean_s", [0.7, 1.3])
 def test_every_beat_is_timed_at_the_same_point_whatever_its_shape(shape, mean_s):
@@ -113,6 +115,7 @@ LEAD_INS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lead_in", LEAD_INS)
 def test_a_dead_start_has_no_beats_and_costs_none_afterwards(lead_in):
     before = LEAD_INS[lead_in]
@@ -136,11 +139,13 @@ def test_no_interval_spans_missing_samples_that_could_hide_a_beat():
     assert intervals.rr_ms.max() < 900
 
 
+@pytest.mark.slow
 def test_a_long_ecg_has_no_seams():
     times = beat_times(2000)
     assert_intervals(detect_beats(simulate_ecg(times, rate_hz=130, waves=EQUAL_R_AND_S)), times)
 
 
+@pytest.mark.slow
 def test_a_long_ecg_is_never_copied_whole():
     ecg = simulate_ecg(beat_times(300), rate_hz=2000)
     ecg = with_samples(ecg, np.tile(ecg.samples, 15))

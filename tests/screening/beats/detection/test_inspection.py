@@ -27,6 +27,7 @@ def assert_plain(morphology):
     assert not (morphology.ventricular | morphology.pacemaker).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate_hz", [100, 130, 250, 1000])
 @pytest.mark.parametrize("waves", [VENTRICULAR_BEAT, FUSION_BEAT], ids=["ventricular", "fusion"])
 def test_beats_that_come_on_time_are_found_by_their_shape(waves, rate_hz):
@@ -88,6 +89,7 @@ def test_fibrillation_with_a_wide_complex_is_not_called_paced():
     assert_plain(morphology_of(simulate_ecg(times, rate_hz=250, waves=BLOCKED_BEAT[1:])))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("simulate", "rate_hz", "noise"),
     [(simulate_ecg, 130, 0.1), (simulate_ecg, 500, 0.2), (simulate_ppg, 64, 0.03), (simulate_ppg, 125, 0.1)],

@@ -9,6 +9,7 @@ TIMES = beat_times()
 PPG = simulate_ppg(TIMES, rate_hz=125)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate_hz", [25, 64, 135, 1000])
 @pytest.mark.parametrize("mean_s", [0.45, 0.8, 1.5])
 def test_each_pulse_is_found_once(rate_hz, mean_s):
